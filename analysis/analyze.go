@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/blockqp/blockqp/internal/run"
-	"github.com/blockqp/blockqp/internal/sweep"
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine/sweep"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/sweep"
+	"github.com/blockqp/blockqp/internal/engine/sweep"
 )
 
 const (

@@ -12,8 +12,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/form"
-	"github.com/blockqp/blockqp/internal/sweep"
+	"github.com/blockqp/blockqp/internal/engine/sweep"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/blockqp/blockqp/internal/replicas"
+	"github.com/blockqp/blockqp/internal/state/replicas"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/solve"
 )

@@ -5,7 +5,7 @@ package analysis
 import (
 	"time"
 
-	"github.com/blockqp/blockqp/internal/replicas"
+	"github.com/blockqp/blockqp/internal/state/replicas"
 )
 
 // take adds replicas that were sampled earlier.

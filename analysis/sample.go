@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/blockqp/blockqp/internal/replicas"
-	"github.com/blockqp/blockqp/internal/sweep"
+	"github.com/blockqp/blockqp/internal/engine/sweep"
+	"github.com/blockqp/blockqp/internal/state/replicas"
 	"github.com/blockqp/blockqp/kernels"
 )
 

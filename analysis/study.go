@@ -10,16 +10,16 @@ import (
 	"context"
 	"errors"
 
-	"github.com/blockqp/blockqp/internal/auto"
-	"github.com/blockqp/blockqp/internal/form"
-	"github.com/blockqp/blockqp/internal/run"
-	"github.com/blockqp/blockqp/internal/sweep"
+	"github.com/blockqp/blockqp/internal/driver"
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine/sweep"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/solve"
 )
 
 // A study is a checked problem with the parameters of its iteration.
 type study struct {
-	*auto.Driver
+	*driver.Driver
 	plan *sweep.Plan
 }
 
@@ -36,7 +36,7 @@ func newStudy(p *solve.Problem, o solve.Options) (*study, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &study{Driver: auto.Open((*auto.Handle)(solver))}
+	s := &study{Driver: driver.Open((*driver.Handle)(solver))}
 	if s.Start == nil {
 		s.Start = &form.Point{}
 	}

@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/blockqp/blockqp/internal/fingerprint"
+	"github.com/blockqp/blockqp/internal/state/fingerprint"
 	"github.com/blockqp/blockqp/solve"
 )
 

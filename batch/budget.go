@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/blockqp/blockqp/internal/memory"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 const (

@@ -10,11 +10,11 @@ import (
 	"io/fs"
 	"time"
 
-	"github.com/blockqp/blockqp/internal/auto"
-	"github.com/blockqp/blockqp/internal/checkpoint"
-	"github.com/blockqp/blockqp/internal/fingerprint"
-	"github.com/blockqp/blockqp/internal/memory"
-	"github.com/blockqp/blockqp/internal/run"
+	"github.com/blockqp/blockqp/internal/driver"
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/state/checkpoint"
+	"github.com/blockqp/blockqp/internal/state/fingerprint"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -63,12 +63,12 @@ func Solve(ctx context.Context, p *solve.Problem, o solve.Options, c Checkpoint)
 	return result, err
 }
 
-func driver(s *solve.Solver) *auto.Driver { return auto.Open((*auto.Handle)(s)) }
+func driverOf(s *solve.Solver) *driver.Driver { return driver.Open((*driver.Handle)(s)) }
 
 // footprint estimates the bytes of the next solve, roughly if they are at most little. Its only
 // error is that they exceed limit: what else goes wrong here, the solve will meet and report.
 func footprint(ctx context.Context, s *solve.Solver, little, limit int64) (int64, error) {
-	d := driver(s)
+	d := driverOf(s)
 	if d.Settings.TimeLimit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, d.Settings.TimeLimit-d.Spent)
@@ -119,7 +119,7 @@ func (f *checkpointFile) write(body []byte) error {
 // solve goes on from what was saved, unless that is nil. It returns the last snapshot, if the solve
 // took a step, for the caller to write.
 func (f *checkpointFile) solve(ctx context.Context, s *solve.Solver, saved []byte) (result *solve.Result, last []byte, err error) {
-	d := driver(s)
+	d := driverOf(s)
 	d.Settings.Keeper = &run.Keeper{Resume: saved, Store: f.write, Interval: f.interval()}
 	result, err = s.Solve(ctx)
 	if errors.Is(err, run.ErrSnapshot) {

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/blockqp/blockqp/internal/checkpoint"
-	"github.com/blockqp/blockqp/internal/fingerprint"
+	"github.com/blockqp/blockqp/internal/state/checkpoint"
+	"github.com/blockqp/blockqp/internal/state/fingerprint"
 	"github.com/blockqp/blockqp/solve"
 )
 

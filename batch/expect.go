@@ -11,10 +11,10 @@ import (
 	"strings"
 
 	"github.com/blockqp/blockqp/analysis"
-	"github.com/blockqp/blockqp/internal/checkpoint"
-	"github.com/blockqp/blockqp/internal/fingerprint"
-	"github.com/blockqp/blockqp/internal/replicas"
-	"github.com/blockqp/blockqp/internal/tape"
+	"github.com/blockqp/blockqp/internal/state/checkpoint"
+	"github.com/blockqp/blockqp/internal/state/fingerprint"
+	"github.com/blockqp/blockqp/internal/state/replicas"
+	"github.com/blockqp/blockqp/internal/sys/tape"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/solve"
 )

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/blockqp/blockqp/analysis"
-	"github.com/blockqp/blockqp/internal/checkpoint"
-	"github.com/blockqp/blockqp/internal/replicas"
+	"github.com/blockqp/blockqp/internal/state/checkpoint"
+	"github.com/blockqp/blockqp/internal/state/replicas"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/blockqp/blockqp/internal/fingerprint"
+	"github.com/blockqp/blockqp/internal/state/fingerprint"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -8,8 +8,8 @@ import (
 	"strconv"
 
 	"github.com/blockqp/blockqp/format"
-	"github.com/blockqp/blockqp/internal/outdir"
-	"github.com/blockqp/blockqp/internal/textio"
+	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/solve"
 )
 

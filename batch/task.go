@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"github.com/blockqp/blockqp/format"
-	"github.com/blockqp/blockqp/internal/atomicfile"
-	"github.com/blockqp/blockqp/internal/checkpoint"
-	"github.com/blockqp/blockqp/internal/fingerprint"
-	"github.com/blockqp/blockqp/internal/outdir"
+	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/state/checkpoint"
+	"github.com/blockqp/blockqp/internal/state/fingerprint"
+	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/solve"
 )
@@ -158,7 +158,7 @@ func (t *task) solve(ctx context.Context) error {
 	if err != nil {
 		return t.input.Explain(err)
 	}
-	if d := driver(t.solver).Data; d.Matrices().Entries()+d.N+d.M.Rows <= lightEntries {
+	if d := driverOf(t.solver).Data; d.Matrices().Entries()+d.N+d.M.Rows <= lightEntries {
 		t.solver = nil
 		t.grant.release()
 	}

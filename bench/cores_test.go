@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/blockqp/blockqp/internal/par"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/strictjson"
+	"github.com/blockqp/blockqp/internal/files/strictjson"
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 )

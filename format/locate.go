@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/blockqp/blockqp/internal/outdir"
+	"github.com/blockqp/blockqp/internal/files/outdir"
 )
 
 // A layout maps symbols to paths.

@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/blockqp/blockqp/internal/strictjson"
-	"github.com/blockqp/blockqp/internal/textio"
+	"github.com/blockqp/blockqp/internal/files/strictjson"
+	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/blockqp/blockqp/internal/mps"
-	"github.com/blockqp/blockqp/internal/textio"
+	"github.com/blockqp/blockqp/internal/files/mps"
+	"github.com/blockqp/blockqp/internal/files/textio"
 )
 
 func (s Source) readMPS(ctx context.Context) (*Input, error) {

@@ -11,10 +11,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/blockqp/blockqp/internal/atomicfile"
-	"github.com/blockqp/blockqp/internal/mtx"
-	"github.com/blockqp/blockqp/internal/outdir"
-	"github.com/blockqp/blockqp/internal/textio"
+	"github.com/blockqp/blockqp/internal/files/mtx"
+	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/files/textio"
+	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )

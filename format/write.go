@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/atomicfile"
-	"github.com/blockqp/blockqp/internal/mps"
+	"github.com/blockqp/blockqp/internal/files/mps"
+	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )

@@ -5,7 +5,7 @@ package model
 import (
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/csr"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/sparse"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/csr"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"

@@ -10,10 +10,10 @@ import (
 	"context"
 	"math"
 
-	"github.com/blockqp/blockqp/internal/csr"
-	"github.com/blockqp/blockqp/internal/form"
-	"github.com/blockqp/blockqp/internal/gram"
-	"github.com/blockqp/blockqp/internal/par"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/gram"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/solve"
 )

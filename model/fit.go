@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/csr"
-	"github.com/blockqp/blockqp/internal/form"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/problem/form"
 )
 
 // A Fit is a linear model, which predicts x·Coefficients + Intercept for the features x.

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/csr"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/solve"
 )
 

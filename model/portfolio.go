@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/csr"
-	"github.com/blockqp/blockqp/internal/form"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/solve"
 )

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/blocks"
-	"github.com/blockqp/blockqp/internal/csr"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/problem/blocks"
 	"github.com/blockqp/blockqp/sparse"
 )
 

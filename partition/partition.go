@@ -9,9 +9,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/blocks"
-	"github.com/blockqp/blockqp/internal/csr"
-	"github.com/blockqp/blockqp/internal/par"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/problem/blocks"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 // FromSizes returns the partition into consecutive blocks of the given sizes.

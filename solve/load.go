@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/form"
-	"github.com/blockqp/blockqp/internal/linop"
-	"github.com/blockqp/blockqp/internal/memory"
-	"github.com/blockqp/blockqp/internal/par"
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/prox"
 )
 

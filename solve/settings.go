@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/form"
-	"github.com/blockqp/blockqp/internal/judge"
-	"github.com/blockqp/blockqp/internal/run"
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
 )
 
 const (

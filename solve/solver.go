@@ -5,9 +5,9 @@ import (
 	"errors"
 	"time"
 
-	"github.com/blockqp/blockqp/internal/auto"
-	"github.com/blockqp/blockqp/internal/par"
-	"github.com/blockqp/blockqp/internal/run"
+	"github.com/blockqp/blockqp/internal/driver"
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 // Minimize solves a problem once. It is [New] followed by [Solver.Solve].
@@ -23,9 +23,9 @@ func Minimize(ctx context.Context, p *Problem, o Options) (*Result, error) {
 // ordering, the factors and the last solution. It serves one goroutine at a time, and holds none of
 // its own between calls. Any number of solvers may be made from one Problem, and run at once.
 // Only [New] makes one; the zero Solver is not usable.
-type Solver auto.Handle
+type Solver driver.Handle
 
-func (s *Solver) core() *auto.Driver { return auto.Open((*auto.Handle)(s)) }
+func (s *Solver) core() *driver.Driver { return driver.Open((*driver.Handle)(s)) }
 
 // New checks the problem and the options, and copies them. It factors nothing. Operators, terms
 // of your own and the immutable matrices of package sparse are kept, not copied.

@@ -9,7 +9,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/form"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/prox"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/blockqp/blockqp/internal/form"
-	"github.com/blockqp/blockqp/internal/linop"
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/prox"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/blockqp/blockqp/internal/form"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
 )
 

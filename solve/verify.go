@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/blockqp/blockqp/internal/auto"
-	"github.com/blockqp/blockqp/internal/form"
-	"github.com/blockqp/blockqp/internal/judge"
-	"github.com/blockqp/blockqp/internal/run"
+	"github.com/blockqp/blockqp/internal/driver"
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
 )
 
 // A Verdict is the outcome of the optimality test on a given point.
@@ -31,7 +31,7 @@ func Verify(p *Problem, z Point, t *Tolerance) (Verdict, error) {
 	if err != nil {
 		return Verdict{}, err
 	}
-	if err := auto.CheckConvex(d); err != nil {
+	if err := driver.CheckConvex(d); err != nil {
 		return Verdict{}, publicError(err)
 	}
 	tested := d.NewPoint()

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/csr"
-	"github.com/blockqp/blockqp/internal/par"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 // FromTriplets returns the matrix that has values[k] in row i[k] and column j[k]. The entries may

@@ -8,8 +8,8 @@ import (
 	bowman "github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/csr"
-	"github.com/blockqp/blockqp/internal/par"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 // ToCSR returns m in compressed rows: m itself if it is a *CSR, and otherwise a copy.

@@ -11,7 +11,7 @@ package sparse
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/csr"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
 )
 
 // Matrix is what *CSR and *CSC have in common.

@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/csr"
-	"github.com/blockqp/blockqp/internal/mtx"
-	"github.com/blockqp/blockqp/internal/par"
-	"github.com/blockqp/blockqp/internal/textio"
+	"github.com/blockqp/blockqp/internal/files/mtx"
+	"github.com/blockqp/blockqp/internal/files/textio"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 // ReadMatrix reads a real matrix in MatrixMarket format, plain or gzipped, on all cores. A file

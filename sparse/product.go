@@ -7,9 +7,9 @@ package sparse
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/csr"
-	"github.com/blockqp/blockqp/internal/linop"
-	"github.com/blockqp/blockqp/internal/par"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
 

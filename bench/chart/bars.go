@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/blockqp/blockqp/internal/chart"
+	"github.com/blockqp/blockqp/internal/files/chart"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/blockqp/blockqp/internal/chart"
+	"github.com/blockqp/blockqp/internal/files/chart"
 )
 
 func main() {

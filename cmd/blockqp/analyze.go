@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/blockqp/blockqp/analysis"
-	"github.com/blockqp/blockqp/internal/chart"
-	"github.com/blockqp/blockqp/internal/outdir"
+	"github.com/blockqp/blockqp/internal/files/chart"
+	"github.com/blockqp/blockqp/internal/files/outdir"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/blockqp/blockqp/batch"
-	"github.com/blockqp/blockqp/internal/memory"
-	"github.com/blockqp/blockqp/internal/outdir"
-	"github.com/blockqp/blockqp/internal/textio"
+	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/files/textio"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 type batchCommand struct {

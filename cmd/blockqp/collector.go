@@ -11,7 +11,7 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 
-	"github.com/blockqp/blockqp/internal/memory"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 const (

@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/blockqp/blockqp/format"
-	"github.com/blockqp/blockqp/internal/atomicfile"
-	"github.com/blockqp/blockqp/internal/mtx"
-	"github.com/blockqp/blockqp/internal/outdir"
-	"github.com/blockqp/blockqp/internal/par"
+	"github.com/blockqp/blockqp/internal/files/mtx"
+	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/sys/atomicfile"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 func newConvertCommand() *cobra.Command {

@@ -9,10 +9,10 @@ import (
 
 	"github.com/blockqp/blockqp/analysis"
 	"github.com/blockqp/blockqp/batch"
-	"github.com/blockqp/blockqp/internal/atomicfile"
-	"github.com/blockqp/blockqp/internal/chart"
-	"github.com/blockqp/blockqp/internal/mtx"
-	"github.com/blockqp/blockqp/internal/outdir"
+	"github.com/blockqp/blockqp/internal/files/chart"
+	"github.com/blockqp/blockqp/internal/files/mtx"
+	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/solve"
 )
 

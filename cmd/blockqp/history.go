@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/blockqp/blockqp/internal/atomicfile"
-	"github.com/blockqp/blockqp/internal/chart"
-	"github.com/blockqp/blockqp/internal/outdir"
+	"github.com/blockqp/blockqp/internal/files/chart"
+	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/solve"
 )
 

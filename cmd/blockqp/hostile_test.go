@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/blockqp/blockqp/internal/memory"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 const coordinateBanner = "%%MatrixMarket matrix coordinate real general\n"

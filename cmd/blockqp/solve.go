@@ -13,7 +13,7 @@ import (
 
 	"github.com/blockqp/blockqp/batch"
 	"github.com/blockqp/blockqp/format"
-	"github.com/blockqp/blockqp/internal/outdir"
+	"github.com/blockqp/blockqp/internal/files/outdir"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/blockqp/blockqp/format"
-	"github.com/blockqp/blockqp/internal/memory"
-	"github.com/blockqp/blockqp/internal/textio"
+	"github.com/blockqp/blockqp/internal/files/textio"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/blockqp/blockqp/format"
-	"github.com/blockqp/blockqp/internal/outdir"
+	"github.com/blockqp/blockqp/internal/files/outdir"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/blockqp/blockqp/format"
-	"github.com/blockqp/blockqp/internal/chart"
+	"github.com/blockqp/blockqp/internal/files/chart"
 	"github.com/blockqp/blockqp/solve"
 )
 

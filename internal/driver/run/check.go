@@ -1,0 +1,165 @@
+package run
+
+import (
+	"log/slog"
+	"time"
+
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+// Check tests z, a point of the engine's problem under the scaling s, and ends the solve if it
+// passes. s may be nil. If z.W is nil, the test derives it. z is not modified.
+func (r *Run) Check(z *form.Point, s *form.Scaling) judge.Report {
+	if r.Concluded() {
+		return r.BestReport
+	}
+	r.restore(z, s)
+	return r.judgeCandidate(z.W == nil)
+}
+
+// Watched reports whether an iterate that needs no check should be shown: each one under Trace, and
+// otherwise enough of them to show that a long solve is alive.
+func (r *Run) Watched() bool {
+	const silence = time.Second
+	return (r.Callback != nil || r.Logger != nil) && r.Last == nil && (r.Trace || time.Since(r.Began) > r.shown+silence)
+}
+
+// Show tests z for the callback and the logger alone, which cannot change the result.
+func (r *Run) Show(z *form.Point, s *form.Scaling) {
+	r.restore(z, s)
+	report := r.Judge.Test(r.candidate, z.W == nil)
+	r.publish(r.candidate, &report)
+}
+
+func (r *Run) restore(z *form.Point, s *form.Scaling) {
+	r.receive(z, s)
+	if r.Reduction != nil {
+		r.Reduction.Restore(r.candidate)
+	}
+}
+
+// CheckOwn is Check for a point of the user's own problem.
+func (r *Run) CheckOwn(z *form.Point) judge.Report {
+	r.candidate.CopyFrom(z)
+	return r.judgeCandidate(z.W == nil)
+}
+
+// Checked reports whether any point has been checked.
+func (r *Run) Checked() bool { return r.checked }
+
+// Concluded reports whether the solve has ended with a solution or a certificate.
+func (r *Run) Concluded() bool {
+	return r.Status == Solved || r.Status == PrimalInfeasible || r.Status == DualInfeasible
+}
+
+func (r *Run) receive(z *form.Point, s *form.Scaling) {
+	into := r.candidate
+	if r.Reduction != nil {
+		into = r.Reduction.Reduced()
+	}
+	if s != nil {
+		s.Unscale(into, z)
+	} else {
+		into.CopyFrom(z)
+	}
+}
+
+func (r *Run) judgeCandidate(deriveW bool) judge.Report {
+	z, plain := r.candidate, r.Settings.Sweep.Plain
+	report := r.Judge.Test(z, deriveW)
+	if plain || !r.checked || report.Distance < r.BestReport.Distance {
+		r.Best, r.candidate, r.BestReport = z, r.Best, report
+	}
+	r.checked = true
+	if r.Status == TimeLimit || r.Status == Interrupted || r.MaxIterations > 0 && r.Iterations >= r.MaxIterations {
+		r.Last = z
+	}
+	if r.Watch != nil && r.Fault == nil {
+		r.Fault = r.Watch(z.X)
+	}
+	if r.Fault != nil {
+		r.Status = Interrupted
+		return report
+	}
+	// A plain run with no tolerance at all is a request for a fixed number of sweeps.
+	if report.Passed() && !r.Concluded() && !(plain && r.Tolerance == judge.Tolerance{}) {
+		r.Status, r.Message = Solved, ""
+	}
+	r.publish(z, &report)
+	return report
+}
+
+func (r *Run) publish(z *form.Point, report *judge.Report) {
+	if r.Callback == nil && r.Logger == nil {
+		return
+	}
+	r.shown = time.Since(r.Began)
+	if r.Logger != nil && r.Logger.Enabled(r.Context, slog.LevelDebug) {
+		r.Logger.LogAttrs(r.Context, slog.LevelDebug, "check", slog.Int("iteration", r.Iterations),
+			slog.Float64("primal", report.Errors.Primal), slog.Float64("dual", report.Errors.Dual),
+			slog.Float64("gap", report.Errors.Gap), slog.Float64("distance", report.Distance))
+	}
+	if r.Callback == nil || len(r.Methods) == 0 {
+		return
+	}
+	r.progress = Progress{r.Methods[len(r.Methods)-1], r.Iterations, r.shown, *report, z}
+	if !r.Callback(&r.progress) && (r.Status == Running || r.GaveUp()) {
+		r.Status, r.Message = Interrupted, "the callback stopped the solve"
+	}
+}
+
+// CheckDrift tests the way from an earlier point to a later one as either certificate. It
+// overwrites the earlier one.
+func (r *Run) CheckDrift(earlier, later *form.Point, s *form.Scaling) {
+	kernels.Combine(earlier.X, 1, later.X, -1, earlier.X)
+	kernels.Combine(earlier.Lambda, 1, later.Lambda, -1, earlier.Lambda)
+	if !r.CheckInfeasible(earlier.Lambda, s) {
+		r.CheckUnbounded(earlier.X, s)
+	}
+}
+
+// CheckInfeasible ends the solve if lambda, multipliers of the engine's rows under the scaling s,
+// proves that no point is feasible. A good guess is the change in the multipliers over some steps.
+func (r *Run) CheckInfeasible(lambda []float64, s *form.Scaling) bool {
+	if r.Concluded() || r.Last != nil || len(lambda) == 0 {
+		return false
+	}
+	r.receive(&form.Point{Lambda: lambda}, s)
+	if r.Reduction != nil {
+		r.Reduction.RestoreInfeasibility(r.candidate)
+	}
+	return r.CheckOwnInfeasible(r.candidate.Lambda)
+}
+
+// CheckOwnInfeasible is CheckInfeasible for multipliers of the user's own rows.
+func (r *Run) CheckOwnInfeasible(lambda []float64) bool {
+	z := r.candidate
+	copy(z.Lambda, lambda)
+	if !judge.Normalize(z.Lambda) || !r.Judge.Infeasible(z) {
+		return false
+	}
+	r.Status, r.Message = PrimalInfeasible, describeConflict(r.Data, z)
+	r.Ray = &form.Point{Lambda: z.Clone().Lambda}
+	return true
+}
+
+// CheckUnbounded ends the solve if the objective falls without limit along the direction x of the
+// engine's variables. A good guess is the change in x over some steps.
+func (r *Run) CheckUnbounded(x []float64, s *form.Scaling) bool {
+	if r.Concluded() || r.Last != nil {
+		return false
+	}
+	z := r.candidate
+	r.receive(&form.Point{X: x}, s)
+	if r.Reduction != nil {
+		r.Reduction.RestoreUnboundedness(z)
+	}
+	if !judge.Normalize(z.X) || !r.Judge.Unbounded(z.X) {
+		return false
+	}
+	r.Status, r.Message = DualInfeasible, describeRay(r.Data, z.X)
+	r.Ray = &form.Point{X: z.Clone().X}
+	return true
+}

@@ -1,0 +1,167 @@
+package run
+
+// This file takes snapshots of a solve between its iterations, and resumes from one.
+//
+// An interruption can tear an iteration, so a snapshot is never taken after it. They are instead
+// taken to memory all along, at a small share of the time, and the last one is what gets stored.
+
+import (
+	"errors"
+	"time"
+
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/tape"
+)
+
+// snapshotPause is the time between two snapshots, in units of what one takes.
+const snapshotPause = 30
+
+// ErrSnapshot says that a snapshot does not fit the solve that was to resume from it.
+var ErrSnapshot = errors.New("the saved state does not fit this solve")
+
+// A State is all that an engine needs to go on exactly as it would have.
+type State interface {
+	// Transfer records the state or plays it back, and makes the tape fail if it is not valid.
+	Transfer(t *tape.Tape)
+}
+
+// A Keeper holds the snapshots of one solve.
+type Keeper struct {
+	// Resume is the snapshot to go on from, or nil.
+	Resume []byte
+	// Store is given a snapshot each time Interval has passed. Its error ends the solve.
+	Store    func(snapshot []byte) error
+	Interval time.Duration
+
+	resumed           Method // the one that was running in Resume, or Auto
+	pending           []byte // its state, until it asks for it
+	state             State  // of the running engine, or nil
+	last              []byte
+	nextTake, nextPut time.Time
+}
+
+// Keep makes state a part of the snapshots, until it is called with nil. If the solve resumes in
+// this engine, it first restores the state, and reports so.
+func (r *Run) Keep(state State) (restored bool) {
+	k := r.Keeper
+	if k == nil {
+		return false
+	}
+	if k.state = state; state == nil || len(k.pending) == 0 || k.resumed != r.method() {
+		return false
+	}
+	t := tape.Play(k.pending)
+	k.pending = nil
+	if state.Transfer(t); !t.Finished() {
+		r.Fault, r.Status = ErrSnapshot, Interrupted
+	}
+	return r.Fault == nil
+}
+
+// Resumed returns the method in which the solve resumes, or Auto if it starts afresh.
+func (r *Run) Resumed() Method {
+	if r.Keeper == nil {
+		return Auto
+	}
+	return r.Keeper.resumed
+}
+
+func (r *Run) method() Method {
+	if len(r.Methods) == 0 {
+		return Auto
+	}
+	return r.Methods[len(r.Methods)-1]
+}
+
+// needsState reports whether the best point is no place for the running engine to go on from.
+func (r *Run) needsState() bool { return r.method() == Interior || r.Settings.Sweep.Plain }
+
+// Restore takes up the count, the methods and the point of the snapshot to resume from. It
+// returns that point if the engine is to start from it.
+func (r *Run) Restore() (start *form.Point, err error) {
+	k := r.Keeper
+	if k == nil || k.Resume == nil {
+		return nil, nil
+	}
+	t, best := tape.Play(k.Resume), r.Data.NewPoint()
+	hasBest := r.transfer(t, best)
+	if t.Failed() {
+		return nil, ErrSnapshot
+	}
+	k.Resume, k.resumed, k.pending = nil, r.method(), t.Data()
+	r.Explain("resuming after iteration %d", r.Iterations)
+	if hasBest {
+		r.CheckOwn(best) // a stored point is trusted no more than any other
+	}
+	if !hasBest || r.needsState() {
+		return nil, nil
+	}
+	return best, nil
+}
+
+// transfer moves the part of a snapshot that all engines share.
+func (r *Run) transfer(t *tape.Tape, best *form.Point) (hasBest bool) {
+	const methodBytes = 8
+	tape.Integers(t, &r.Iterations)
+	if count := t.Length(len(r.Methods), methodBytes); t.Playing() {
+		r.Methods = make([]Method, count)
+	}
+	for k := range r.Methods {
+		tape.Integers(t, &r.Methods[k])
+		t.Require(Auto < r.Methods[k] && r.Methods[k] <= Coordinate)
+	}
+	points := 0
+	if r.checked {
+		points = 1
+	}
+	if tape.Integers(t, &points); points == 1 {
+		t.Vectors(best.X, best.Lambda, best.W)
+	}
+	t.Require(r.Iterations >= 0 && len(r.Methods) > 0)
+	return points == 1
+}
+
+// snapshot takes one and stores it, each if it is due. It reports whether the solve may go on.
+func (r *Run) snapshot() bool {
+	k, now := r.Keeper, time.Now()
+	if k.nextPut.IsZero() {
+		k.nextPut = now.Add(k.Interval)
+	}
+	due, atLimit := !now.Before(k.nextPut), r.MaxIterations > 0 && r.Iterations >= r.MaxIterations
+	if !due && !atLimit && now.Before(k.nextTake) || k.state == nil && r.needsState() {
+		return true
+	}
+	// Finding room for the first says nothing of the others' cost, and any is cheap beside a factorization.
+	first := k.last == nil
+	if r.take(); !first && r.method() != Interior {
+		k.nextTake = now.Add(snapshotPause * time.Since(now))
+	}
+	if due {
+		if err := k.Store(k.last); err != nil {
+			r.Status, r.Message = Interrupted, err.Error()
+			return false
+		}
+		k.nextPut = time.Now().Add(k.Interval)
+	}
+	return true
+}
+
+func (r *Run) take() {
+	k := r.Keeper
+	t, point := tape.Record(k.last[:0]), r.Best
+	if r.Last != nil && !r.needsState() {
+		point = r.Last
+	}
+	if r.transfer(t, point); k.state != nil {
+		k.state.Transfer(t)
+	}
+	k.last = t.Data()
+}
+
+// LastSnapshot returns the latest snapshot of a solve that has ended, or nil if it took no step.
+func (r *Run) LastSnapshot() []byte {
+	if r.Keeper.last != nil && !r.needsState() {
+		r.take()
+	}
+	return r.Keeper.last
+}

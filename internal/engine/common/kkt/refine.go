@@ -1,0 +1,144 @@
+package kkt
+
+// This file solves a system with the factor of a regularized neighbour as the preconditioner, by
+// generalized conjugate residuals (Eisenstat, Elman and Schultz, SIAM J. Numer. Anal. 20, 1983).
+// Its first step is iterative refinement; the later ones also remove the few directions in which
+// the regularization outweighs the matrix, where refinement would crawl.
+
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+const (
+	// RefinementSteps bounds the steps of one solve.
+	RefinementSteps = 16
+	// A solve ends after idleSteps in a row that each leave more than idleShare of the residual.
+	idleSteps = 3
+	idleShare = 0.9
+)
+
+// A Refiner holds the workspace of refined solves.
+type Refiner struct {
+	// Diagonal is that of the system to solve, without H's: the shift, then minus the slacks.
+	Diagonal []float64
+	// Weight is the reciprocal of the residual that each equation may keep.
+	Weight []float64
+
+	system   *System
+	pool     *par.Pool
+	residual []float64 // weighted
+	history  []float64 // each step's direction and weighted image, orthonormal
+	steps    int
+
+	in, out, other     []float64 // of the pass in progress
+	factor             float64
+	diagonalPass, move func(lo, hi int)
+	weigh, dot         func(lo, hi int) par.Tally
+}
+
+// NewRefiner returns a refiner for the system.
+func NewRefiner(pool *par.Pool, s *System) *Refiner {
+	all := memory.Make[float64](3 * s.Size)
+	r := &Refiner{Diagonal: all[:s.Size], Weight: all[s.Size : 2*s.Size], residual: all[2*s.Size:], system: s, pool: pool}
+	for i := s.N + s.Rows; i < s.Size; i++ {
+		r.Diagonal[i] = -1
+	}
+	r.diagonalPass = func(lo, hi int) {
+		kernels.Multiply(r.out[lo:hi], r.Diagonal[lo:hi], r.in[lo:hi])
+		if r.other != nil {
+			kernels.Combine(r.out[lo:hi], 1, r.other[lo:hi], -1, r.out[lo:hi])
+		}
+	}
+	r.weigh = func(lo, hi int) (t par.Tally) {
+		out := r.out[lo:hi]
+		kernels.Multiply(out, out, r.Weight[lo:hi])
+		t.Max[0] = kernels.MaxAbs(out)
+		return t
+	}
+	r.dot = func(lo, hi int) (t par.Tally) {
+		t.Sum[0] = kernels.Dot(r.in[lo:hi], r.other[lo:hi])
+		return t
+	}
+	r.move = func(lo, hi int) { kernels.Axpy(r.factor, r.in[lo:hi], r.out[lo:hi]) }
+	return r
+}
+
+// Solve sets v to the solution for the right side. It returns the largest weighted residual, which
+// is at most 1 if the solve succeeded, and the steps that it took beyond the first substitution.
+func (r *Refiner) Solve(v, right []float64) (residual float64, steps int) {
+	copy(v, right)
+	r.system.Solve(v)
+	residual = r.weightedProduct(r.residual, v, right)
+	if !(residual > 1) {
+		return residual, 0
+	}
+	if r.history == nil { // most problems never get here
+		r.history = make([]float64, 2*RefinementSteps*len(v))
+	}
+	energy, idle := r.product(r.residual, r.residual), 0
+	for r.steps = 0; residual > 1 && r.steps < RefinementSteps && idle < idleSteps; r.steps++ {
+		direction, image := r.nextDirection()
+		length := r.product(image, r.residual)
+		if math.IsNaN(length) {
+			break
+		}
+		r.add(v, length, direction)
+		r.add(r.residual, -length, image)
+		previous := energy
+		energy, residual = r.product(r.residual, r.residual), kernels.MaxAbs(r.residual)
+		if idle++; energy < idleShare*idleShare*previous {
+			idle = 0
+		}
+	}
+	return residual, r.steps
+}
+
+func (r *Refiner) step(k int) (direction, image []float64) {
+	n := len(r.residual)
+	return r.history[2*k*n:][:n], r.history[(2*k+1)*n:][:n]
+}
+
+func (r *Refiner) nextDirection() (direction, image []float64) {
+	direction, image = r.step(r.steps)
+	for i, v := range r.residual {
+		direction[i] = v / r.Weight[i]
+	}
+	r.system.Solve(direction)
+	r.weightedProduct(image, direction, nil)
+	for k := range r.steps {
+		oldDirection, oldImage := r.step(k)
+		overlap := r.product(image, oldImage)
+		r.add(image, -overlap, oldImage)
+		r.add(direction, -overlap, oldDirection)
+	}
+	scale := 1 / math.Sqrt(r.product(image, image))
+	kernels.Combine(image, scale, image, 0, image)
+	kernels.Combine(direction, scale, direction, 0, direction)
+	return direction, image
+}
+
+// weightedProduct sets dst to Weight∘(Kv), or to Weight∘(right − Kv), and returns its largest entry.
+func (r *Refiner) weightedProduct(dst, v, right []float64) float64 {
+	r.out, r.in, r.other = dst, v, right
+	r.pool.Range(len(v), r.diagonalPass)
+	if right == nil {
+		r.system.addOffDiagonal(dst, 1, v)
+	} else {
+		r.system.addOffDiagonal(dst, -1, v)
+	}
+	return r.pool.Reduce(len(v), r.weigh).Max[0]
+}
+
+func (r *Refiner) product(a, b []float64) float64 {
+	r.in, r.other = a, b
+	return r.pool.Reduce(len(a), r.dot).Sum[0]
+}
+
+func (r *Refiner) add(dst []float64, factor float64, v []float64) {
+	r.out, r.factor, r.in = dst, factor, v
+	r.pool.Range(len(v), r.move)
+}

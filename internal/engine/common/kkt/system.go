@@ -1,0 +1,192 @@
+// Package kkt factors the quasi-definite system that every engine meets,
+//
+//	⎡ H + diag(shift)   Mᵀ            Fᵀ ⎤ ⎡x⎤
+//	⎢ M                −diag(slack)      ⎥ ⎢y⎥
+//	⎣ F                               −I ⎦ ⎣t⎦,
+//
+// analysing it once for any number of diagonals. A vector of the system is x, y and t end to end.
+package kkt
+
+import (
+	"context"
+
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/ldl"
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+// A Shape says which unknowns are eliminated before the factorization.
+type Shape int
+
+const (
+	// Natural works on the rows if H is diagonal and they are not too many, and otherwise eliminates nothing. It needs a
+	// positive shift.
+	Natural Shape = iota
+	// Normal eliminates the rows, short of making the matrix much denser. If it keeps none, the
+	// shift may be zero, and a failed pivot shows that the matrix on x is singular.
+	Normal
+)
+
+const (
+	// shortColumn is the longest column that Natural eliminates unasked. The ordering decides on the
+	// longer ones, since each would become a clique.
+	shortColumn = 12
+	// Normal eliminates rows up to the length at which the cliques would hold normalGrowth times
+	// the entries of the rows, or smallCliques entries if that is more.
+	normalGrowth = 20
+	smallCliques = 1 << 22
+)
+
+// A System is an analysed matrix with one factorization.
+type System struct {
+	N, Rows int // the lengths of x and y
+	Size    int // of a whole vector
+	// Version changes whenever the factor does, so that those who share it can tell.
+	Version int
+
+	h, b     *linop.Matrix // b is M above F
+	onRows   bool
+	hessian  []float64 // H's diagonal, if onRows
+	diagonal []float64 // the magnitudes of what Factorize added, and of hessian
+	schur    *schur
+}
+
+// Analyze plans the factorization of m's system. It returns order.ErrTooDense past the budget, and
+// allocates no factor before Factorize.
+func Analyze(ctx context.Context, pool *par.Pool, m form.Matrices, shape Shape, budget ldl.Budget) (*System, error) {
+	s := &System{N: m.H.Rows, Rows: m.M.Rows}
+	s.Size = s.N + s.Rows + m.F.Rows
+	s.diagonal = form.Filled(s.Size, 1)
+	s.bind(m, shape)
+	z, c, ct := s.blocks()
+	limit := -1
+	switch {
+	case shape == Normal:
+		limit = affordableLength(c)
+	case s.onRows && c.Cols*c.Cols <= len(c.Idx):
+		limit = c.Cols // even a dense matrix on the rows is smaller than the data
+	case s.onRows:
+		limit = shortColumn
+	}
+	var err error
+	s.schur, err = newSchur(ctx, pool, z, c, ct, limit, budget)
+	return s, err
+}
+
+func (s *System) bind(m form.Matrices, shape Shape) {
+	s.h, s.b, s.onRows = m.H, linop.Stack(m.M, m.F), false
+	if shape == Natural && s.b.Rows > 0 {
+		s.hessian, s.onRows = m.H.Diagonal()
+		s.onRows = s.onRows && !rowsOutnumber(s.b.ByColumns())
+	}
+}
+
+// rowsOutnumber reports whether there are half as many rows again as columns that join rows, as with
+// the differences on a grid. The matrix on the variables is then the smaller one, and the ordering
+// finds it by itself.
+func rowsOutnumber(columns *csr.Matrix) bool {
+	joining := 0
+	for j := range columns.Rows {
+		if columns.Len(j) > 1 {
+			joining++
+		}
+	}
+	return 2*columns.Cols > 3*joining && joining > 0
+}
+
+// blocks returns the system in the terms of schur. On the rows, x and y change places, and the
+// signs of x and of the rows' equations are flipped.
+func (s *System) blocks() (z, c *csr.Matrix, ct func() *csr.Matrix) {
+	if s.onRows {
+		return csr.Zero(s.b.Rows, s.b.Rows), s.b.ByColumns(), s.b.ByRows
+	}
+	return s.h.ByRows(), s.b.ByRows(), s.b.ByColumns
+}
+
+// Adopt takes new matrices if their entries lie where the old ones' did, keeping the analysis, and
+// reports whether it could.
+func (s *System) Adopt(m form.Matrices, shape Shape) bool {
+	next := *s
+	next.bind(m, shape)
+	if next.onRows != s.onRows {
+		return false
+	}
+	if z, c, ct := next.blocks(); !s.schur.adopt(z, c, ct) {
+		return false
+	}
+	*s = next
+	s.Version++
+	return true
+}
+
+// Flops returns the cost of one Factorize.
+func (s *System) Flops() float64 { return s.schur.symbolic.Flops + s.schur.formation }
+
+// Entries returns the number of entries that one Solve reads, twice each.
+func (s *System) Entries() int64 { return s.schur.symbolic.Entries + s.schur.shortEntries }
+
+// Bytes returns the memory of the factor.
+func (s *System) Bytes() int64 { return s.schur.symbolic.Bytes }
+
+// KeepsRows reports whether a Normal system has rows that were too long to eliminate.
+func (s *System) KeepsRows() bool { return len(s.schur.long) > 0 }
+
+// Factorize factors the system with the given diagonals. The slacks are positive. A pivot that
+// loses all but the share tolerance of its diagonal entry is counted and replaced.
+func (s *System) Factorize(ctx context.Context, shift, slack []float64, tolerance float64) (ldl.Outcome, error) {
+	s.Version++
+	onX, onY := s.diagonal[:s.N], s.diagonal[s.N:]
+	copy(onX, shift)
+	copy(onY, slack)
+	if s.onRows {
+		kernels.Axpy(1, s.hessian, onX)
+		return s.schur.factorize(ctx, onY, onX, tolerance)
+	}
+	return s.schur.factorize(ctx, onX, onY, tolerance)
+}
+
+// Solve replaces v by the solution of the system with v on its right.
+func (s *System) Solve(v []float64) {
+	if s.onRows {
+		s.schur.solve(v[s.N:], v[:s.N], -1)
+	} else {
+		s.schur.solve(v[:s.N], v[s.N:], 1)
+	}
+}
+
+// addOffDiagonal adds alpha times the product of v with the matrix without shift, slack and −I.
+func (s *System) addOffDiagonal(dst []float64, alpha float64, v []float64) {
+	s.h.AddMul(dst[:s.N], alpha, v[:s.N])
+	s.b.AddMulT(dst[:s.N], alpha, v[s.N:])
+	s.b.AddMul(dst[s.N:], alpha, v[:s.N])
+}
+
+// Share returns a system on the same factor that can Solve while s does, without a pool.
+func (s *System) Share() *System {
+	shared := *s
+	shared.schur = s.schur.share()
+	shared.h, shared.b = s.h.Share(), s.b.Share()
+	return &shared
+}
+
+// affordableLength returns the length up to which rows can be eliminated.
+func affordableLength(c *csr.Matrix) int {
+	allowed := max(smallCliques, normalGrowth*float64(len(c.Idx)))
+	if float64(c.Cols)*float64(c.Cols) <= allowed {
+		return c.Cols
+	}
+	for limit := c.Cols; ; limit /= 2 {
+		cliques := 0.0
+		for i := range c.Rows {
+			if length := c.Len(i); length <= limit {
+				cliques += float64(length) * float64(length)
+			}
+		}
+		if cliques <= allowed {
+			return limit
+		}
+	}
+}

@@ -1,0 +1,75 @@
+// Package prepared keeps the set-up that the engines share between themselves and between solves:
+// the scaled problem, and the analysis of its linear system.
+package prepared
+
+import (
+	"context"
+	"errors"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine/common/kkt"
+	"github.com/blockqp/blockqp/internal/linalg/ldl"
+	"github.com/blockqp/blockqp/internal/linalg/order"
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+// bytesPerEntry is the least memory that an entry of a factor takes.
+const bytesPerEntry = 8
+
+// A Problem is the scaled form of the last problem given to Load. The zero value is ready for use.
+type Problem struct {
+	*form.Problem
+	Scaling *form.Scaling
+
+	source  form.Matrices
+	system  *kkt.System
+	stale   bool       // system has the entries of earlier matrices
+	refused ldl.Budget // a budget that the factor is known to exceed, if Entries is not zero
+}
+
+// Load scales p. It keeps the scaling and the system while p's matrices stay the same.
+func (s *Problem) Load(ctx context.Context, p *form.Problem) error {
+	if s.source == p.Matrices() && s.Scaling.Suits(&p.Theta) {
+		s.Scaling.Refresh(s.Problem, p)
+		return nil
+	}
+	scaling := form.Equilibrate(ctx, p)
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	s.source, s.Scaling, s.Problem = p.Matrices(), scaling, scaling.Apply(p)
+	s.stale, s.refused = true, ldl.Budget{}
+	return ctx.Err()
+}
+
+// System returns the analysed system, or order.ErrTooDense if its factor would pass the run's
+// memory or take more than the given flops. Zero flops are no limit.
+func (s *Problem) System(r *run.Run, flops float64, factorizations int) (*kkt.System, error) {
+	if !s.Matrices().HasEntries() {
+		return nil, order.ErrTooDense
+	}
+	if s.stale && s.system != nil && !s.system.Adopt(s.Matrices(), kkt.Natural) {
+		s.system = nil
+	}
+	s.stale = false
+	if s.system != nil {
+		return s.system, nil
+	}
+	if s.refused.Entries > 0 && (s.refused.Flops == 0 || flops > 0 && flops <= s.refused.Flops) {
+		return nil, order.ErrTooDense
+	}
+	memory := r.MemoryFor(s.N + s.M.Rows + s.F.Rows)
+	budget := ldl.Budget{Entries: max(1, memory/bytesPerEntry), Flops: flops, Factorizations: factorizations}
+	system, err := kkt.Analyze(r.Context, s.Pool, s.Matrices(), kkt.Natural, budget)
+	if err == nil && system.Bytes() > memory {
+		err = order.ErrTooDense
+	}
+	if errors.Is(err, order.ErrTooDense) {
+		s.refused = budget
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.system = system
+	return system, nil
+}

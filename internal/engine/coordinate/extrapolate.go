@@ -1,0 +1,132 @@
+package coordinate
+
+// This file speeds up slow sweeps where there are groups, and so no face to take Newton steps on.
+// The order is then fixed, forwards and back, which makes the sweep one nearly symmetric map.
+//
+// Two extrapolations take turns. Anderson's (Bertrand and Massias, AISTATS 2021) removes a few slow
+// directions at once. Nesterov's momentum, restarted as by O'Donoghue and Candès (2015), crosses
+// the long flat valleys in which Anderson's sees no curvature. A step that raises the objective is
+// undone, and gives the turn to the other.
+
+import (
+	"math"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine/common/accel"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+const (
+	// andersonDepth is the number of past sweeps that an extrapolation combines.
+	andersonDepth = 10
+	// A turn ends if turnLength sweeps have not cut the error to turnShare.
+	turnLength, turnShare = 2 * andersonDepth, 0.5
+	// valueNoise is the share of its terms below which a rise in the objective is rounding.
+	valueNoise = 1e-14
+)
+
+type extrapolation struct {
+	anderson     *accel.Anderson
+	from, target []float64
+
+	// The last point that was kept, with its gradient and θ, and room for the next gradient.
+	kept, keptSlopes, slopes []float64
+	keptTheta                float64
+
+	momentum bool // whose turn it is
+	steps    int  // in this turn
+	earlier  float64
+}
+
+// extrapolate is run for slow sweeps. It starts and ends on a point that a sweep gave.
+func (d *descent) extrapolate(r *run.Run, goal, limit float64) {
+	w, e := d.set, &d.ahead
+	e.begin(w)
+	for r.Next() {
+		w.moveTo(0, e.target)
+		d.sweep(r)
+		slices.Reverse(d.order)
+		residual := d.sweep(r)
+		slices.Reverse(d.order)
+		if r.Done() || e.rose(w) {
+			w.moveTo(0, e.kept)
+			e.turn(!e.momentum)
+			continue
+		}
+		if !(residual > goal) || d.pace.spent > limit {
+			return
+		}
+		e.advance(w, residual)
+	}
+}
+
+func (e *extrapolation) begin(w *workingSet) {
+	if size := len(w.x); size != len(e.from) {
+		e.anderson = accel.New(w.state.p.Pool, size, andersonDepth)
+		for _, v := range [...]*[]float64{&e.anderson.Metric, &e.from, &e.target, &e.kept, &e.keptSlopes, &e.slopes} {
+			*v = make([]float64, size)
+		}
+	}
+	for k, v := range w.diagonal {
+		e.anderson.Metric[k] = math.Sqrt(v)
+	}
+	copy(e.kept, w.x)
+	e.turn(e.momentum)
+}
+
+// turn starts afresh from the kept point.
+func (e *extrapolation) turn(momentum bool) {
+	e.momentum, e.steps, e.earlier = momentum, 0, math.Inf(1)
+	e.anderson.Reset()
+	copy(e.target, e.kept)
+}
+
+// rose reports whether the objective is above that of the kept point, and otherwise records what
+// the next comparison needs. The mean of two gradients gives a quadratic's change exactly.
+func (e *extrapolation) rose(w *workingSet) bool {
+	theta, change := w.theta(), 0.0
+	size := math.Abs(theta) + math.Abs(w.state.objective)
+	for k, x := range w.x {
+		e.slopes[k] = w.form.slope(k)
+		change += (e.slopes[k] + e.keptSlopes[k]) / 2 * (x - e.kept[k])
+	}
+	if e.steps > 0 && !(change+(theta-e.keptTheta) <= valueNoise*size) {
+		return true
+	}
+	e.slopes, e.keptSlopes, e.keptTheta = e.keptSlopes, e.slopes, theta
+	return false
+}
+
+// advance keeps the current point, and sets the target from which the next sweep starts.
+func (e *extrapolation) advance(w *workingSet, residual float64) {
+	if e.momentum {
+		push := float64(e.steps) / float64(e.steps+3)
+		kernels.Combine(e.target, 1+push, w.x, -push, e.kept)
+	} else {
+		e.from, e.target = e.target, e.from
+		copy(e.target, w.x)
+		e.anderson.Step(e.from, e.target)
+	}
+	copy(e.kept, w.x)
+	if e.steps++; !e.momentum && e.steps%turnLength == 1 {
+		if residual > turnShare*e.earlier {
+			e.turn(true)
+		} else {
+			e.earlier = residual
+		}
+	}
+}
+
+// theta returns the terms' value on the working set.
+func (w *workingSet) theta() (sum float64) {
+	theta := &w.state.p.Theta
+	for k, j := range w.index {
+		if g := theta.GroupOf(int(j)); g == nil {
+			sum += theta.Piece(int(j)).Value(w.x[k])
+		} else if g.Lo == int(j) {
+			sum += g.Term.Value(w.x[k : k+g.Hi-g.Lo])
+		}
+	}
+	return sum
+}

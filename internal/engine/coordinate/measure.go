@@ -1,0 +1,139 @@
+package coordinate
+
+// This file predicts the optimality test from the gradient, and ranks the variables for the next
+// working set, in one pass over the variables.
+
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
+	"github.com/blockqp/blockqp/internal/sys/par"
+)
+
+const (
+	// foresight inflates a pinned variable's gradient, so that one that nearly moves is in the
+	// working set before it does, and costs no round of its own.
+	foresight = 1.1
+	// roundShare is the share of the newcomers' error to which a round descends: more precision
+	// would be undone by the next newcomers.
+	roundShare = 0.05
+	// finalShare aims below the tolerance, so that the last round is seldom repeated.
+	finalShare = 0.5
+	// noiseShare is the share of the gradient's scale that is lost to rounding.
+	noiseShare = 0x1p-52
+	// maxCaution keeps the goal from vanishing where the estimate is zero and the test still fails.
+	maxCaution = 1e6
+)
+
+// moving is the urge of a variable that no bound or corner pins.
+const moving = math.MaxFloat32
+
+// An estimate is the engine's own view of the point.
+type estimate struct {
+	objective float64
+	residual  float64 // the largest error in ∇f + w = 0
+	entering  float64 // the largest among the pinned variables
+	scale     float64
+	distance  float64 // as in judge.Report
+	caution   float64 // the factor by which the test has proved harder than the estimate
+
+	// urge ranks a pinned variable by the root of the decrease that it promises. It is zero for
+	// one that will stay, and is kept at the first variable of a group.
+	urge []float32
+}
+
+// The places in the tally of a pass.
+const (
+	gapSum = iota
+	valueSum
+)
+
+const (
+	residualMax = iota
+	enteringMax
+	scaleMax
+)
+
+func (s *state) measure() {
+	if !s.p.F.IsZero() {
+		s.p.F.ByColumns() // built here, since tasks only read it
+	}
+	t := s.p.Pool.Reduce(s.p.N, s.measurePass)
+	s.measureGroups(&t)
+	s.objective = s.smooth + t.Sum[valueSum]
+	s.residual, s.entering, s.scale = t.Max[residualMax], t.Max[enteringMax], t.Max[scaleMax]
+	s.distance = max(s.residual/s.tolerance.At(s.scale), math.Abs(t.Sum[gapSum])/s.tolerance.At(math.Abs(s.objective)))
+}
+
+func (s *state) measureChunk(lo, hi int) (t par.Tally) {
+	theta := &s.p.Theta
+	for j := lo; j < hi; j++ {
+		x, gradient, linear := s.x[j], s.gradient[j], s.linear[j]
+		raise(&t.Max[scaleMax], linear)
+		raise(&t.Max[scaleMax], gradient-linear)
+		if theta.GroupOf(j) != nil {
+			continue
+		}
+		s.urge[j] = 0
+		piece := theta.Piece(j)
+		if push := -foresight * gradient; x == 0 && piece.Kink == 0 && piece.Smoothing == 0 && piece.Left < push && push < piece.Right {
+			raise(&t.Max[scaleMax], gradient)
+			continue // the common case: a zero that stays
+		}
+		least, most := theta.Subgradients(j, x)
+		w := form.Clip(-gradient, least, most)
+		t.Sum[valueSum] += piece.Value(x)
+		tallyError(&t, x, gradient, w, least < most)
+		if least == most {
+			s.urge[j] = moving
+		} else if push := -foresight * gradient; push < least || push > most || gradient+w != 0 {
+			excess := max(least-push, push-most, math.Abs(gradient+w))
+			s.urge[j] = urgeOf(excess, s.curvature(j))
+		}
+	}
+	return t
+}
+
+func tallyError(t *par.Tally, x, gradient, w float64, pinned bool) {
+	t.Sum[gapSum] += x * (gradient + w)
+	raise(&t.Max[residualMax], gradient+w)
+	raise(&t.Max[scaleMax], w)
+	if pinned {
+		raise(&t.Max[enteringMax], gradient+w)
+	}
+}
+
+func urgeOf(excess, curvature float64) float32 {
+	return float32(form.Clip(excess/math.Sqrt(curvature), math.SmallestNonzeroFloat32, moving/2))
+}
+
+func raise(largest *float64, v float64) {
+	if v = math.Abs(v); v > *largest {
+		*largest = v
+	}
+}
+
+// goal returns the error at which the next round should stop.
+func (s *state) goal(whole bool) float64 {
+	goal := max(finalShare*s.residual/max(1, s.distance*s.caution), noiseShare*s.scale)
+	if whole {
+		return goal
+	}
+	return max(goal, roundShare*s.entering)
+}
+
+// check submits the point that was last measured to the optimality test.
+func (s *state) check(r *run.Run) judge.Report {
+	s.point = form.Point{X: s.x}
+	if len(s.p.Theta.Groups) > 0 {
+		s.point = s.settledPoint()
+	}
+	return r.Check(&s.point, nil)
+}
+
+// distrust takes note that the test found the given distance, where the estimate had passed.
+func (s *state) distrust(distance float64) {
+	s.caution, s.exact = min(distance/s.distance, maxCaution), true
+}

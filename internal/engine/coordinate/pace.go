@@ -1,0 +1,117 @@
+package coordinate
+
+// This file counts work, in entries read, and decides from it how long a round may run and when to
+// give up. It never looks at a clock.
+
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+const (
+	// A round may cost half of what the solve has so far, but between these numbers of passes.
+	leastRound, mostRound = 16, 4096
+	// leastPass keeps the rounds of a tiny problem from being too short for a Newton step.
+	leastPass = 512
+	// gainShare is the share of the best distance below which a round counts as progress, and
+	// visibleGain the share of the objective by which it must otherwise fall.
+	gainShare   = 0.9
+	visibleGain = 1e-13
+	// The engine gives up after idlePatience rounds without either, and after slowPatience rounds
+	// in which only the objective fell, as it does without end on an unbounded problem.
+	idlePatience, slowPatience = 8, 100
+	// floorShare is the share of the gradient's scale below which a lack of progress is put down to
+	// rounding, and is not answered with longer rounds.
+	floorShare = 1e-13
+	// rayRounds is the number of rounds without progress between tests for a ray.
+	rayRounds = 3
+	// trialShare is the share of the budget that is spent before the rate is believed.
+	trialShare = 0.125
+)
+
+// A mark records the best distance after some work.
+type mark struct{ spent, distance float64 }
+
+type pace struct {
+	pass, budget, spent float64
+	invested            float64 // the work when the last Gram matrix was bought, perhaps in an earlier solve
+
+	best, lowest float64 // distance and objective
+	slow, idle   int     // rounds since the distance fell, and since either did
+	rounds       int
+	atFloor      bool
+	older, newer mark
+}
+
+func (p *pace) begin(problem *form.Problem, budget float64) {
+	pass := float64(max(leastPass, problem.Matrices().Entries()+visitCost*problem.N))
+	*p = pace{pass: pass, budget: budget * pass, invested: p.invested - p.spent, best: math.Inf(1), lowest: math.MaxFloat64}
+	if budget <= 0 {
+		p.budget = math.Inf(1)
+	}
+}
+
+// roundLimit returns the count of work at which the next round ends.
+func (p *pace) roundLimit() float64 {
+	allowance := leastRound * p.pass
+	if p.idle == 0 || !p.atFloor {
+		allowance = form.Clip(p.spent/2, allowance, mostRound*p.pass)
+	}
+	return min(p.spent+allowance, p.budget)
+}
+
+// affordable returns the given number of products, or fewer if they would far outrun the round.
+func (p *pace) affordable(products int, limit float64) int {
+	room := min(max(limit-p.spent, p.spent/2), p.budget-p.spent)
+	return int(min(float64(products), max(leastSteps, room/p.pass)))
+}
+
+// buy reports whether the work since the last purchase has reached the price, and then pays it.
+func (p *pace) buy(price float64) bool {
+	if p.spent-p.invested < price || p.spent+price > p.budget {
+		return false
+	}
+	p.spent += price
+	p.invested = p.spent
+	return true
+}
+
+// review takes note of a round's outcome, and returns why to give up, if there is a reason.
+func (p *pace) review(e *estimate) string {
+	distance, objective := e.distance, e.objective
+	p.atFloor = e.residual <= floorShare*e.scale
+	p.slow++
+	p.idle++
+	if distance < gainShare*p.best {
+		p.best, p.slow, p.idle = distance, 0, 0
+	}
+	if p.rounds++; p.rounds > 1 && objective < p.lowest-visibleGain*math.Abs(p.lowest) { // the start's is a rough guess
+		p.lowest, p.idle = objective, 0
+	}
+	switch {
+	case math.IsNaN(distance):
+		return "coordinate descent overflowed; rescale the problem"
+	case p.idle >= idlePatience || p.slow >= slowPatience:
+		return "coordinate descent makes no more progress; loosen the tolerance or try another method"
+	case p.spent >= p.budget || p.hopeless():
+		return "coordinate descent converges too slowly on this problem"
+	}
+	return ""
+}
+
+// hopeless extends the rate of the last three quarters of the work, or more, to the tolerance.
+func (p *pace) hopeless() bool {
+	if p.spent < 2*p.newer.spent {
+		return false
+	}
+	since := p.older
+	p.older, p.newer = p.newer, mark{p.spent, p.best}
+	if p.spent < trialShare*p.budget || since.distance == 0 || p.best <= 1 {
+		return false
+	}
+	rate := math.Log(since.distance/p.best) / (p.spent - since.spent)
+	return math.Log(p.best) > rate*(p.budget-p.spent)
+}
+
+func (p *pace) suspectsRay() bool { return p.slow > 0 && p.slow%rayRounds == 0 }

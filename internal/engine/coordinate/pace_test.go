@@ -1,0 +1,109 @@
+package coordinate
+
+import (
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
+	"github.com/blockqp/blockqp/prox"
+)
+
+// chain returns a loaded string, whose H is a path's Laplacian plus shift times the identity.
+func chain(n int, shift float64) *form.Data {
+	ptr, idx, val := []int32{0}, []int32{}, []float64{}
+	for i := range n {
+		for j := max(0, i-1); j < min(n, i+2); j++ {
+			if idx, val = append(idx, int32(j)), append(val, -1); j == i {
+				val[len(val)-1] = 2 + shift
+			}
+		}
+		ptr = append(ptr, int32(len(idx)))
+	}
+	none := linop.Zero(0, n)
+	return &form.Data{A: none, C: none, Problem: form.Problem{N: n, F: none, M: none, G: form.Filled(n, -1),
+		H:     linop.FromSymmetric(csr.New(n, n, ptr, idx, val), nil),
+		Theta: form.Theta{LB: form.Filled(n, 0), UB: form.Filled(n, math.Inf(1))}}}
+}
+
+func newRun(d *form.Data) *run.Run {
+	return run.New(d, &run.Settings{Tolerance: judge.Tolerance{Abs: 1e-6, Rel: 1e-6}})
+}
+
+func solveCold(t *testing.T, e *Engine, r *run.Run) {
+	r.Begin(t.Context(), time.Now())
+	if err := e.Solve(r, &r.Data.Problem, nil); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestBudget(t *testing.T) {
+	for _, c := range []struct {
+		size                  int
+		shift, budget, passes float64
+		want                  run.Status
+	}{
+		{5000, 0, 1000, 400, run.Stalled}, // long before the budget is spent
+		{5000, 1, 1000, 200, run.Solved},
+		{5000, 1, 3, 8, run.Stalled},
+		{500, 0, 0, math.Inf(1), run.Solved},
+	} {
+		e, r := &Engine{Budget: c.budget}, newRun(chain(c.size, c.shift))
+		solveCold(t, e, r)
+		if passes := e.pace.spent / e.pace.pass; r.Status != c.want || passes > c.passes || !r.Checked() {
+			t.Errorf("%+v: the status is %v after %.0f passes", c, r.Status, passes)
+		}
+	}
+}
+
+func TestSolvingAgainAllocatesNothing(t *testing.T) {
+	grouped := chain(40, 0.01)
+	for lo := 0; lo < 40; lo += 4 {
+		grouped.Theta.Add(prox.GroupL2{Weight: 0.5}, lo, lo+4)
+	}
+	for name, d := range map[string]*form.Data{"dense": chain(40, 0.01), "sparse": chain(100, 0.1), "groups": grouped} {
+		e, r := New(), newRun(d)
+		for range 4 { // by then any Gram matrix has been bought
+			solveCold(t, e, r)
+		}
+		if allocations := testing.AllocsPerRun(3, func() { solveCold(t, e, r) }); allocations > 0 || r.Status != run.Solved {
+			t.Errorf("%s: %g allocations, and the status %v", name, allocations, r.Status)
+		}
+	}
+}
+
+func TestExtendedGramMatrixIsTheFreshOne(t *testing.T) {
+	d := chain(200, 0.5)
+	d.F, d.Y = chain(200, 2).H, make([]float64, 200)
+	e, r := New(), newRun(d)
+	solveCold(t, e, r)
+	r.Begin(t.Context(), time.Now())
+	e.state.whole = nil
+	w := &e.set
+	grow := func(method func(*run.Run) error, variables ...int32) []float64 {
+		w.chosen = variables
+		if w.denseCovers(); method(r) != nil {
+			t.Fatal("the context ended")
+		}
+		return w.dense.hessian
+	}
+	grow(w.densify, 1, 3, 4, 9)
+	extended := grow(w.extend, 0, 2, 3, 8, 10)
+	if fresh := grow(w.densify, 0, 1, 2, 3, 4, 8, 9, 10); !slices.Equal(extended, fresh) {
+		t.Errorf("got %v, want %v", extended, fresh)
+	}
+}
+
+func TestSuits(t *testing.T) {
+	plain, simplex, rows := chain(1000, 1), chain(1000, 1), chain(1000, 1)
+	simplex.Theta.Add(prox.Simplex{Total: 1}, 0, 1000)
+	rows.M = linop.Zero(1, 1000)
+	if !Suits(&plain.Problem) || Suits(&simplex.Problem) || Suits(&rows.Problem) {
+		t.Error("only the problem without rows and without a large group should suit")
+	}
+}

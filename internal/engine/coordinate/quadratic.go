@@ -1,0 +1,168 @@
+package coordinate
+
+// This file holds the two forms of the smooth part on a working set, whose Hessian is Q.
+
+import (
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/gram"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+const (
+	// visitCost is the work of reaching a column, in entries.
+	visitCost = 4
+	// taskColumns is the number of columns in one task of a product, and parallelEntries the
+	// least size of a product that is shared out.
+	taskColumns     = 64
+	parallelEntries = 1 << 16
+)
+
+// A quadratic follows the point as it moves, and counts its own work. Variables go by their places
+// in the working set.
+type quadratic interface {
+	slope(k int) float64
+	move(k int, delta float64)
+	// multiply sets dst to Qv on the listed places. Elsewhere v is zero, and dst is arbitrary.
+	multiply(dst, v []float64, places []int32)
+}
+
+// A sparseForm keeps Fx − y and g + Hx current, so a step costs the entries of one column. It reads
+// the columns where they lie, and so needs no copy of F for each working set.
+type sparseForm struct {
+	state *state
+	index []int32
+	f, h  *csr.Matrix // F by columns, and H; nil if zero
+
+	image, spread []float64 // Fv, and v by variable
+	dst           []float64
+	places        []int32
+	task          func(task, worker int)
+}
+
+func newSparseForm(s *state) *sparseForm {
+	q := &sparseForm{state: s}
+	if !s.p.F.IsZero() {
+		q.f, q.image = s.p.F.ByColumns(), make([]float64, s.p.F.Rows)
+	}
+	if !s.p.H.IsZero() {
+		q.h, q.spread = s.p.H.ByRows(), make([]float64, s.p.N)
+	}
+	q.task = func(task, _ int) { q.gather(q.places[task*taskColumns : min(len(q.places), (task+1)*taskColumns)]) }
+	return q
+}
+
+func (q *sparseForm) slope(k int) float64 {
+	j, s := int(q.index[k]), q.state
+	s.pace.spent += visitCost
+	if q.f == nil {
+		return s.partial[j]
+	}
+	s.pace.spent += float64(q.f.Len(j))
+	return s.partial[j] + q.f.Pattern.RowDot(j, q.f.Val, s.fit)
+}
+
+func (q *sparseForm) move(k int, delta float64) {
+	j, s := int(q.index[k]), q.state
+	if q.f != nil {
+		q.f.Pattern.RowAxpy(j, delta, q.f.Val, s.fit)
+		s.pace.spent += float64(q.f.Len(j))
+	}
+	if q.h != nil {
+		q.h.Pattern.RowAxpy(j, delta, q.h.Val, s.partial)
+		s.pace.spent += float64(q.h.Len(j))
+	}
+}
+
+func (q *sparseForm) multiply(dst, v []float64, places []int32) {
+	work := len(places) * visitCost
+	clear(q.image)
+	for _, k := range places {
+		j := int(q.index[k])
+		if q.f != nil {
+			q.f.Pattern.RowAxpy(j, v[k], q.f.Val, q.image)
+			work += 2 * q.f.Len(j)
+		}
+		if q.h != nil {
+			q.spread[j] = v[k]
+			work += q.h.Len(j)
+		}
+	}
+	q.dst, q.places = dst, places
+	if work < parallelEntries {
+		q.gather(places)
+	} else {
+		q.state.p.Pool.Run((len(places)+taskColumns-1)/taskColumns, q.task)
+	}
+	if q.h != nil {
+		for _, k := range places {
+			q.spread[q.index[k]] = 0
+		}
+	}
+	q.state.pace.spent += float64(work + len(q.image)/gram.DenseGain)
+}
+
+// column sets dst to column k of Q on the listed places. Its work is not counted.
+func (q *sparseForm) column(dst []float64, k int, places []int32) {
+	j := int(q.index[k])
+	if q.f != nil {
+		clear(q.image)
+		q.f.Pattern.RowAxpy(j, 1, q.f.Val, q.image)
+	}
+	if q.dst = dst; q.h == nil {
+		q.gather(places)
+		return
+	}
+	q.spread[j] = 1
+	q.gather(places)
+	q.spread[j] = 0
+}
+
+func (q *sparseForm) gather(places []int32) {
+	for _, k := range places {
+		j, sum := int(q.index[k]), 0.0
+		if q.f != nil {
+			sum = q.f.Pattern.RowDot(j, q.f.Val, q.image)
+		}
+		if q.h != nil {
+			sum += q.h.Pattern.RowDot(j, q.h.Val, q.spread)
+		}
+		q.dst[k] = sum
+	}
+}
+
+// A denseForm holds Q itself and keeps the gradient current, so a step costs one short axpy however
+// many rows F has, and a variable that stays costs nothing.
+type denseForm struct {
+	pace     *pace
+	index    []int32
+	hessian  []float64
+	gradient []float64
+	factor   factor
+}
+
+func (q *denseForm) row(k int) []float64 { return q.hessian[k*len(q.index):][:len(q.index)] }
+
+func (q *denseForm) slope(k int) float64 {
+	q.pace.spent++
+	return q.gradient[k]
+}
+
+func (q *denseForm) move(k int, delta float64) { q.addRow(q.gradient, k, delta) }
+
+func (q *denseForm) addRow(dst []float64, k int, times float64) {
+	kernels.Axpy(times, q.row(k), dst)
+	q.pace.spent += visitCost + float64(len(dst))/gram.DenseGain
+}
+
+func (q *denseForm) multiply(dst, v []float64, _ []int32) {
+	clear(dst)
+	q.addProduct(dst, v)
+}
+
+func (q *denseForm) addProduct(dst, v []float64) {
+	for k, times := range v {
+		if times != 0 {
+			q.addRow(dst, k, times)
+		}
+	}
+}

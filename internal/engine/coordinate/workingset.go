@@ -1,0 +1,131 @@
+package coordinate
+
+// This file chooses the variables of a round, and the form of the smooth part on them. It costs two
+// passes over the variables.
+
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+)
+
+const (
+	// leastNewcomers and newcomerShare, a share of all variables, are the pinned variables that
+	// may always join. Beyond that, growth times as many may join as are moving.
+	leastNewcomers = 128
+	newcomerShare  = 512
+	growth         = 3
+	// urgeShift leaves of an urge its exponent and two more bits, by which newcomers are ranked.
+	urgeShift = 21
+)
+
+type workingSet struct {
+	state *state
+	index []int32 // the variables, in increasing order, with each group whole or absent
+	form  quadratic
+
+	x, diagonal []float64 // by place
+	before      []float64 // x at the start of the round
+
+	chosen []int32
+	sparse *sparseForm
+	dense  *denseForm // the last one, which serves while it covers the chosen variables
+	absent []int32    // the chosen variables that it lacks
+	ray    []float64
+}
+
+func (w *workingSet) reset(r *run.Run, s *state) error {
+	*w = workingSet{state: s}
+	if startsDense(r, s.p) {
+		w.chosen = make([]int32, s.p.N)
+		for j := range w.chosen {
+			w.chosen[j] = int32(j)
+		}
+		return w.densify(r)
+	}
+	w.sparse = newSparseForm(s)
+	return nil
+}
+
+func (w *workingSet) isWhole() bool { return len(w.index) == w.state.p.N }
+
+// choose loads the next working set from the state.
+func (w *workingSet) choose(r *run.Run) error {
+	s := w.state
+	if s.whole == nil {
+		w.pick()
+		if err := w.invest(r); err != nil {
+			return err
+		}
+	}
+	if s.whole != nil || w.denseCovers() {
+		w.index, w.form = w.dense.index, w.dense
+		for k, j := range w.index {
+			w.dense.gradient[k] = s.gradient[j]
+		}
+	} else {
+		w.index, w.form, w.sparse.index = w.chosen, w.sparse, w.chosen
+	}
+	size := len(w.index)
+	w.x, w.before, w.diagonal = sized(w.x, size), sized(w.before, size), sized(w.diagonal, size)
+	for k, j := range w.index {
+		w.x[k], w.before[k], w.diagonal[k] = s.x[j], s.x[j], s.curvature(int(j))
+	}
+	return nil
+}
+
+// pick lists the moving variables and the most urgent of the others.
+func (w *workingSet) pick() {
+	s := w.state
+	var counts [1 << (31 - urgeShift)]int32
+	for _, urge := range s.urge {
+		if urge != 0 {
+			counts[math.Float32bits(urge)>>urgeShift]++
+		}
+	}
+	level := math.Float32bits(moving) >> urgeShift
+	for room := max(leastNewcomers, int32(s.p.N/newcomerShare), growth*min(counts[level], math.MaxInt32/growth)); level > 0 && room > 0; {
+		level--
+		room -= counts[level]
+	}
+	least := math.Float32frombits(max(1, level<<urgeShift))
+	w.chosen = w.chosen[:0]
+	for j, urge := range s.urge {
+		if urge >= least {
+			end := j + 1
+			if g := s.p.Theta.GroupOf(j); g != nil {
+				end = g.Hi
+			}
+			for member := j; member < end; member++ {
+				w.chosen = append(w.chosen, int32(member))
+			}
+		}
+	}
+}
+
+// moveTo gives the places from first on the given values.
+func (w *workingSet) moveTo(first int, values []float64) {
+	for i, v := range values {
+		if k := first + i; v != w.x[k] {
+			w.form.move(k, v-w.x[k])
+			w.x[k] = v
+		}
+	}
+}
+
+// store returns the working set's values to the state.
+func (w *workingSet) store() {
+	for k, j := range w.index {
+		w.state.x[j] = w.x[k]
+	}
+}
+
+// lastStep returns the change in all variables over the last round.
+func (w *workingSet) lastStep() []float64 {
+	w.ray = sized(w.ray, w.state.p.N)
+	clear(w.ray)
+	for k, j := range w.index {
+		w.ray[j] = w.x[k] - w.before[k]
+	}
+	return w.ray
+}

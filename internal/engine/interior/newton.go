@@ -1,0 +1,238 @@
+package interior
+
+// This file computes one Newton direction. The sides and the slopes are eliminated into the
+// diagonals of the system of package kkt.
+
+import (
+	"context"
+
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
+	"github.com/blockqp/blockqp/internal/sys/par"
+)
+
+const (
+	// The factor is regularized by a share of the iterate's own scale, within these limits. More
+	// keeps the pivots sound; less saves refinement.
+	startRegularization = 1e-9
+	leastRegularization = 1e-15
+	mostRegularization  = 1e-5
+	// pivotRaise multiplies the regularization when a pivot has failed.
+	pivotRaise = 30
+	// proximalShare is the part of the regularization that refinement leaves in, as proximal terms.
+	proximalShare = 1e-6
+	// inexactness is the share of the present residuals that the error of a solve may add.
+	inexactness = 0.05
+	// looseRow stands for the infinite slack of a row without sides.
+	looseRow = 1e30
+)
+
+// control holds the choices behind the step in progress.
+type control struct {
+	regularization, floor float64
+	balance               float64 // the size of the duals over that of the variables
+	enough                float64 // the complementarity below which there is no hurry
+	// pace, unless zero, is the least ratio of primal residual to complementarity that a step aims
+	// for, and primalShare the part of that residual which the step therefore removes.
+	pace, primalShare float64
+
+	aim    aim
+	target float64 // of slack·dual
+	reach  reach   // of the last direction
+
+	primalStep, dualStep float64
+	refinements          int // in the last refined solve
+}
+
+// An aim says what a direction is to do with the products slack·dual.
+type aim int
+
+const (
+	predict  aim = iota // bring them to zero
+	correct             // bring them to the target, allowing for the last direction's second order
+	recenter            // as the last direction did, and pull in those that its longer step leaves outlying
+	retreat             // as before the last recenter
+)
+
+// reach describes a direction.
+type reach struct {
+	primal, dual               float64 // the steps at which a slack, and a dual, reach zero
+	bySlack, byDual, byProduct float64 // Σ slackStep·dual, Σ slack·dualStep, Σ slackStep·dualStep
+}
+
+// factorize factors the system at the iterate, with more regularization if pivots fail.
+func (t *path) factorize(ctx context.Context) error {
+	for {
+		t.Pool.Range(t.rows, t.diagonalPass)
+		outcome, err := t.system.Factorize(ctx, t.factored[:t.N], t.factored[t.N:], 0)
+		if err != nil || outcome.Failed == 0 || t.regularization >= mostRegularization {
+			return err
+		}
+		t.regularization *= pivotRaise
+		t.floor = t.regularization
+	}
+}
+
+// setDiagonal sets the diagonal of the system to solve and of its factored neighbour. The former
+// has the proximal terms, centred on the iterate; the latter what the factorization needs.
+func (t *path) setDiagonal(lo, hi int) {
+	exact := t.refiner.Diagonal
+	onX, onY := t.regularization*t.balance, t.regularization/t.balance
+	for j := lo; j < min(hi, t.N); j++ {
+		d := t.stiffness[j]
+		if t.slopeOf != nil {
+			p := t.Theta.Piece(j)
+			if d += p.Quadratic; t.slopeOf[j] > 0 {
+				d += 1 / (t.stiffness[t.slopeOf[j]] + p.Smoothing)
+			}
+		}
+		exact[j], t.factored[j] = d+proximalShare*onX, d+onX
+	}
+	for c := max(lo, t.N); c < hi; c++ {
+		d := 0.0
+		if !t.isEquality(c) {
+			d = min(1/t.stiffness[c], looseRow)
+		}
+		exact[c], t.factored[c] = -d-proximalShare*onY, d+onY
+	}
+}
+
+// setGoals says how exactly the systems of this iteration must be solved: well enough to leave most
+// of a step's progress, in the residuals and in their effect on the gap.
+func (t *path) setGoals(tolerance judge.Tolerance) {
+	const tiny, rounding = 1e-100, 1e-16
+	goal := func(residual, scale, partners float64) float64 {
+		return inexactness*max(residual, min(tolerance.At(scale), t.complementarity/(partners+tiny))) + rounding*scale + tiny
+	}
+	form.Fill(t.refiner.Weight, 1/goal(t.dual, t.gradientSize, t.xSum))
+	form.Fill(t.refiner.Weight[t.N:t.rows], 1/goal(t.primal, t.xLargest/10, t.ySum))
+	t.enough = tolerance.At(t.objectiveSize) / 100
+}
+
+// direction computes the step of every unknown for the given aim.
+func (t *path) direction(a aim, refine bool) {
+	t.aim = a
+	t.Pool.Range(len(t.value), t.pushPass)
+	t.Pool.Range(t.rows, t.rightPass)
+	if refine {
+		_, t.refinements = t.refiner.Solve(t.step, t.right)
+	} else {
+		copy(t.step, t.right)
+		t.system.Solve(t.step)
+	}
+	tally := t.Pool.Reduce(len(t.value), t.directionPass)
+	t.reach = reach{1 / tally.Max[0], 1 / tally.Max[1], tally.Sum[0], tally.Sum[1], tally.Sum[2]}
+}
+
+// A product outside [target/centralBand, target·centralBand] is outlying.
+const centralBand = 10
+
+func (t *path) setPush(lo, hi int) {
+	clear(t.push[lo:hi])
+	sides := t.sidesOf(lo, hi)
+	for k := range sides {
+		s := &sides[k]
+		switch t.aim {
+		case predict:
+			s.aim = -s.slack * s.dual
+		case correct:
+			s.aim = t.target - s.slack*s.dual - s.slackStep*s.dualStep
+		case recenter:
+			t.oldAims[int(t.first[lo])+k] = s.aim
+			product := (s.slack + t.primalStep*s.slackStep) * (s.dual + t.dualStep*s.dualStep)
+			s.aim += max(form.Clip(product, t.target/centralBand, t.target*centralBand)-product, -t.target*centralBand)
+		case retreat:
+			s.aim = t.oldAims[int(t.first[lo])+k]
+		}
+		t.push[s.at] += float64(s.sign) * (s.aim - s.dual*t.primalShare*s.residual) / s.slack
+	}
+}
+
+func (t *path) setRight(lo, hi int) {
+	for j := lo; j < min(hi, t.N); j++ {
+		t.right[j] = t.push[j] - t.dualResidual[j]
+		if t.slopeOf != nil && t.slopeOf[j] > 0 {
+			t.right[j] -= t.slopeStep(int(t.slopeOf[j]), 0)
+		}
+	}
+	for c := max(lo, t.N); c < hi; c++ {
+		if t.isEquality(c) {
+			t.right[c] = t.primalShare * (t.Lo[c-t.N] - t.value[c])
+		} else {
+			t.right[c] = t.push[c] * min(1/t.stiffness[c], looseRow)
+		}
+	}
+}
+
+// slopeStep returns the step of the slope at c, given that of its variable.
+func (t *path) slopeStep(c int, variableStep float64) float64 {
+	smoothing := t.Theta.Piece(int(t.owner[c-t.rows])).Smoothing
+	return (variableStep + t.push[c] + t.slopeResidual(c)) / (t.stiffness[c] + smoothing)
+}
+
+// valueStep returns the step of a coordinate that has sides.
+func (t *path) valueStep(c int) float64 {
+	switch {
+	case c < t.N:
+		return t.step[c]
+	case c < t.rows:
+		return (t.step[c] + t.push[c]) / t.stiffness[c]
+	}
+	return t.slopeStep(c, t.step[t.owner[c-t.rows]])
+}
+
+func (t *path) recoverDirection(lo, hi int) (tally par.Tally) {
+	sides := t.sidesOf(lo, hi)
+	var slackRate, dualRate, bySlack, byDual, byProduct float64
+	for k := range sides {
+		s := &sides[k]
+		s.slackStep = float64(s.sign)*t.valueStep(int(s.at)) + t.primalShare*s.residual
+		s.dualStep = (s.aim - s.dual*s.slackStep) / s.slack
+		if -s.slackStep > slackRate*s.slack {
+			slackRate = -s.slackStep / s.slack
+		}
+		if -s.dualStep > dualRate*s.dual {
+			dualRate = -s.dualStep / s.dual
+		}
+		bySlack += s.slackStep * s.dual
+		byDual += s.slack * s.dualStep
+		byProduct += s.slackStep * s.dualStep
+	}
+	tally.Max[0], tally.Max[1] = slackRate, dualRate
+	tally.Sum[0], tally.Sum[1], tally.Sum[2] = bySlack, byDual, byProduct
+	return tally
+}
+
+// advance takes the last direction by primalStep and dualStep.
+func (t *path) advance() { t.Pool.Range(len(t.value), t.advancePass) }
+
+func (t *path) advanceChunk(lo, hi int) {
+	for c := lo; c < min(hi, t.rows); c++ {
+		if c < t.N {
+			t.value[c] += t.primalStep * t.step[c]
+		} else if t.isEquality(c) {
+			t.multiplier[c] += t.dualStep * t.step[c]
+		}
+	}
+	sides := t.sidesOf(lo, hi)
+	for k := range sides {
+		s := &sides[k]
+		if int(s.at) >= t.rows && s.sign > 0 {
+			t.value[s.at] += t.primalStep * (s.slackStep - t.primalShare*s.residual)
+		}
+		s.slack += t.primalStep * s.slackStep
+		s.dual += t.dualStep * s.dualStep
+	}
+	t.gatherMultipliers(sides)
+}
+
+func (t *path) gatherMultipliers(sides []side) {
+	last := int32(-1)
+	for k := range sides {
+		s := &sides[k]
+		if s.at != last {
+			t.multiplier[s.at], last = 0, s.at
+		}
+		t.multiplier[s.at] -= float64(s.sign) * s.dual
+	}
+}

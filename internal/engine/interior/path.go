@@ -1,0 +1,245 @@
+package interior
+
+// This file holds the iterate and its residuals.
+//
+// Every inequality is a side of a coordinate. The coordinates are the variables x, the rows'
+// activities Mx, and for each piece with a corner or a parabola its slope v, which lies between the
+// piece's Left and Right. A side has a slack and a dual, both positive, whose product goes to zero.
+
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/internal/engine/common/kkt"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+// A side says sign·(value[at] − bound) = slack ≥ 0.
+type side struct {
+	at                  int32
+	sign                float32
+	bound               float64
+	slack, dual         float64
+	residual            float64 // sign·(value − bound) − slack
+	slackStep, dualStep float64
+	aim                 float64 // the change of slack·dual that the step is for
+}
+
+// A path follows the central path of one problem.
+type path struct {
+	*form.Problem
+	system  *kkt.System
+	refiner *kkt.Refiner
+	rows    int // the end of the rows among the coordinates
+
+	sides   []side
+	oldAims []float64 // of the direction before the last corrector
+	first   []int32   // the sides of coordinate c are sides[first[c]:first[c+1]]
+	slopeOf []int32   // the coordinate of each variable's slope, or 0; nil without slopes
+	owner   []int32   // the variable of each slope
+
+	// For each coordinate. The multiplier is the upper dual less the lower, which for a row is −λ.
+	// An equality has no sides, and a multiplier of its own.
+	value, multiplier []float64
+	stiffness, push   []float64 // the multiplier's step is stiffness·(the value's step) − push
+
+	fit, dualResidual []float64 // Fx − y, and ∇f + Mᵀmultiplier + w
+	factored          []float64 // the regularized shifts and slacks
+	right, step       []float64 // of the linear system
+
+	measures
+	control
+	passes
+}
+
+// measures sum up the iterate.
+type measures struct {
+	primal, dual       float64 // the largest residuals
+	complementarity    float64 // Σ slack·dual
+	xSum, ySum         float64 // Σ|x|, and Σ|multiplier| over the rows
+	xLargest, yLargest float64
+	gradientSize       float64 // ‖∇f‖∞
+	objectiveSize      float64 // roughly
+}
+
+// passes are the loops over the coordinates, bound once.
+type passes struct {
+	measureSidesPass, measureColumnsPass, directionPass func(lo, hi int) par.Tally
+	diagonalPass, pushPass, rightPass, advancePass      func(lo, hi int)
+}
+
+func newPath(p *form.Problem, system *kkt.System) *path {
+	t := &path{Problem: p, system: system, refiner: kkt.NewRefiner(p.Pool, system), rows: p.N + p.M.Rows}
+	t.passes = passes{t.measureSides, t.measureColumns, t.recoverDirection, t.setDiagonal, t.setPush, t.setRight, t.advanceChunk}
+	all := form.NewArena(p.F.Rows + p.N + t.rows + 2*system.Size)
+	t.fit, t.dualResidual, t.factored = all.Take(p.F.Rows), all.Take(p.N), all.Take(t.rows)
+	t.right, t.step = all.Take(system.Size), all.Take(system.Size)
+	return t
+}
+
+// listSides lays out the coordinates and sides for the problem's present bounds and terms.
+func (t *path) listSides() {
+	t.listSlopes()
+	count := t.rows + len(t.owner)
+	if len(t.value) != count {
+		all := memory.Make[float64](4 * count)
+		t.value, t.multiplier, t.stiffness, t.push = all[:count], all[count:2*count], all[2*count:3*count], all[3*count:]
+		t.first = make([]int32, count+1)
+	}
+	for c := range count {
+		lo, hi := t.bounds(c)
+		t.first[c+1] = t.first[c]
+		for _, bound := range [2]float64{lo, hi} {
+			if !math.IsInf(bound, 0) && !t.isEquality(c) {
+				t.first[c+1]++
+			}
+		}
+	}
+	if total := int(t.first[count]); total <= cap(t.sides) {
+		t.sides = t.sides[:total]
+	} else {
+		t.sides, t.oldAims = memory.Make[side](total), make([]float64, total)
+	}
+	for c := range count {
+		lo, hi := t.bounds(c)
+		sides := t.sidesOf(c, c+1)
+		if len(sides) > 0 && !math.IsInf(lo, 0) {
+			sides[0], sides = side{at: int32(c), sign: 1, bound: lo}, sides[1:]
+		}
+		if len(sides) > 0 {
+			sides[0] = side{at: int32(c), sign: -1, bound: hi}
+		}
+	}
+}
+
+func (t *path) listSlopes() {
+	t.owner = t.owner[:0]
+	if t.Theta.OnlyBounds() {
+		t.slopeOf = nil
+		return
+	}
+	if t.slopeOf == nil {
+		t.slopeOf = make([]int32, t.N)
+	}
+	for j := range t.N {
+		t.slopeOf[j] = 0
+		if p := t.Theta.Piece(j); p.Left < p.Right {
+			t.slopeOf[j] = int32(t.rows + len(t.owner))
+			t.owner = append(t.owner, int32(j))
+		}
+	}
+}
+
+func (t *path) bounds(c int) (lo, hi float64) {
+	switch {
+	case c < t.N:
+		return t.Theta.LB[c], t.Theta.UB[c]
+	case c < t.rows:
+		return t.Lo[c-t.N], t.Hi[c-t.N]
+	}
+	p := t.Theta.Piece(int(t.owner[c-t.rows]))
+	return p.Left, p.Right
+}
+
+func (t *path) isEquality(c int) bool { return t.N <= c && c < t.rows && t.Lo[c-t.N] == t.Hi[c-t.N] }
+
+func (t *path) sidesOf(lo, hi int) []side { return t.sides[t.first[lo]:t.first[hi]] }
+
+// termGradient returns the slope that the iterate gives variable j's piece.
+func (t *path) termGradient(j int) float64 {
+	p := t.Theta.Piece(j)
+	if c := t.slopeOf[j]; c > 0 {
+		return p.Quadratic*t.value[j] + t.value[c]
+	}
+	return p.Quadratic*t.value[j] + p.Left
+}
+
+// slopeResidual returns the error in x − Kink = Smoothing·v + multiplier, for the slope v at c.
+func (t *path) slopeResidual(c int) float64 {
+	j := int(t.owner[c-t.rows])
+	p := t.Theta.Piece(j)
+	return t.value[j] - p.Kink - p.Smoothing*t.value[c] - t.multiplier[c]
+}
+
+// measure computes the residuals of the iterate, and the stiffness of its coordinates.
+func (t *path) measure() {
+	x := t.value[:t.N]
+	if t.M.Rows > 0 {
+		t.M.Mul(t.value[t.N:t.rows], x)
+	}
+	t.Gradient(t.dualResidual, t.fit, x)
+	t.gradientSize = kernels.MaxAbs(t.dualResidual)
+	smooth := (kernels.Dot(x, t.dualResidual) + kernels.Dot(x, t.G) - kernels.Dot(t.fit, t.Y)) / 2
+	t.M.AddMulT(t.dualResidual, 1, t.multiplier[t.N:t.rows])
+
+	sides := t.Pool.Reduce(len(t.value), t.measureSidesPass)
+	t.primal, t.yLargest, t.complementarity, t.ySum = sides.Max[0], sides.Max[1], sides.Sum[0], sides.Sum[1]
+	columns := t.Pool.Reduce(t.N, t.measureColumnsPass)
+	t.dual, t.xLargest, t.xSum = columns.Max[0], columns.Max[1], columns.Sum[0]
+	t.objectiveSize = math.Abs(smooth + columns.Sum[1])
+}
+
+func (t *path) measureSides(lo, hi int) (tally par.Tally) {
+	var primal, yLargest form.Largest
+	clear(t.stiffness[lo:hi])
+	sides := t.sidesOf(lo, hi)
+	for k := range sides {
+		s := &sides[k]
+		s.residual = float64(s.sign)*(t.value[s.at]-s.bound) - s.slack
+		if math.Abs(s.residual) <= roundingOfSlack*s.slack {
+			s.residual = 0 // the rounding of a far bound's slack is no violation
+		}
+		t.stiffness[s.at] += s.dual / s.slack
+		tally.Sum[0] += s.slack * s.dual
+		primal.See(s.residual)
+	}
+	for c := max(lo, t.N); c < min(hi, t.rows); c++ {
+		if t.isEquality(c) {
+			primal.See(t.value[c] - t.Lo[c-t.N])
+		}
+		yLargest.See(t.multiplier[c])
+		tally.Sum[1] += math.Abs(t.multiplier[c])
+	}
+	for c := max(lo, t.rows); c < hi; c++ {
+		primal.See(t.slopeResidual(c))
+	}
+	tally.Max[0], tally.Max[1] = primal.Value(), yLargest.Value()
+	return tally
+}
+
+// roundingOfSlack is the share of a slack up to which its residual is taken for rounding.
+const roundingOfSlack = 1e-14
+
+func (t *path) measureColumns(lo, hi int) (tally par.Tally) {
+	kernels.Axpy(1, t.multiplier[lo:hi], t.dualResidual[lo:hi])
+	for j := lo; j < hi; j++ {
+		if t.slopeOf != nil {
+			t.dualResidual[j] += t.termGradient(j)
+			tally.Sum[1] += t.Theta.Piece(j).Value(t.value[j])
+		}
+		tally.Sum[0] += math.Abs(t.value[j])
+	}
+	tally.Max[0], tally.Max[1] = kernels.MaxAbs(t.dualResidual[lo:hi]), kernels.MaxAbs(t.value[lo:hi])
+	return tally
+}
+
+// cornerRatio is how much nearer a variable must be to its corner than its slope is to the ends of
+// its range, to be put in the corner. The product of the two distances goes to zero.
+const cornerRatio = 0.01
+
+// export sets z to the iterate, with the variables that belong in a corner put there.
+func (t *path) export(z *form.Point) {
+	copy(z.X, t.value)
+	copy(z.W, t.multiplier)
+	y := t.multiplier[t.N:t.rows]
+	kernels.Combine(z.Lambda, -1, y, 0, y)
+	for j, c := range t.slopeOf {
+		z.W[j] += t.termGradient(j)
+		p := t.Theta.Piece(j)
+		if c > 0 && p.Smoothing == 0 && math.Abs(z.X[j]-p.Kink) < cornerRatio*min(t.value[c]-p.Left, p.Right-t.value[c]) {
+			z.X[j] = p.Kink
+		}
+	}
+}

@@ -1,0 +1,163 @@
+package split
+
+// This file holds what happens between iterations, now and then: the optimality check, the search
+// for rays, polishing, and changes of β and of the acceleration.
+
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine/common/inner"
+	"github.com/blockqp/blockqp/internal/engine/polish"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+const (
+	// The pause between checks is checkEvery plus the root of the steps so far.
+	checkEvery   = 10
+	polishRounds = 10
+	// A run has stalled when its distance to the tolerance has not halved in patience steps, plus
+	// patienceFactor times those before.
+	patience       = 100_000
+	patienceFactor = 10
+	// flopsPerEntry is how many flops of a factorization take as long as reading a sparse entry.
+	flopsPerEntry = 10
+	// vectorPasses is about how many vectors a step reads.
+	vectorPasses = 20
+)
+
+// schedule says when things are due, in steps of this solve.
+type schedule struct {
+	steps, nextCheck, nextAdaptation, nextPolish int
+
+	smooth            bool // there are no rows, bounds or terms
+	adaptations       int
+	bestDistance      float64
+	probed, probeEnds int
+	bestAt            int
+	cgStepsSeen       int
+	work              float64
+	workedUpTo        int
+}
+
+// review checks the point, and does whatever else is due. It reports whether it replaced v.
+func (e *Engine) review(r *run.Run) (restarted bool, err error) {
+	it := e.iteration
+	e.watchProgress(r, e.check(r))
+	e.nextCheck = e.steps + checkEvery + int(math.Sqrt(float64(e.steps)))
+	if !r.Done() && e.steps >= e.nextPolish {
+		err = e.polish(r)
+	}
+	if err != nil || r.Done() {
+		return false, err
+	}
+	probed := e.probed
+	beta, wanted := e.nextBeta(), e.accelerator.wantsRestart()
+	turned := e.accelerator.changeTurn(e.steps, e.bestDistance)
+	if beta != e.beta || probed != e.probed {
+		return true, e.changeBeta(r, beta)
+	}
+	if e.system != nil && e.version != e.system.Version {
+		err = e.prepare(r)
+	}
+	if wanted || turned {
+		kernels.Combine(it.v, 1-1/it.gamma, it.v, 1/it.gamma, it.next) // the plain step
+		e.restart(r)
+	}
+	return wanted || turned, err
+}
+
+func (e *Engine) check(r *run.Run) (distance float64) {
+	e.iteration.export(e.point)
+	return r.Check(e.point, e.scaled.Scaling).Distance
+}
+
+func (e *Engine) watchProgress(r *run.Run, distance float64) {
+	if distance < e.bestDistance/2 {
+		e.bestDistance, e.bestAt = distance, e.steps
+	} else {
+		r.CheckDrift(e.earlier, e.point, e.scaled.Scaling)
+	}
+	e.earlier.CopyFrom(e.point)
+	e.iteration.reduction = e.innerReduction()
+	switch {
+	case !(kernels.MaxAbs(e.iteration.next) <= math.MaxFloat64):
+		r.GiveUp(run.Diverged, overflowMessage)
+	case e.steps > patience+(1+patienceFactor)*e.bestAt:
+		r.GiveUp(run.Stalled, stallMessage)
+	default:
+		e.countWork()
+		e.yields(r)
+	}
+}
+
+// innerReduction returns what to ask of CG: more once the errors of loose solves may be what holds
+// up progress, and a great deal if there is nothing to the problem but its linear system.
+func (e *Engine) innerReduction() float64 {
+	const grace, tight = 200, 1e-8
+	if e.smooth {
+		return tight
+	}
+	slow := grace / float64(max(grace, e.steps-e.bestAt))
+	return max(tight, cgReduction*slow*slow*slow)
+}
+
+const (
+	overflowMessage = "the iterates overflowed; check the scale of the data, and any term of your own"
+	stallMessage    = "the iterates stopped improving; try a looser tolerance, units that bring the solution nearer to 1, or another β"
+)
+
+func (e *Engine) yields(r *run.Run) bool {
+	if e.Yield != nil && !r.Done() && e.Yield(e.work) {
+		r.GiveUp(run.Stalled, stallMessage)
+	}
+	return r.Done()
+}
+
+// countWork adds the steps since it was last called.
+func (e *Engine) countWork() {
+	steps := e.steps - e.workedUpTo
+	if cg, ok := e.iteration.inner.(*inner.CG); ok {
+		steps += cg.Steps() - e.cgStepsSeen
+		e.cgStepsSeen = cg.Steps()
+	}
+	e.work += float64(steps) * e.stepWork()
+	e.workedUpTo = e.steps
+}
+
+// stepWork returns the entries that one step, or one step of CG, reads.
+func (e *Engine) stepWork() float64 {
+	p := e.scaled
+	vectors := vectorPasses * float64(p.N+p.M.Rows+p.F.Rows) / 4 // a vector's entry costs less than a matrix's
+	if e.system != nil {
+		return 2*float64(e.system.Entries()) + vectors
+	}
+	return 2*float64(p.Matrices().Entries()) + vectors
+}
+
+// factorCost returns the number of steps that cost as much as preparing the inner solve.
+func (e *Engine) factorCost() int {
+	const linearizedCost = 30
+	switch {
+	case e.system != nil:
+		return int(e.system.Flops() / flopsPerEntry / e.stepWork())
+	case e.Inner == run.Linearized:
+		return linearizedCost
+	}
+	return 0
+}
+
+// polish tries the active set, and puts off the next try until the steps have cost as much.
+func (e *Engine) polish(r *run.Run) error {
+	if e.system == nil || len(e.scaled.Theta.Groups) > 0 {
+		e.nextPolish = math.MaxInt
+		return nil
+	}
+	if e.polisher == nil {
+		e.polisher = polish.New(e.scaled, e.system)
+	}
+	rounds, err := e.polisher.Try(r, e.point, e.beta, polishRounds)
+	cost := (rounds + 1) * (checkEvery + e.factorCost())
+	e.nextPolish = e.steps + e.steps/5 + cost
+	return err
+}

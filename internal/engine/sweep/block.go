@@ -1,0 +1,178 @@
+package sweep
+
+// This file chooses how each block is updated.
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine/common/inner"
+	"github.com/blockqp/blockqp/internal/linalg/ldl"
+	"github.com/blockqp/blockqp/internal/linalg/order"
+	"github.com/blockqp/blockqp/internal/sys/par"
+)
+
+const (
+	// factorEntryBytes is what an entry of a factor takes, with its share of indices and workspace.
+	factorEntryBytes = 12
+	// Unasked, a block is factored only if a solve with the factor costs no more than some passes
+	// over its matrices, and factoring no more than some hundreds. Small factors always are.
+	cheapFill, cheapFlops     = 30, 1e4
+	smallFactor, smallFactors = 1 << 19, 1 << 29
+	// largeShare is the part of the work from which a block computes on the whole pool by itself.
+	largeShare = 0.3
+)
+
+// A kind is a way to update a block.
+type kind uint8
+
+const (
+	separate kind = iota // Sᵢᵢ + Rᵢ is diagonal and θᵢ separable: one variable after another
+	joint                // the whole gradient, then one proximal step with a diagonal metric
+	solved               // θᵢ = 0: a linear solve
+	slacks               // the projection of the ranged rows' slacks
+)
+
+// A block is a set of variables that move together.
+type block struct {
+	kind       kind
+	linearized bool
+	disjoint   bool // its variables share no row, so they can move at once
+	large      bool
+	label      int32
+	members    []int32
+	offset     int   // of its share in a state's workspace
+	work       int   // entries of K, and one for each variable
+	terms      []int // the places in members where a term that is not separable starts
+
+	part      part
+	solver    inner.Solver // nil where Sᵢᵢ + Rᵢ is diagonal
+	curvature float64      // rᵢ
+	estimate  float64      // a bound on λmax(Sᵢᵢ + Rᵢ), for a linearized block
+	singular  bool
+}
+
+// divide builds the blocks that the labels describe. If freeMayPart is set, it returns
+// errDearFreeBlock rather than leave some of the variables to CG.
+func (pl *Plan) divide(ctx context.Context, labels []int32, freeMayPart bool) error {
+	members, start := sortByLabel(labels)
+	pl.labels, pl.count, pl.blocks = labels, len(start)-1, nil
+	if err := pl.checkProximal(); err != nil {
+		return err
+	}
+	pl.visits = make([]int32, pl.count, pl.count+1)
+	mostlyLone, pr := 2*pl.count > len(labels), pl.newProbe(labels)
+	for label := range int32(pl.count) {
+		own := members[start[label]:start[label+1]]
+		if mostlyLone && len(own) == 1 && jointTerm(&pl.problem.Theta, int(own[0])) == nil {
+			pl.visits[label] = own[0]
+			continue
+		}
+		b := block{label: label, members: own, offset: int(start[label])}
+		if err := cmp.Or(pr.classify(&b), ctx.Err()); err != nil {
+			return err
+		}
+		pl.visits[label], pl.blocks = ^int32(len(pl.blocks)), append(pl.blocks, b)
+	}
+	if len(pl.ranged) > 0 {
+		pl.visits, pl.blocks = append(pl.visits, ^int32(len(pl.blocks))), append(pl.blocks, block{kind: slacks, large: true})
+	}
+	pl.links = pl.findLinks()
+	return pl.eachBlock(func(b *block) error { return pl.attachSolver(ctx, b, freeMayPart && pl.count > 1) })
+}
+
+// classify sets the block's kind, and extracts its matrices unless they are diagonal.
+func (pr *probe) classify(b *block) error {
+	theta, smooth := &pr.problem.Theta, true
+	for at, j := range b.members {
+		b.work += 1 + pr.coupling.Len(int(j))
+		smooth = smooth && theta.Free(int(j))
+		if g := jointTerm(theta, int(j)); g != nil && g.Lo == int(j) {
+			b.terms = append(b.terms, at)
+		}
+	}
+	b.large = float64(b.work) >= largeShare*float64(len(pr.coupling.Idx)+pr.problem.N)
+	b.linearized, b.disjoint = pr.linearizesAll(), pr.disjoint(b.label, b.members)
+	if !b.disjoint {
+		b.part = pr.extract(pr.own.matrix, b.members, pr.poolOf(b))
+	}
+	switch {
+	case b.disjoint && b.terms == nil:
+		b.kind = separate
+	case b.disjoint:
+		b.kind = joint
+	case smooth && !b.linearized:
+		b.kind = solved
+	case b.linearized || !pr.plain():
+		b.kind, b.linearized = joint, true
+	case b.part.cancels(b.part.weights(pr.weight)):
+		b.kind = joint
+	default:
+		return inexactError(b.label, "it has a term or bounds, and its part of H + FᵀF + βAᵀA is not diagonal")
+	}
+	return nil
+}
+
+// An InexactError says that Plain has no exact update for a block.
+type InexactError struct{ run.InputError }
+
+func (e *InexactError) Unwrap() error { return &e.InputError }
+
+func inexactError(label int32, why string) error {
+	return &InexactError{run.InputError{Field: "Sweep.Plain", Reason: fmt.Sprintf(
+		"block %d cannot be solved exactly, since %s; ask for linearized steps, or use smaller blocks", label+1, why)}}
+}
+
+func (pl *Plan) poolOf(b *block) *par.Pool {
+	if b.large {
+		return pl.problem.Pool
+	}
+	return nil
+}
+
+func (pl *Plan) attachSolver(ctx context.Context, b *block, mayPart bool) error {
+	pool, choice := pl.poolOf(b), pl.settings.Inner
+	switch {
+	case b.linearized && !b.disjoint && pl.inUserUnits():
+		b.solver = inner.NewLinearized(pool, b.part.Matrices, inner.Uniform)
+	case b.linearized && !b.disjoint:
+		b.solver = inner.NewLinearized(pool, b.part.Matrices, inner.Jacobi)
+	case b.kind == solved && choice == run.CG:
+		b.solver = inner.NewCG(pool, b.part.Matrices)
+	case b.kind == solved:
+		direct, err := inner.NewDirect(ctx, pool, b.part.Matrices, pl.budget(b), inner.Exact)
+		switch {
+		case !errors.Is(err, order.ErrTooDense):
+			b.solver = direct
+			return err
+		case choice == run.Cholesky:
+			return &run.InputError{Field: "Inner", Reason: fmt.Sprintf(
+				"the factor of block %d would not fit in memory; use cg or linearized, more blocks, or a higher memory limit", b.label+1)}
+		case mayPart:
+			return errDearFreeBlock
+		}
+		b.solver = inner.NewCG(pool, b.part.Matrices)
+	}
+	return nil
+}
+
+// budget gives the block a share of the memory in proportion to its entries.
+func (pl *Plan) budget(b *block) ldl.Budget {
+	share := float64(b.work) / float64(len(pl.coupling.Idx)+pl.problem.N)
+	budget := ldl.Budget{Entries: max(1, int64(share*float64(pl.memory/factorEntryBytes))), Factorizations: 1}
+	if pl.settings.Inner != run.Cholesky {
+		budget.Entries = min(budget.Entries, max(smallFactor, cheapFill*int64(b.work)))
+		budget.Flops = max(smallFactors, cheapFlops*float64(b.work))
+	}
+	return budget
+}
+
+// hasLone reports whether any block is visited as a lone variable.
+func (pl *Plan) hasLone() bool { return len(pl.visits) > len(pl.blocks) }
+
+// anyBlock reports whether some block, other than the lone variables, has the property.
+func (pl *Plan) anyBlock(has func(b block) bool) bool { return slices.ContainsFunc(pl.blocks, has) }

@@ -1,0 +1,120 @@
+package sweep
+
+// This file gives each variable the number of its block.
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/problem/blocks"
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+// requestedLabels returns the blocks that the options or the problem ask for, or nil.
+func requestedLabels(ctx context.Context, p *form.Problem, sizes []int, s *run.SweepSettings) ([]int32, error) {
+	switch {
+	case s.Partition != nil:
+		labels := ranks(s.Partition)
+		return labels, checkGroups(p, labels, "Sweep.Partition")
+	case s.BlockCount == 1:
+		return make([]int32, p.N), nil
+	case s.BlockCount > 1 && s.Contiguous:
+		return blocks.Contiguous(couplingOf(p), s.BlockCount), nil
+	case s.BlockCount > 1:
+		return blocks.Multilevel(ctx, p.Pool, couplingOf(p), s.BlockCount)
+	case len(sizes) > 0:
+		labels, next := make([]int32, 0, p.N), int32(0)
+		for _, size := range sizes {
+			for range size {
+				labels = append(labels, next)
+			}
+			next += int32(min(size, 1))
+		}
+		return labels, checkGroups(p, labels, "Blocks")
+	}
+	return nil, nil
+}
+
+// ranks numbers the distinct labels from 0, in increasing order.
+func ranks(given []int) []int32 {
+	distinct := slices.Clone(given)
+	slices.Sort(distinct)
+	distinct = slices.Compact(distinct)
+	labels := make([]int32, len(given))
+	for j, label := range given {
+		rank, _ := slices.BinarySearch(distinct, label)
+		labels[j] = int32(rank)
+	}
+	return labels
+}
+
+func couplingOf(p *form.Problem) blocks.Coupling {
+	c := blocks.Coupling{N: p.N, H: p.H.ByRows(), Rows: []*csr.Matrix{p.F.ByRows(), p.M.ByRows()}}
+	for _, g := range p.Theta.Groups {
+		if g.Separable == nil {
+			c.Groups = append(c.Groups, [2]int{g.Lo, g.Hi})
+		}
+	}
+	return c
+}
+
+func checkGroups(p *form.Problem, labels []int32, field string) error {
+	for j := 1; j < p.N; j++ {
+		if g := jointTerm(&p.Theta, j); g != nil && j > g.Lo && labels[j] != labels[j-1] {
+			return &run.InputError{Field: field, Reason: fmt.Sprintf(
+				"the term on variables %d to %d is not separable, but lies in blocks %d and %d", g.Lo+1, g.Hi, labels[j-1]+1, labels[j]+1)}
+		}
+	}
+	return nil
+}
+
+// jointTerm returns the term of variable j if that is not separable, and otherwise nil.
+func jointTerm(theta *form.Theta, j int) *form.Group {
+	if g := theta.GroupOf(j); g != nil && g.Separable == nil {
+		return g
+	}
+	return nil
+}
+
+// naturalLabels returns the blocks to use when none are given. The free variables come first, as
+// one block if gatherFree is set. The others are one block if they do not touch each other, and
+// otherwise each is alone, or with the rest of its term.
+func (pl *Plan) naturalLabels(gatherFree bool) []int32 {
+	p := pl.problem
+	labels, others := make([]int32, p.N), []int32(nil)
+	for j := range p.N {
+		if !gatherFree || !p.Theta.Free(j) {
+			labels[j], others = 1, append(others, int32(j))
+		}
+	}
+	label := int32(min(1, p.N-len(others)))
+	together := pl.newProbe(labels).disjoint(1, others)
+	for at, j := range others {
+		if g := jointTerm(&p.Theta, int(j)); !together && at > 0 && (g == nil || g.Lo == int(j)) {
+			label++
+		}
+		labels[j] = label
+	}
+	return labels
+}
+
+// sortByLabel lists the variables block by block, in increasing order within each. Block b is
+// members[start[b]:start[b+1]].
+func sortByLabel(labels []int32) (members, start []int32) {
+	start = make([]int32, slices.Max(labels)+2)
+	for _, b := range labels {
+		start[b+1]++
+	}
+	for b := 1; b < len(start); b++ {
+		start[b] += start[b-1]
+	}
+	members, next := make([]int32, len(labels)), slices.Clone(start)
+	for j, b := range labels {
+		members[next[b]] = int32(j)
+		next[b]++
+	}
+	return members, start
+}

@@ -1,0 +1,140 @@
+package sweep
+
+// This file scales and adapts the penalties. Row k gets
+//
+//	βₖ = β / Σⱼ Mₖⱼ²/dⱼ,
+//
+// with d the diagonal of H + FᵀF, and the sum over the variables that θ does not pin. The sum is how
+// far the row gives way to a unit change of its multiplier, so β has no units. The exact updates
+// need no other scaling, since they are the same in any units of the variables.
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
+)
+
+const (
+	// fewBlocks is two, and the slacks.
+	fewBlocks = 3
+	// betaRange bounds how far β may move from its start, either way.
+	betaRange = 1e6
+	// betaStep bounds one change, since the errors answer it only after some sweeps.
+	betaStep = 4.0
+	// firstReview is the sweep of the first change, and reviewGrowth the ratio between later ones.
+	firstReview  = 8
+	reviewGrowth = 1.4
+	// maxChanges makes the changes finitely many, after which the iteration is the paper's.
+	maxChanges = 50
+	// A change must move the penalties by this factor on average, or more if it costs a factorization.
+	worthSteps, worthFactors = 1.3, 2.5
+	// leastCurvature is the share of the typical curvature that any variable is credited with.
+	leastCurvature = 0.1
+)
+
+// A regime is the first β, and the ratio of the primal and dual errors, either way, that leaves it alone.
+type regime struct{ first, tolerated float64 }
+
+// With many blocks a high penalty shortens every block's step, and the dual error lags whatever β
+// is, so that balancing the errors exactly does harm. With few blocks neither holds.
+var many, few = regime{6, 8}, regime{32, 1.5}
+
+// A tuner chooses the penalties of one plan.
+type tuner struct {
+	regime
+	softness []float64 // 1/dⱼ
+	proposal []float64
+	review   int // the sweep from which the next change may come
+	changes  int
+	// imbalance sums log(primal/dual) over the samples since the last review.
+	imbalance float64
+	samples   int
+}
+
+// newTuner gives the plan its first penalties.
+func newTuner(pl *Plan) *tuner {
+	p := pl.problem
+	t := &tuner{regime: many, softness: softness(p), proposal: make([]float64, p.M.Rows)}
+	if pl.Blocks() <= fewBlocks {
+		t.regime = few
+	}
+	pl.beta = cmp.Or(pl.settings.Beta, t.first)
+	t.propose(p, pl.beta, nil)
+	copy(pl.weight, t.proposal)
+	return t
+}
+
+// softness returns 1/dⱼ. A variable with little curvature of its own is credited with some of what
+// is typical in the equilibrated problem.
+func softness(p *form.Problem) []float64 {
+	d, _ := p.H.Diagonal()
+	p.F.AddColumnSquares(d, nil)
+	scale, typical := form.Equilibrate(context.Background(), p).Column, 0.0
+	for j := range d {
+		d[j] += p.Theta.Piece(j).Quadratic
+		typical += d[j] * scale[j] * scale[j] / float64(p.N)
+	}
+	for j := range d {
+		d[j] = 1 / max(d[j], leastCurvature*orOne(typical)/(scale[j]*scale[j]))
+	}
+	return d
+}
+
+// propose computes the penalties for beta at the point x, or with every variable free if x is nil.
+func (t *tuner) propose(p *form.Problem, beta float64, x []float64) {
+	rows := p.M.ByRows()
+	for k := range t.proposal {
+		columns, values := rows.Row(k)
+		all, free := 0.0, 0.0
+		for at, j := range columns {
+			give := values[at] * values[at] * t.softness[j]
+			all += give
+			if x == nil || !math.IsInf(p.Theta.Curvature(int(j), x[j]), 1) {
+				free += give
+			}
+		}
+		t.proposal[k] = beta / orOne(max(free, all/float64(max(1, len(columns)))))
+	}
+}
+
+// restart begins the schedule of changes anew, for another solve.
+func (t *tuner) restart() { t.review, t.changes, t.imbalance, t.samples = firstReview, 0, 0, 0 }
+
+// observe takes note of a test, and reports whether it has set new penalties in the plan.
+func (t *tuner) observe(s *State, report *judge.Report) bool {
+	if ratio := math.Log(report.Ratios.Primal / report.Ratios.Dual); !math.IsNaN(ratio) {
+		limit := math.Log(t.tolerated * betaStep * betaStep)
+		t.imbalance += form.Clip(ratio, -limit, limit)
+		t.samples++
+	}
+	if s.sweeps < t.review || t.changes >= maxChanges || t.samples == 0 {
+		return false
+	}
+	imbalance := t.imbalance / float64(t.samples)
+	factor := math.Exp((imbalance - form.Clip(imbalance, -math.Log(t.tolerated), math.Log(t.tolerated))) / 2)
+	t.review, t.imbalance, t.samples = int(reviewGrowth*float64(s.sweeps))+firstReview, 0, 0
+	beta := form.Clip(s.beta*factor, t.first/betaRange, t.first*betaRange)
+	t.propose(s.problem, beta, s.x)
+	if !t.worthwhile(s.Plan) {
+		return false
+	}
+	s.beta = beta
+	copy(s.weight, t.proposal)
+	t.changes++
+	return true
+}
+
+func (t *tuner) worthwhile(pl *Plan) bool {
+	worth, moved := worthSteps, 0.0
+	if pl.anyBlock(func(b block) bool { return b.solver != nil }) {
+		worth = worthFactors
+	}
+	for k, next := range t.proposal {
+		change := math.Log(next / pl.weight[k])
+		moved += change * change / float64(len(t.proposal))
+	}
+	return math.Sqrt(moved) > math.Log(worth)
+}

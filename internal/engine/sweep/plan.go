@@ -1,0 +1,135 @@
+// Package sweep is the iteration of Chen, Li, Liu and Ye, "Extended ADMM and BCD for Nonseparable
+// Convex Minimization Models with Quadratic Coupling Terms". With f the smooth part and a penalty
+// βₖ for each row, it minimizes
+//
+//	L(x, s; λ) = f(x) + θ(x) − λᵀ(Mx − s) + ½ Σ βₖ (Mx − s)ₖ²,  lo ≤ s ≤ hi,
+//
+// over one block of x at a time, and over the slacks s as one more block, and then steps
+// λₖ −= γβₖ(Mx − s)ₖ. The Hessian of L in x is S = H + FᵀF + Mᵀdiag(β)M. A sweep costs O(entries),
+// plus the solves with the blocks' factors, however many blocks there are.
+//
+// A [Plan] holds what stays fixed during a sweep, a [State] one run's iterate, and the [Engine]
+// drives them to a solution.
+package sweep
+
+import (
+	"context"
+	"errors"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+// A Plan is a problem divided into blocks, with the means to update each. Any number of states can
+// sweep with one prepared plan at once.
+type Plan struct {
+	problem  *form.Problem
+	settings *run.Settings
+	memory   int64 // for all factors together
+
+	labels []int32 // the block of each variable
+	count  int     // of the blocks of variables
+	blocks []block
+	// visits lists the blocks in cyclic order: j stands for the lone variable j, and ^k for blocks[k].
+	visits []int32
+	ranged []int32 // the rows that have a slack
+	links  [][]int32
+
+	coupling    coupling
+	own         proximalHessian
+	coordinates []coordinate // nil if every block is solved
+
+	beta, gamma  float64
+	weight, root []float64 // βₖ and √βₖ
+	repaired     int       // a block that needed a proximal term to be definite, or −1
+}
+
+// errDearFreeBlock says that the free variables, which nobody asked to keep together, had better part.
+var errDearFreeBlock = errors.New("sweep: the free variables have no cheap factor")
+
+// NewPlan divides p into blocks and chooses their updates. sizes are the problem's own blocks, or
+// nil. An error is a *run.InputError, or the context's.
+func NewPlan(ctx context.Context, p *form.Problem, sizes []int, s *run.Settings) (*Plan, error) {
+	if err := checkMethod(p, s); err != nil {
+		return nil, err
+	}
+	pl := &Plan{problem: p, settings: s, memory: s.MemoryFor(p.N + p.F.Rows + p.M.Rows), beta: orOne(s.Beta), gamma: orOne(s.Gamma),
+		coupling: newCoupling(p), own: newProximalHessian(p, &s.Sweep), ranged: rangedRows(p)}
+	pl.weight, pl.root = form.Filled(p.M.Rows, pl.beta), make([]float64, p.M.Rows)
+
+	labels, err := requestedLabels(ctx, p, sizes, &s.Sweep)
+	if err != nil {
+		return nil, err
+	}
+	if labels != nil {
+		return pl, pl.divide(ctx, labels, false)
+	}
+	err = pl.divide(ctx, pl.naturalLabels(!pl.linearizesAll()), true)
+	if errors.Is(err, errDearFreeBlock) {
+		err = pl.divide(ctx, pl.naturalLabels(false), false)
+	}
+	return pl, err
+}
+
+func checkMethod(p *form.Problem, s *run.Settings) error {
+	switch {
+	case !p.Matrices().HasEntries():
+		return &run.InputError{Field: "Method", Reason: "a sweep reads the matrices block by block, which an operator does not allow; use auto or split"}
+	case p.M.Rows > 0 && (s.Method == run.BCD || s.Method == run.RPBCD || s.Method == run.BCPG):
+		return &run.InputError{Field: "Method", Reason: "block coordinate descent cannot enforce the rows of A or C; use admm, rpadmm or auto"}
+	case s.Method == run.BCPG && (s.Inner == run.Cholesky || s.Inner == run.CG):
+		return &run.InputError{Field: "Inner", Reason: "bcpg takes linearized steps; use bcd to solve the blocks"}
+	}
+	return nil
+}
+
+func rangedRows(p *form.Problem) (rows []int32) {
+	for k, lo := range p.Lo {
+		if lo != p.Hi[k] {
+			rows = append(rows, int32(k))
+		}
+	}
+	return rows
+}
+
+func orOne(v float64) float64 {
+	if v == 0 {
+		return 1
+	}
+	return v
+}
+
+func (pl *Plan) plain() bool { return pl.settings.Sweep.Plain }
+
+func (pl *Plan) linearizesAll() bool {
+	return pl.settings.Inner == run.Linearized || pl.settings.Method == run.BCPG
+}
+
+// inUserUnits reports whether the penalties and the linearized steps go without scaling.
+func (pl *Plan) inUserUnits() bool { return pl.plain() || pl.settings.Sweep.Curvature != nil }
+
+// Blocks returns the number of blocks, counting the slacks as one.
+func (pl *Plan) Blocks() int { return len(pl.visits) }
+
+// Entries returns the work of one sweep in matrix entries, without the blocks' solves.
+func (pl *Plan) Entries() int { return len(pl.coupling.Idx) + pl.problem.N + pl.problem.M.Rows }
+
+// Affine reports whether a sweep is an affine map: there are no terms, bounds or ranged rows.
+func (pl *Plan) Affine() bool {
+	for j := range pl.problem.N {
+		if !pl.problem.Theta.Free(j) {
+			return false
+		}
+	}
+	return len(pl.ranged) == 0
+}
+
+// Linearizes reports whether any block takes linearized steps.
+func (pl *Plan) Linearizes() bool {
+	for k := range pl.blocks {
+		if pl.blocks[k].linearized {
+			return true
+		}
+	}
+	return pl.linearizesAll()
+}

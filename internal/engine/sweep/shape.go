@@ -1,0 +1,39 @@
+package sweep
+
+import "github.com/blockqp/blockqp/internal/problem/form"
+
+// A role is all that the choice of blocks and updates knows of a variable or a row, apart from the
+// matrices.
+type role uint8
+
+const (
+	freeVariable role = iota
+	separableVariable
+	firstOfTerm
+	restOfTerm
+	equalityRow
+	rangedRow
+)
+
+// shapeOf returns the roles of the variables and then of the rows.
+func shapeOf(p *form.Problem) []role {
+	shape := make([]role, p.N+p.M.Rows)
+	for j := range p.N {
+		switch g := jointTerm(&p.Theta, j); {
+		case p.Theta.Free(j):
+			shape[j] = freeVariable
+		case g == nil:
+			shape[j] = separableVariable
+		case g.Lo == j:
+			shape[j] = firstOfTerm
+		default:
+			shape[j] = restOfTerm
+		}
+	}
+	for k, lo := range p.Lo {
+		if shape[p.N+k] = equalityRow; lo != p.Hi[k] {
+			shape[p.N+k] = rangedRow
+		}
+	}
+	return shape
+}

@@ -1,0 +1,181 @@
+package sweep
+
+// This file holds one run's iterate, and the steps that are not a block's.
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/engine/common/inner"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+// A State is an iterate with the workspace to advance it. It serves one goroutine, and after its
+// creation allocates nothing.
+type State struct {
+	*Plan
+	v            []float64 // [x; fit; force], which K multiplies
+	x, fit       []float64 // fit is Fx − y
+	force, dual  []float64 // √β(Mx − s) − dual, and λ/√β
+	slack        []float64 // s, which on an equality is its right-hand side
+	sweeps       int
+	awake, order []int32 // the visits that do not rest, in cyclic and in random order
+	random       rand.PCG
+
+	pool           *par.Pool
+	solvers        []inner.Solver
+	target, result []float64 // of the blocks' updates, each at its offset
+	spare          []float64 // for Residual
+	current        *block
+	passes         [passKinds]func(lo, hi int)
+	waves          *waves
+	touched        float64 // keeps the loads of touch alive
+}
+
+// NewReplica returns a state that can sweep while others do, until the plan is prepared again.
+func (pl *Plan) NewReplica() *State {
+	s := pl.newState(nil)
+	s.spare = padded[float64](len(s.force))
+	if s.target == nil {
+		s.target, s.result = padded[float64](len(s.x)), padded[float64](len(s.x))
+	}
+	for k, solver := range s.solvers {
+		if pl.blocks[k].kind == solved {
+			s.solvers[k] = solver.Share()
+		}
+	}
+	return s
+}
+
+// newState returns a state that uses the plan's own solvers.
+func (pl *Plan) newState(pool *par.Pool) *State {
+	p := pl.problem
+	s := &State{Plan: pl, pool: pool, v: padded[float64](pl.coupling.Cols), order: padded[int32](len(pl.visits)),
+		dual: padded[float64](p.M.Rows), slack: padded[float64](p.M.Rows), solvers: make([]inner.Solver, len(pl.blocks))}
+	s.awake = append(s.awake, pl.visits...)
+	s.x, s.fit, s.force = s.v[:p.N], s.v[p.N:p.N+p.F.Rows], s.v[p.N+p.F.Rows:]
+	for k := range pl.blocks {
+		s.solvers[k] = pl.blocks[k].solver
+	}
+	if len(pl.blocks) > 0 {
+		s.target, s.result = padded[float64](p.N), padded[float64](p.N)
+	}
+	s.bindPasses()
+	if pl.links != nil && pool.Threads() > 1 {
+		s.waves = newWaves(s)
+	}
+	return s
+}
+
+// padded returns a slice with room after it, so that small states of different cores share no
+// cache line.
+func padded[T any](length int) []T {
+	const room = 32
+	return make([]T, length, length+room)
+}
+
+// Load sets the iterate to x and the multipliers lambda, with the slacks nearest to Mx. A nil
+// vector is zero.
+func (s *State) Load(x, lambda []float64) {
+	p := s.problem
+	clear(s.x[copy(s.x, x):])
+	clear(s.dual)
+	for k, value := range lambda {
+		s.dual[k] = value / s.root[k]
+	}
+	copy(s.slack, p.Lo)
+	s.multiply()
+	for _, k := range s.ranged {
+		s.slack[k] = form.Clip(s.force[k]/s.root[k], p.Lo[k], p.Hi[k])
+	}
+	s.offsetRows()
+	s.sweeps = 0
+}
+
+// Seed selects the stream of permutations with the given number, among those of the seed, and
+// wakes every block.
+func (s *State) Seed(seed, stream uint64) {
+	s.random.Seed(scramble(seed), scramble(stream^scramble(seed+1)))
+	s.awake, s.order = append(s.awake[:0], s.visits...), append(s.order[:0], s.visits...)
+}
+
+// scramble is the output function of SplitMix64, which takes neighbouring numbers far apart.
+func scramble(z uint64) uint64 {
+	z += 0x9e3779b97f4a7c15
+	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
+	z = (z ^ z>>27) * 0x94d049bb133111eb
+	return z ^ z>>31
+}
+
+// X returns the iterate's variables. The caller must not modify them.
+func (s *State) X() []float64 { return s.x }
+
+// Multipliers sets dst to λ.
+func (s *State) Multipliers(dst []float64) { kernels.Multiply(dst, s.dual, s.root) }
+
+// refresh computes afresh the parts of v that the updates keep current.
+func (s *State) refresh() {
+	s.multiply()
+	s.offsetRows()
+}
+
+// multiply sets fit to Fx − y and force to √βMx.
+func (s *State) multiply() {
+	if len(s.v) == len(s.x) {
+		return
+	}
+	kernels.Combine(s.fit, -1, s.problem.Y, 0, s.problem.Y)
+	clear(s.force)
+	for j, x := range s.x {
+		if x != 0 {
+			s.coupling.spread(s.coupling.tail[j], s.coupling.Ptr[j+1], x, s.v)
+		}
+	}
+}
+
+func (s *State) offsetRows() {
+	for k, root := range s.root {
+		s.force[k] -= root*s.slack[k] + s.dual[k]
+	}
+}
+
+// DualStep takes the step λ −= γβ(Mx − s).
+func (s *State) DualStep() {
+	for k, force := range s.force {
+		step := s.gamma * (force + s.dual[k])
+		s.dual[k] -= step
+		s.force[k] = force + step
+	}
+}
+
+// updateSlacks minimizes L over the slacks.
+func (s *State) updateSlacks() {
+	p := s.problem
+	for _, k := range s.ranged {
+		next := form.Clip(s.slack[k]+s.force[k]/s.root[k], p.Lo[k], p.Hi[k])
+		s.force[k] -= s.root[k] * (next - s.slack[k])
+		s.slack[k] = next
+	}
+}
+
+// finite reports whether no value has overflowed.
+func (s *State) finite() bool {
+	const huge = 1e300
+	return kernels.MaxAbs(s.x) < huge && kernels.MaxAbs(s.force) < huge
+}
+
+// reweigh takes up the plan's new penalties, and keeps x, λ and the slacks.
+func (s *State) reweigh(ctx context.Context) error {
+	before := slices.Clone(s.root)
+	if err := s.Prepare(ctx); err != nil {
+		return err
+	}
+	for k, root := range s.root {
+		s.dual[k] *= before[k] / root
+	}
+	s.refresh()
+	return nil
+}

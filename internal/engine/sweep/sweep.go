@@ -1,0 +1,80 @@
+package sweep
+
+// This file holds the sweep itself.
+
+import (
+	"context"
+	"math/bits"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+)
+
+const (
+	// refreshSweeps is how long the running products may drift. A refresh costs half a sweep.
+	refreshSweeps = 64
+	// maxThinning bounds how much rarer the passes over all variables become while most rest.
+	maxThinning = 9
+	// pollWork is the number of entries between two looks at the context.
+	pollWork = 1 << 18
+)
+
+func (pl *Plan) permutes() bool {
+	return pl.settings.Method == run.RPADMM || pl.settings.Method == run.RPBCD
+}
+
+// Sweep updates every block, in cyclic order or in a fresh random one, and then the multipliers.
+// It reports whether it got that far before ctx ended.
+func (s *State) Sweep(ctx context.Context, permute bool) bool {
+	order := s.awake
+	if permute {
+		s.shuffle()
+		order = s.order
+	}
+	if s.waves != nil && !s.waves.updateAll(ctx, order) || s.waves == nil && !s.updateAll(ctx, order, permute) {
+		return false
+	}
+	s.DualStep()
+	if s.sweeps++; s.sweeps%(refreshSweeps*s.thinning()) == 0 {
+		s.refresh()
+	}
+	return true
+}
+
+// thinning returns by what factor the resting variables have shortened a sweep.
+func (s *State) thinning() int { return min(maxThinning, len(s.visits)/max(1, len(s.awake))) }
+
+// updateAll updates the blocks one after another, and runs of lone variables in one loop.
+func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bool {
+	loneWork := s.Entries() / len(s.x)
+	for work := 0; len(order) > 0; {
+		lone := 0
+		for lone < min(lookAhead, len(order)) && order[lone] >= 0 {
+			lone++
+		}
+		if lone == 0 {
+			s.update(^order[0], true)
+			work += s.blocks[^order[0]].work
+		} else {
+			if scattered && s.Entries() > cachedEntries {
+				s.touch(order[:lone])
+			}
+			s.updateEach(order[:lone])
+			work += lone * loneWork
+		}
+		order = order[max(1, lone):]
+		if work >= pollWork {
+			if work = 0; ctx.Err() != nil {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// shuffle draws a uniform permutation, by the method of Fisher and Yates.
+func (s *State) shuffle() {
+	for i := len(s.order) - 1; i > 0; i-- {
+		j, _ := bits.Mul64(s.random.Uint64(), uint64(i+1)) // biased by less than 2⁻³²
+		s.order[i], s.order[j] = s.order[j], s.order[i]
+	}
+}

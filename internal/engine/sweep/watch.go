@@ -1,0 +1,47 @@
+package sweep
+
+// This file tells from the tests of a run whether it is blowing up or going nowhere.
+
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/internal/problem/judge"
+)
+
+const (
+	// earlySweeps set the size of error that is normal for the problem.
+	earlySweeps = 10
+	// blowUp is the growth over that size that no convergent run shows.
+	blowUp = 1e8
+	// A run has stalled if no error has fallen to the share progress of its record, neither in the
+	// last patience sweeps nor in the last half of the run.
+	progress = 0.99
+	patience = 5000
+)
+
+// A watch follows the errors of one run.
+type watch struct {
+	early    float64
+	records  [3]float64
+	improved int // the last sweep that set a record
+}
+
+// forgive starts the records anew at the given sweep.
+func (w *watch) forgive(sweep int) {
+	w.records, w.improved = [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}, sweep
+}
+
+func (w *watch) observe(sweep int, report *judge.Report) (diverged, stalled bool) {
+	errors := report.Errors
+	size := max(errors.Primal, errors.Dual)
+	if sweep <= earlySweeps {
+		w.early = max(w.early, size, errors.Gap)
+	}
+	// An error that passes already, or is nil by chance, must not set a record that hides the others' progress.
+	for k, value := range [3]float64{report.Distance, max(1, report.Ratios.Primal), max(1, report.Ratios.Dual)} {
+		if value < progress*w.records[k] {
+			w.records[k], w.improved = value, sweep
+		}
+	}
+	return size > blowUp*w.early && report.Distance > 1 && w.early > 0, sweep-w.improved > max(patience, w.improved)
+}

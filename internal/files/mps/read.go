@@ -1,0 +1,199 @@
+// Package mps reads and writes linear and quadratic programs in MPS and QPS format.
+//
+// Fixed and free form need no telling apart: a line is split at white space, and only if that
+// makes no sense, at the fixed columns, where names may hold spaces. So a section's reader must
+// change nothing before it knows that the line is good.
+package mps
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/blockqp/blockqp/internal/files/textio"
+	"github.com/blockqp/blockqp/solve"
+)
+
+// A parser holds a model as the file states it.
+type parser struct {
+	lines   *textio.Reader
+	section string
+	seen    map[string]bool
+	data    func(fields [][]byte) error // reads a line of the current section
+	set     string                      // the first set name in the current section
+
+	rowNames, columnNames names
+	rows                  []row
+	columns               []column
+	linear, quadratic     entries
+	quadraticSection      string
+	objective             int // its row, or −1
+	objectiveName         string
+	maximize, senseGiven  bool
+
+	warnings []string
+}
+
+// Read parses decoded text. Rows of type E without a range become A, and all others but the
+// objective become C. triangle accepts a QMATRIX that holds one triangle.
+func Read(ctx context.Context, text io.Reader, triangle bool) (problem *solve.Problem, warnings []string, err error) {
+	p := &parser{lines: textio.NewReader(ctx, text), seen: map[string]bool{}, objective: -1}
+	var fields [][]byte
+	for {
+		line, err := p.lines.Line()
+		if err == io.EOF {
+			break
+		} else if err != nil {
+			return nil, nil, err
+		}
+		fields = slices.AppendSeq(fields[:0], bytes.FieldsSeq(line))
+		if err := p.readLine(line, fields); err != nil {
+			return nil, nil, p.lines.Errorf("%w", err)
+		}
+	}
+	if p.section == "" {
+		return nil, nil, p.lines.Errorf("the file is empty")
+	} else if p.section != "ENDATA" {
+		return nil, nil, p.lines.Errorf("the file is truncated: it ends in %s, without ENDATA", p.section)
+	}
+	problem, err = p.problem(triangle)
+	return problem, p.warnings, err
+}
+
+func (p *parser) readLine(line []byte, fields [][]byte) error {
+	switch {
+	case len(fields) == 0:
+		return nil
+	case line[0] == '*':
+		if bytes.EqualFold(line, []byte("*SENSE:Maximize")) {
+			p.warn("the comment *SENSE:Maximize has no effect: only an OBJSENSE section with MAX maximizes")
+		}
+		return nil
+	case p.isHeader(line, fields):
+		return p.startSection(strings.ToUpper(string(fields[0])), fields[1:])
+	}
+	err := p.readData(fields)
+	if err == nil {
+		return nil
+	}
+	if fixed := fixedFields(line); fixed != nil && p.readData(fixed) == nil {
+		return nil
+	}
+	if remark := slices.IndexFunc(fields, func(f []byte) bool { return f[0] == '$' }); remark >= 2 && p.readData(fields[:remark]) == nil {
+		return nil
+	}
+	if string(fields[0]) == "*" { // an indented comment
+		return nil
+	}
+	return err
+}
+
+func (p *parser) readData(fields [][]byte) error {
+	switch {
+	case p.section == "" && bytes.Contains(bytes.ToLower(fields[0]), []byte("matrixmarket")):
+		return errors.New("this is one MatrixMarket file, not a problem: give its folder, or name it with a flag such as --H")
+	case p.section == "":
+		return fmt.Errorf("an MPS file starts with NAME or ROWS, not with %s", textio.Quote(fields[0]))
+	case p.section == "ENDATA":
+		return errAfterEnd
+	case p.data == nil || len(fields) == 1 && !strings.HasPrefix(p.section, "OBJ"):
+		return fmt.Errorf("%s is not a known section, nor a line of %s", quote(fields), p.section)
+	}
+	return p.data(fields)
+}
+
+var errAfterEnd = errors.New("there is more text after ENDATA")
+
+// operandsOf gives the sections, and how many more words their header may have.
+var operandsOf = map[string]int{
+	"NAME": 0, "ROWS": 0, "COLUMNS": 0, "RHS": 0, "RANGES": 0, "BOUNDS": 0, "QUADOBJ": 0, "QMATRIX": 0, "ENDATA": 0,
+	"OBJSENSE": 1, "OBJSENS": 1, "OBJNAME": 1, "QSECTION": 1, "QCMATRIX": 1, "CSECTION": 3, "SOS": 0, "INDICATORS": 0,
+}
+
+// isHeader tells a section's header from data whose first name looks like a keyword: data has
+// more fields, or is indented.
+func (p *parser) isHeader(line []byte, fields [][]byte) bool {
+	indented, inPreamble := line[0] <= ' ', p.section == "" || p.section == "NAME"
+	if indented && !inPreamble && (len(fields) > 1 || p.section == "OBJNAME" && p.objectiveName == "") {
+		return false
+	}
+	keyword := strings.ToUpper(string(fields[0]))
+	operands, known := operandsOf[keyword]
+	return known && (len(fields) <= 1+operands || keyword == "NAME" && !p.seen["ROWS"])
+}
+
+func (p *parser) startSection(keyword string, operands [][]byte) error {
+	switch {
+	case p.section == "ENDATA":
+		return errAfterEnd
+	case p.seen[keyword] && keyword != "QSECTION":
+		return fmt.Errorf("there is a second %s section", keyword)
+	}
+	p.seen[keyword], p.section, p.set, p.data = true, keyword, "", nil
+	switch keyword {
+	case "OBJSENSE", "OBJSENS":
+		p.data = p.readSense
+	case "OBJNAME":
+		p.data = p.readObjectiveName
+	case "ROWS":
+		p.data = p.readRow
+	case "COLUMNS":
+		p.data = p.readColumn
+	case "RHS", "RANGES":
+		p.data = p.readRowValues
+	case "BOUNDS":
+		p.data = p.readBound
+	case "QUADOBJ", "QMATRIX", "QSECTION":
+		return p.startQuadratic(operands)
+	case "QCMATRIX":
+		return errors.New("quadratic constraints (QCMATRIX) are not supported")
+	case "CSECTION":
+		return errors.New("conic constraints (CSECTION) are not supported in MPS files: use a cone term in a problem folder")
+	case "SOS", "INDICATORS":
+		return fmt.Errorf("the %s section makes this an integer program, and only continuous problems are supported", keyword)
+	}
+	if len(operands) > 0 && p.data != nil {
+		return p.data(operands)
+	}
+	return nil
+}
+
+// maxWarnings keeps a file of many oddities from burying the result.
+const maxWarnings = 20
+
+func (p *parser) warn(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); len(p.warnings) < maxWarnings && !slices.Contains(p.warnings, text) {
+		p.warnings = append(p.warnings, text)
+	}
+}
+
+// fixedColumns gives where each field of the fixed form starts and ends, counted from 0.
+var fixedColumns = [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}
+
+// cardWidth is where the sequence number of a punched card starts.
+const cardWidth = 72
+
+// fixedFields returns the fields that are not blank, or nil if there is text between them.
+func fixedFields(line []byte) (fields [][]byte) {
+	part := func(from, to int) []byte { return bytes.TrimSpace(line[min(from, len(line)):min(to, len(line))]) }
+	end := 0
+	for _, span := range fixedColumns {
+		if len(part(end, span[0])) > 0 {
+			return nil
+		}
+		if field := part(span[0], span[1]); len(field) > 0 {
+			fields = append(fields, field)
+		}
+		end = span[1]
+	}
+	if len(part(end, cardWidth)) > 0 {
+		return nil
+	}
+	return fields
+}
+
+func quote(fields [][]byte) string { return textio.Quote(bytes.Join(fields, []byte(" "))) }

@@ -1,0 +1,143 @@
+package linop
+
+// This file holds the products behind the optimality test, which owe nothing to the vector kernels.
+
+import (
+	"math"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+// PlainMul sets dst to Mx, and magnitude, unless it is nil, to |M||x|, or to |Mx| for an operator.
+// It sums each row from left to right and rounds each product, as the textbook loop does, so its
+// bits depend on neither the kernels nor the storage order, of which it builds no new one.
+func (m *Matrix) PlainMul(dst, magnitude, x []float64) {
+	switch {
+	case m.operator != nil:
+		m.operator.MulVec(dst, x)
+		for i := range magnitude {
+			magnitude[i] = math.Abs(dst[i])
+		}
+	case isZero(x):
+		clear(dst)
+		clear(magnitude)
+	case m.byRows != nil:
+		m.byRows.apply(m.pool, product{kind: plain, dst: dst, magnitude: magnitude, x: x})
+	default:
+		scatter(dst, magnitude, m.byCols.m, x)
+	}
+}
+
+// PlainMulT sets dst to Mᵀx in the manner of PlainMul.
+func (m *Matrix) PlainMulT(dst, x []float64) {
+	switch {
+	case m.operator != nil:
+		m.operator.MulVecT(dst, x)
+	case isZero(x):
+		clear(dst)
+	case m.byCols != nil:
+		m.byCols.apply(m.pool, product{kind: plain, dst: dst, x: x})
+	default:
+		scatter(dst, nil, m.byRows.m, x)
+	}
+}
+
+func isZero(x []float64) bool { return !slices.ContainsFunc(x, func(v float64) bool { return v != 0 }) }
+
+func gather(dst, magnitude []float64, m *csr.Matrix, x []float64, lo, hi int) {
+	for i := lo; i < hi; i++ {
+		cols, values := m.Row(i)
+		sum, size := 0.0, 0.0
+		for k, j := range cols {
+			term := float64(values[k] * x[j]) // the conversion forbids a fused multiply-add
+			sum += term
+			size += math.Abs(term)
+		}
+		dst[i] = sum
+		if magnitude != nil {
+			magnitude[i] = size
+		}
+	}
+}
+
+// scatter multiplies by the transpose of t, and skips the zeros of x.
+func scatter(dst, magnitude []float64, t *csr.Matrix, x []float64) {
+	clear(dst)
+	clear(magnitude)
+	for j, factor := range x {
+		if factor == 0 {
+			continue
+		}
+		rows, values := t.Row(j)
+		for k, i := range rows {
+			term := float64(values[k] * factor)
+			dst[i] += term
+			if magnitude != nil {
+				magnitude[i] += math.Abs(term)
+			}
+		}
+	}
+}
+
+// PreciseMul sets dst to Mx as if computed in twice the precision and then rounded (Ogita, Rump and
+// Oishi, SIAM J. Sci. Comput. 26, 2005). An operator is taken at its word.
+func (m *Matrix) PreciseMul(dst, x []float64) {
+	if m.operator != nil {
+		m.operator.MulVec(dst, x)
+		return
+	}
+	m.ByRows()
+	m.byRows.apply(m.pool, product{kind: precise, dst: dst, x: x})
+}
+
+// PreciseMulT sets dst to Mᵀx in the manner of PreciseMul.
+func (m *Matrix) PreciseMulT(dst, x []float64) {
+	if m.operator != nil {
+		m.operator.MulVecT(dst, x)
+		return
+	}
+	m.ByColumns()
+	m.byCols.apply(m.pool, product{kind: precise, dst: dst, x: x})
+}
+
+func gatherPrecisely(dst []float64, m *csr.Matrix, x []float64, lo, hi int) {
+	for i := lo; i < hi; i++ {
+		cols, values := m.Row(i)
+		var sum ExactSum
+		for k, j := range cols {
+			term := float64(values[k] * x[j])
+			sum.Add(term)
+			sum.lost += math.FMA(values[k], x[j], -term)
+		}
+		dst[i] = sum.Value()
+	}
+}
+
+// An ExactSum adds with Knuth's error-free transformation, as if in twice the precision.
+type ExactSum struct{ sum, lost float64 }
+
+// Add adds v.
+func (s *ExactSum) Add(v float64) {
+	total := s.sum + v
+	part := total - s.sum
+	s.lost += (s.sum - (total - part)) + (v - part)
+	s.sum = total
+}
+
+// Value returns the sum.
+func (s *ExactSum) Value() float64 { return s.sum + s.lost }
+
+// Norm returns the Frobenius norm, or zero for an operator.
+func (m *Matrix) Norm() float64 {
+	if m.norm == 0 && m.Entries() > 0 {
+		stored, _ := m.Stored()
+		m.norm = math.Sqrt(m.pool.Reduce(len(stored.Val), func(lo, hi int) (t par.Tally) {
+			t.Sum[0] = kernels.Dot(stored.Val[lo:hi], stored.Val[lo:hi])
+			return t
+		}).Sum[0])
+	}
+	return m.norm
+}

@@ -1,0 +1,114 @@
+package order
+
+// This file finds the elimination tree of an order (Liu, 1986) and postorders it, in time almost
+// linear in the edges whatever the size of L.
+
+import (
+	"context"
+
+	"github.com/blockqp/blockqp/internal/linalg/graph"
+	"github.com/blockqp/blockqp/internal/sys/par"
+)
+
+// A span is the columns from lo up to hi.
+type span struct{ lo, hi int32 }
+
+// An analysis is the state of analyze.
+type analysis struct {
+	Ordering
+	Graph
+	ctx    context.Context
+	column []int32 // the inverse of Perm
+	first  []int32 // each column's first descendant
+	set    []int32 // a forest of disjoint sets on the columns
+}
+
+// analyze postorders the elimination order perm, which it takes over, and counts its factor. The
+// closed spans, in increasing order, have no neighbours before them, and so can be done at once.
+func analyze(ctx context.Context, pool *par.Pool, g Graph, perm []int32, closed []span) (*Ordering, error) {
+	n := len(perm)
+	kept, scratch := make([]int32, 2*n), make([]int32, 4*n)
+	a := &analysis{
+		Ordering: Ordering{Perm: perm, Parent: carve(&kept, n), Counts: carve(&kept, n)}, Graph: g, ctx: ctx,
+		column: carve(&scratch, n), first: carve(&scratch, n), set: carve(&scratch, n),
+	}
+	for j, v := range perm {
+		a.column[v] = int32(j)
+	}
+	tree := a.Counts
+	a.findTree(pool, tree, closed)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	a.postorder(tree, a.set, scratch)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	a.countColumns(pool, scratch)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	o := a.Ordering
+	o.total()
+	return &o, nil
+}
+
+func (a *analysis) findTree(pool *par.Pool, parent []int32, closed []span) {
+	if len(closed) > 0 {
+		pool.Run(len(closed), func(i, _ int) { a.growTree(parent, closed[i]) })
+	}
+	done := int32(0)
+	for _, s := range closed {
+		a.growTree(parent, span{done, s.lo})
+		done = s.hi
+	}
+	a.growTree(parent, span{done, int32(len(parent))})
+}
+
+// growTree makes each column of a span the parent of the subtrees that hold its earlier neighbours.
+// It does nothing once the context has ended, since earlier columns may then be missing.
+func (a *analysis) growTree(parent []int32, s span) {
+	column, shortcut := a.column, a.set
+	for j := s.lo; j < s.hi && !graph.Interrupted(a.ctx, int(j-s.lo)); j++ {
+		parent[j], shortcut[j] = none, j
+		for _, u := range a.neighbours(a.Perm[j]) {
+			for i := column[u]; i < j; {
+				above := shortcut[i]
+				shortcut[i] = j
+				if above == i {
+					parent[i] = j
+					break
+				}
+				i = above
+			}
+		}
+	}
+}
+
+// postorder renumbers the columns so that subtrees are runs, and siblings keep their order. It
+// updates Perm and column, and sets Parent and first.
+func (a *analysis) postorder(tree, size, place []int32) {
+	fill(size, 1)
+	for j, p := range tree {
+		if p != none {
+			size[p] += size[j]
+		}
+	}
+	// Going down the tree, a column takes the top of its parent's free range. Its size is then
+	// spent, and the slot holds the end of its own free range.
+	free, rootsEnd := size, int32(len(tree))
+	for j := len(tree) - 1; j >= 0; j-- {
+		end, parent := &rootsEnd, int32(none)
+		if p := tree[j]; p != none {
+			end, parent = &free[p], place[p]
+		}
+		at := *end - 1
+		*end -= size[j]
+		place[j], free[j] = at, at
+		a.Parent[at], a.first[at] = parent, *end
+	}
+	for v, j := range a.column {
+		a.column[v] = place[j]
+		a.Perm[place[j]] = int32(v)
+	}
+}

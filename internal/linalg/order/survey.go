@@ -1,0 +1,153 @@
+package order
+
+// This file gives vertices coordinates: their distances from a few far-flung landmarks. An edge
+// changes a distance by at most one, so each level of each distance separates every subgraph, and
+// a few breadth-first searches serve a whole dissection. On meshes such levels are thin.
+
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/internal/linalg/graph"
+)
+
+// landmarks is enough for the four diagonal directions of a cube.
+const landmarks = 4
+
+// A key is twice a vertex's level, plus one if it has a neighbour in the next level. The vertices
+// of one odd key separate those with lower keys from those with higher.
+type key = uint16
+
+const (
+	unreached = math.MaxUint16
+	// lastLevel takes in all that lie farther away.
+	lastLevel = unreached - 3
+)
+
+// A site is a vertex with its coordinates, which move with it so that scans are sequential.
+type site struct {
+	vertex int32
+	keys   [landmarks]key
+}
+
+// search sets the keys of the unreached vertices that root is connected to, and lists those
+// vertices at the start of queue, which it returns cut to their number. A vertex in a separator has
+// the key 0, and so is never entered.
+func (d *dissection) search(root int32, keys []key, queue []int32) []int32 {
+	ptr, idx := d.Ptr, d.Idx
+	keys[root], queue[0] = 0, root
+	end := 1
+	for head := 0; head < end && !graph.Interrupted(d.ctx, head); head++ {
+		v := queue[head]
+		level := keys[v]
+		next, onward := min(level+2, lastLevel), key(0)
+		for _, u := range idx[ptr[v]:ptr[v+1]] {
+			k := keys[u]
+			if k == unreached {
+				keys[u], queue[end] = next, u
+				end++
+			}
+			if k >= next {
+				onward = 1
+			}
+		}
+		keys[v] = level + onward
+	}
+	return queue[:end]
+}
+
+// forget marks a part's vertices as unreached from one landmark.
+func (d *dissection) forget(p part, landmark int) []key {
+	keys := d.keys[landmark]
+	for _, s := range d.sites[p.lo:p.hi] {
+		keys[s.vertex] = unreached
+	}
+	return keys
+}
+
+// components searches a part from its first landmark. It appends to pending the part itself if that is
+// connected, and otherwise its pieces, with small ones packed together.
+func (d *dissection) components(p part, pending []part) []part {
+	if p.size() == 0 {
+		return pending
+	}
+	sites, queue, keys := d.sites[p.lo:p.hi], d.perm[p.lo:p.hi], d.forget(p, 0)
+	root := sites[0].vertex
+	for _, s := range sites {
+		if d.degree(s.vertex) < d.degree(root) {
+			root = s.vertex
+		}
+	}
+	end := len(d.search(root, keys, queue))
+	if end == len(sites) {
+		p.connected = true
+		return append(pending, p)
+	}
+	pieces := append(pending, part{lo: p.lo, hi: p.lo + end, connected: true})
+	for _, s := range sites {
+		if keys[s.vertex] != unreached {
+			continue
+		}
+		if d.ctx.Err() != nil {
+			return pieces
+		}
+		start := end
+		end += len(d.search(s.vertex, keys, queue[start:]))
+		if last := &pieces[len(pieces)-1]; last.size()+end-start <= leafSize {
+			last.hi, last.connected = p.lo+end, false
+		} else {
+			pieces = append(pieces, part{lo: p.lo + start, hi: p.lo + end})
+		}
+	}
+	for i, v := range queue {
+		sites[i].vertex = v
+	}
+	return pieces
+}
+
+// survey gives coordinates to a connected part that components has searched, and returns how many.
+func (d *dissection) survey(p part, c *census) int {
+	sites, queue := d.sites[p.lo:p.hi], d.perm[p.lo:p.hi]
+	depths := append(make([]key, 0, landmarks), d.record(sites, 0))
+	for l := 1; l < landmarks && d.ctx.Err() == nil; l++ {
+		d.search(d.nextLandmark(sites, depths), d.forget(p, l), queue)
+		depths = append(depths, d.record(sites, l))
+		if l == 1 && d.ctx.Err() == nil && c.planar(sites, depths[0]/2|1) {
+			break
+		}
+	}
+	return len(depths)
+}
+
+// record copies the keys for one landmark into the sites, and returns the greatest.
+func (d *dissection) record(sites []site, landmark int) (depth key) {
+	keys := d.keys[landmark]
+	for i := range sites {
+		k := keys[sites[i].vertex]
+		sites[i].keys[landmark], depth = k, max(depth, k)
+	}
+	return depth
+}
+
+// nextLandmark returns a vertex whose levels are likely to cross those of the landmarks so far:
+// one that is neither near to a landmark nor opposite it. Low degree, the sign of a corner, counts first.
+func (d *dissection) nextLandmark(sites []site, depths []key) int32 {
+	best, bestDegree, bestDistance := sites[len(sites)/2].vertex, int32(math.MaxInt32), key(0)
+	for i := range sites {
+		s := &sites[i]
+		degree := d.degree(s.vertex)
+		if degree > bestDegree {
+			continue
+		}
+		distance := key(unreached)
+		for l, depth := range depths {
+			distance = min(distance, s.keys[l])
+			if s.keys[l] < depth/4 || s.keys[l] > depth-depth/8 {
+				distance = 0
+			}
+		}
+		if distance > 0 && (degree < bestDegree || distance > bestDistance) {
+			best, bestDegree, bestDistance = s.vertex, degree, distance
+		}
+	}
+	return best
+}

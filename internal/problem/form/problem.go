@@ -1,0 +1,140 @@
+// Package form holds a problem as the engines see it,
+//
+//	minimize ½xᵀHx + gᵀx + ½‖Fx − y‖² + θ(x)  subject to  lo ≤ Mx ≤ hi,
+//
+// where M is A above C and θ includes the bounds, together with its scaling.
+package form
+
+import (
+	"math"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+// A Problem is never modified by an engine. No field is nil: an absent matrix has no rows, or for
+// H no entries, and an absent bound is infinite. A matrix that is the same pointer as in an earlier
+// solve has the same entries, so engines can keep what they derived from it.
+type Problem struct {
+	N       int
+	H, F, M *linop.Matrix
+	G, Y    []float64
+	Lo, Hi  []float64 // equal on an equality
+	Theta   Theta
+	Pool    *par.Pool
+}
+
+// Matrices identifies the entries of a problem's matrices. It is comparable.
+type Matrices struct{ H, F, M *linop.Matrix }
+
+// Matrices returns the problem's matrices.
+func (p *Problem) Matrices() Matrices { return Matrices{p.H, p.F, p.M} }
+
+// HasEntries reports whether none of the matrices is an operator.
+func (m Matrices) HasEntries() bool { return m.H.HasEntries() && m.F.HasEntries() && m.M.HasEntries() }
+
+// Entries returns the number of stored entries in all three.
+func (m Matrices) Entries() int { return m.H.Entries() + m.F.Entries() + m.M.Entries() }
+
+// A Point is primal and dual. At a solution ∇f(X) − MᵀLambda + W = 0 with W ∈ ∂θ(X).
+type Point struct {
+	X, Lambda, W []float64
+}
+
+// NewPoint returns the zero point of p.
+func (p *Problem) NewPoint() *Point {
+	n, all := p.N, memory.Make[float64](2*p.N+p.M.Rows)
+	return &Point{X: all[:n:n], W: all[n : 2*n : 2*n], Lambda: all[2*n:]}
+}
+
+// Clone returns a copy of z.
+func (z *Point) Clone() *Point {
+	return &Point{slices.Clone(z.X), slices.Clone(z.Lambda), slices.Clone(z.W)}
+}
+
+// CopyFrom sets z to other.
+func (z *Point) CopyFrom(other *Point) {
+	copy(z.X, other.X)
+	copy(z.Lambda, other.Lambda)
+	copy(z.W, other.W)
+}
+
+// Data is the user's problem: its working form, and what that leaves out.
+type Data struct {
+	Problem
+	A, C     *linop.Matrix // the parts of M
+	Constant float64
+	Maximize bool     // H, G and Constant are already negated
+	Blocks   []int    // sizes of consecutive blocks, or nil
+	Columns  []string // names of the variables, or nil
+	RowsA    []string // names of the rows of A, or nil
+	RowsC    []string
+}
+
+// Filled returns n copies of value.
+func Filled(n int, value float64) []float64 {
+	v := memory.Make[float64](n)
+	Fill(v, value)
+	return v
+}
+
+// Fill sets every entry of v to value.
+func Fill(v []float64, value float64) {
+	for i := range v {
+		v[i] = value
+	}
+}
+
+// An Arena hands out vectors from one allocation.
+type Arena []float64
+
+// NewArena returns an arena of n zeros.
+func NewArena(n int) Arena { return memory.Make[float64](n) }
+
+// Take returns the next n entries.
+func (a *Arena) Take(n int) []float64 {
+	part := (*a)[:n:n]
+	*a = (*a)[n:]
+	return part
+}
+
+// Clip returns the nearest number to v in [lo, hi]. A NaN stays one.
+func Clip(v, lo, hi float64) float64 {
+	if v < lo {
+		return lo
+	}
+	if v > hi {
+		return hi
+	}
+	return v
+}
+
+// Gradient sets dst to ∇f(x) = Hx + g + Fᵀ(Fx − y), and fit to Fx − y.
+func (p *Problem) Gradient(dst, fit, x []float64) {
+	copy(dst, p.G)
+	p.H.AddMul(dst, 1, x)
+	if p.F.Rows > 0 {
+		p.F.Mul(fit, x)
+		kernels.Axpy(-1, p.Y, fit)
+		p.F.AddMulT(dst, 1, fit)
+	}
+}
+
+// Largest tracks a largest magnitude by its bits, in whose order NaN exceeds every number.
+type Largest uint64
+
+// See takes |v| into account.
+func (l *Largest) See(v float64) { *l = max(*l, Largest(math.Float64bits(v)&^(1<<63))) }
+
+// Value returns the largest magnitude seen.
+func (l *Largest) Value() float64 { return math.Float64frombits(uint64(*l)) }
+
+// Clear sets z to zero.
+func (z *Point) Clear() {
+	clear(z.X)
+	clear(z.Lambda)
+	clear(z.W)
+}

@@ -1,0 +1,204 @@
+package form
+
+// This file equilibrates a problem by the method of Ruiz (RAL-TR-2001-034), applied to
+// [H + diag(FᵀF), Mᵀ; M, 0]. A pass costs O(entries).
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+const (
+	// ruizPasses bounds the passes. Each halves the spread of the norms on a logarithmic scale.
+	ruizPasses = 10
+	// ruizSettled ends the passes once no factor differs more from 1, as the scales are rounded to
+	// powers of two anyway.
+	ruizSettled = 1.2
+	// maxScale keeps a stray tiny entry from carrying its row or column out of range.
+	maxScale = 1 << 40
+)
+
+// A Scaling takes x to x/Column, multiplies the rows of M by Row, and the objective by Cost. All
+// are powers of two, and Cost is one of four, so that scaling and unscaling round nothing: a
+// variable on a scaled bound is on its own bound.
+type Scaling struct {
+	Column, Row []float64
+	Cost        float64
+}
+
+// Equilibrate returns the scaling that brings the largest entry of each row and column near 1, with
+// a Cost of 1. The variables of a group that is not separable share one scale. If ctx ends, the
+// scaling is valid but rough.
+func Equilibrate(ctx context.Context, p *Problem) *Scaling {
+	s := &Scaling{Column: Filled(p.N, 1), Row: Filled(p.M.Rows, 1), Cost: 1}
+	fit := memory.Make[float64](p.N)
+	p.F.AddColumnSquares(fit, nil)
+	if !p.Matrices().HasEntries() {
+		s.fitOperators(p, fit)
+		return s
+	}
+	columns, rows := memory.Make[float64](p.N), make([]float64, p.M.Rows)
+	for pass := 0; pass < ruizPasses && ctx.Err() == nil; pass++ {
+		kernels.Multiply(columns, fit, s.Column)
+		clear(rows)
+		if !p.H.IsZero() {
+			raiseToLargest(p.Pool, columns, p.H.ByRows(), s.Column)
+		}
+		if !p.M.IsZero() {
+			raiseToLargest(p.Pool, columns, p.M.ByColumns(), s.Row)
+			raiseToLargest(p.Pool, rows, p.M.ByRows(), s.Column)
+		}
+		p.Theta.shareLargest(columns)
+		if max(rebalance(p.Pool, s.Column, columns), rebalance(p.Pool, s.Row, rows)) < ruizSettled {
+			break
+		}
+	}
+	roundScales(p.Pool, s.Column)
+	roundScales(p.Pool, s.Row)
+	return s
+}
+
+// fitOperators is one pass on estimated Euclidean norms: first the rows, then the columns.
+func (s *Scaling) fitOperators(p *Problem, fit []float64) {
+	squares := make([]float64, p.M.Rows)
+	p.M.AddRowSquares(squares, nil)
+	rebalance(p.Pool, s.Row, squares)
+	roundScales(p.Pool, s.Row)
+	kernels.Multiply(squares, s.Row, s.Row)
+	p.M.AddColumnSquares(fit, squares)
+	diagonal, _ := p.H.Diagonal()
+	kernels.Axpy(1, diagonal, fit)
+	p.Theta.shareLargest(fit)
+	rebalance(p.Pool, s.Column, fit)
+	roundScales(p.Pool, s.Column)
+}
+
+// raiseToLargest raises largest[i] to the largest magnitude in row i of m·diag(scale).
+func raiseToLargest(pool *par.Pool, largest []float64, m *csr.Matrix, scale []float64) {
+	linop.EachBand(pool, m, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			cols, values := m.Row(i)
+			bits := math.Float64bits(largest[i]) // integers order as magnitudes do, without a branch
+			for k, j := range cols {
+				bits = max(bits, math.Float64bits(values[k]*scale[j])&^(1<<63))
+			}
+			largest[i] = math.Float64frombits(bits)
+		}
+	})
+}
+
+func (t *Theta) shareLargest(norms []float64) {
+	for _, g := range t.Groups {
+		if g.Separable == nil {
+			largest := kernels.MaxAbs(norms[g.Lo:g.Hi])
+			for j := g.Lo; j < g.Hi; j++ {
+				norms[j] = largest
+			}
+		}
+	}
+}
+
+// rebalance divides each scale by the root of its norm, scale·largest, and returns the biggest
+// factor by which one moved.
+func rebalance(pool *par.Pool, scale, largest []float64) float64 {
+	return pool.Reduce(len(scale), func(lo, hi int) (t par.Tally) {
+		for i := lo; i < hi; i++ {
+			if largest[i] > 0 {
+				next := Clip(math.Sqrt(scale[i]/largest[i]), 1.0/maxScale, maxScale)
+				if moved := max(next, scale[i]) / min(next, scale[i]); moved > t.Max[0] {
+					t.Max[0] = moved
+				}
+				scale[i] = next
+			}
+		}
+		return t
+	}).Max[0]
+}
+
+func roundScales(pool *par.Pool, scale []float64) {
+	pool.Range(len(scale), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			scale[i] = PowerOfTwo(scale[i])
+		}
+	})
+}
+
+// PowerOfTwo returns the power of two nearest to a positive v on a logarithmic scale.
+func PowerOfTwo(v float64) float64 {
+	const mantissa = 1<<52 - 1
+	return math.Float64frombits(math.Float64bits(v*math.Sqrt2) &^ mantissa)
+}
+
+// PowerOfFour returns the power of four nearest to a positive v, for use as a Cost.
+func PowerOfFour(v float64) float64 {
+	root := PowerOfTwo(math.Sqrt(v))
+	return root * root
+}
+
+// Suits reports whether each of t's groups that needs one scale has it.
+func (s *Scaling) Suits(t *Theta) bool {
+	for _, g := range t.Groups {
+		if scales := s.Column[g.Lo:g.Hi]; g.Separable == nil && slices.Min(scales) != slices.Max(scales) {
+			return false
+		}
+	}
+	return true
+}
+
+// Apply returns the scaled problem.
+func (s *Scaling) Apply(p *Problem) *Problem {
+	scaled := &Problem{N: p.N, Pool: p.Pool,
+		H: p.H.Scaled(s.Cost, s.Column, s.Column),
+		F: p.F.Scaled(math.Sqrt(s.Cost), nil, s.Column),
+		M: p.M.Scaled(1, s.Row, s.Column),
+		G: memory.Make[float64](p.N), Y: make([]float64, len(p.Y)),
+		Lo: make([]float64, len(p.Lo)), Hi: make([]float64, len(p.Hi)),
+	}
+	scaled.Theta.LB, scaled.Theta.UB = memory.Make[float64](p.N), memory.Make[float64](p.N)
+	s.Refresh(scaled, p)
+	return scaled
+}
+
+// Refresh gives a problem that Apply returned the vectors and terms of p, whose matrices are the
+// same as then. Without terms it allocates nothing.
+func (s *Scaling) Refresh(scaled, p *Problem) {
+	kernels.Multiply(scaled.G, p.G, s.Column)
+	kernels.Combine(scaled.G, s.Cost, scaled.G, 0, scaled.G)
+	kernels.Combine(scaled.Y, math.Sqrt(s.Cost), p.Y, 0, p.Y)
+	kernels.Multiply(scaled.Lo, p.Lo, s.Row)
+	kernels.Multiply(scaled.Hi, p.Hi, s.Row)
+	scaled.Theta.setScaled(&p.Theta, s.Cost, s.Column)
+}
+
+// Scale sets dst to the point z of the scaled problem. dst may be z.
+func (s *Scaling) Scale(dst, z *Point) {
+	for j, d := range s.Column {
+		dst.X[j] = z.X[j] / d
+	}
+	for j := range min(len(dst.W), len(z.W)) {
+		dst.W[j] = z.W[j] * s.Column[j] * s.Cost
+	}
+	for i, e := range s.Row {
+		dst.Lambda[i] = z.Lambda[i] * s.Cost / e
+	}
+}
+
+// Unscale undoes Scale. A nil vector of z leaves that of dst alone.
+func (s *Scaling) Unscale(dst, z *Point) {
+	if z.X != nil {
+		kernels.Multiply(dst.X, z.X, s.Column)
+	}
+	for j, w := range z.W {
+		dst.W[j] = w / (s.Column[j] * s.Cost)
+	}
+	for i, lambda := range z.Lambda {
+		dst.Lambda[i] = lambda * s.Row[i] / s.Cost
+	}
+}

@@ -1,0 +1,184 @@
+package judge
+
+// This file holds the rules for certificates, and tests those of infeasibility.
+//
+// A ray must hold twice: on the user's data, and relative to its own size on the equilibrated
+// data. The first alone would call "x = 10⁸" infeasible, since μ = 1 has the value 10⁸ and the
+// error 1. Each time, it must also hold with its products in twice the precision. And each sum that
+// should vanish must be small beside its own terms, or a chain of rows that doubles a variable forty
+// times would pass for a conflict.
+
+import (
+	"context"
+	"math"
+
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/kernels"
+	"github.com/blockqp/blockqp/prox"
+)
+
+const (
+	// rayTolerance bounds a ray's error as a share of its value.
+	rayTolerance = 1e-6
+	// rayPrecision bounds a ray's error on the equilibrated data as a share of its length: the ray
+	// is exact for a matrix that differs from the user's in the ninth digit.
+	rayPrecision = 1e-9
+	// raySignificance is the least share of its terms that a ray's value must keep, so that the
+	// rounding of consistent data is not taken for a conflict.
+	raySignificance = 1e-10
+	// farAway is the multiple of a direction whose projection finds a set's extreme point.
+	farAway = 0x1p40
+)
+
+// rays holds what only the tests of rays need, which is built on first use.
+type rays struct {
+	of        form.Matrices
+	groups    int
+	scaling   *form.Scaling
+	magnitude []float64 // of the terms of Mᵀλ
+}
+
+func (j *Judge) equilibration() *form.Scaling {
+	if d := j.data; j.rays.of != d.Matrices() {
+		j.rays = rays{d.Matrices(), len(d.Theta.Groups), form.Equilibrate(context.Background(), &d.Problem), make([]float64, max(d.N, d.F.Rows))}
+	}
+	return j.rays.scaling
+}
+
+// A rayMeasure sums up a ray that should have a positive value and no error.
+type rayMeasure struct {
+	value, terms       float64 // the value, and the sum of its terms' magnitudes
+	error, scaledError form.Largest
+	scaledLength       form.Largest
+}
+
+func (m *rayMeasure) add(term float64) {
+	m.value += term
+	m.terms += math.Abs(term)
+}
+
+func (m *rayMeasure) see(violation, scale float64) {
+	m.error.See(violation)
+	m.scaledError.See(violation * scale)
+}
+
+func (m *rayMeasure) holds() bool {
+	size := m.scaledLength.Value()
+	return m.value > raySignificance*max(m.terms, size) && m.value <= math.MaxFloat64 &&
+		m.error.Value() <= rayTolerance*m.value &&
+		m.scaledError.Value() <= size*min(rayPrecision, rayTolerance*m.value/m.terms)
+}
+
+// Infeasible reports whether z.Lambda proves that no point satisfies the constraints. It drops the
+// parts of z.Lambda that push on an infinite side, and sets z.W to the part of MᵀLambda that the
+// bounds and sets take up.
+func (j *Judge) Infeasible(z *form.Point) bool {
+	j.dropUnusable(z.Lambda)
+	if j.multiplyDual(z.Lambda); !j.conflicts(z) {
+		return false
+	}
+	for _, dust := range dustLevels {
+		sweepDust(z.Lambda, j.rays.scaling.Row, dust)
+		if j.data.M.PreciseMulT(j.pull, z.Lambda); j.conflicts(z) && j.columnsCancel(z) {
+			return true
+		}
+	}
+	return false
+}
+
+// columnsCancel reports whether what is left over in each column is small beside its own terms.
+func (j *Judge) columnsCancel(z *form.Point) bool {
+	d := j.data
+	if !d.M.HasEntries() {
+		return true
+	}
+	magnitude := j.rays.magnitude[:d.N]
+	linop.FromRows(d.M.ByColumns(), nil).PlainMul(j.scratch, magnitude, z.Lambda)
+	for k, w := range z.W {
+		if g := d.Theta.GroupOf(k); (g == nil || !isSet(g)) && math.Abs(j.pull[k]-w) > rayTolerance*magnitude[k] {
+			return false
+		}
+	}
+	return true
+}
+
+// dustLevels are the shares of a ray's length below which its entries are tried as zeros. An engine
+// leaves such dust where the ray has none, and a column that holds only dust does not cancel.
+var dustLevels = [...]float64{0, 1e-14, 1e-12, 1e-10, 1e-8, 1e-6}
+
+func sweepDust(ray, scale []float64, share float64) {
+	var size form.Largest
+	for i, v := range ray {
+		size.See(v / scale[i])
+	}
+	for i, v := range ray {
+		if math.Abs(v/scale[i]) < share*size.Value() {
+			ray[i] = 0
+		}
+	}
+}
+
+// conflicts tests the ray whose pull is in place.
+func (j *Judge) conflicts(z *form.Point) bool {
+	d, s := j.data, j.equilibration()
+	var m rayMeasure
+	for i, lambda := range z.Lambda {
+		m.add(rowValue(lambda, d.Lo[i], d.Hi[i]))
+		m.scaledLength.See(lambda / s.Row[i])
+	}
+	for k := 0; k < d.N; k++ {
+		if g := d.Theta.GroupOf(k); g != nil && isSet(g) {
+			m.add(-j.support(g, z.W[g.Lo:g.Hi]))
+			k = g.Hi - 1
+			continue
+		}
+		z.W[k] = blocked(j.pull[k], d.Theta.LB[k], d.Theta.UB[k])
+		m.add(rowValue(-z.W[k], d.Theta.LB[k], d.Theta.UB[k]))
+	}
+	for k, w := range z.W {
+		m.see(j.pull[k]-w, s.Column[k])
+	}
+	m.error.See(sumRounding * unitRoundoff * d.M.Norm() * length(z.Lambda)) // what even twice the precision hides
+	return m.holds()
+}
+
+func isSet(g *form.Group) bool {
+	_, ok := g.Term.(prox.Set)
+	return ok
+}
+
+// support sets w to a vector near the group's pull at which its set has a finite support function,
+// and returns that: for x the projection of t·pull, t·pull − x is normal to the set at x.
+func (j *Judge) support(g *form.Group, w []float64) float64 {
+	pull, x := j.pull[g.Lo:g.Hi], j.scratch[g.Lo:g.Hi]
+	size := kernels.MaxAbs(pull)
+	if !(size > 0) {
+		clear(w)
+		return 0
+	}
+	t := farAway / form.PowerOfTwo(size)
+	kernels.Combine(w, t, pull, 0, pull)
+	proxGroup(&j.data.Theta, g, x, w, 1)
+	kernels.Combine(w, 1/t, w, -1/t, x)
+	return kernels.Dot(w, x)
+}
+
+// blocked returns v if it points at a finite side of [lo, hi], and otherwise zero.
+func blocked(v, lo, hi float64) float64 {
+	if v > 0 && math.IsInf(hi, 1) || v < 0 && math.IsInf(lo, -1) {
+		return 0
+	}
+	return v
+}
+
+// Normalize scales a ray to a length near 1 without rounding, and reports whether it has one.
+func Normalize(ray []float64) bool {
+	const tiny, huge = 1e-280, 1e280
+	size := kernels.MaxAbs(ray)
+	if !(tiny < size && size < huge) {
+		return false
+	}
+	kernels.Combine(ray, 1/form.PowerOfTwo(size), ray, 0, ray)
+	return true
+}

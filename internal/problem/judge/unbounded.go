@@ -1,0 +1,101 @@
+package judge
+
+// This file tests certificates of unboundedness, by the rules of ray.go.
+
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/prox"
+)
+
+// Unbounded reports whether the objective falls without limit along the direction x. It first
+// drops the parts of x along which θ grows faster than linearly, or a bound is met.
+func (j *Judge) Unbounded(x []float64) bool {
+	if !j.descends(x, plainMul) {
+		return false
+	}
+	for _, dust := range dustLevels {
+		sweepDust(x, j.rays.scaling.Column, dust)
+		if j.descends(x, (*linop.Matrix).PreciseMul) && j.rowsCancel(x) {
+			return true
+		}
+	}
+	return false
+}
+
+// rowsCancel is columnsCancel for the products with the direction x.
+func (j *Judge) rowsCancel(x []float64) bool {
+	d := j.data
+	cancels := func(m *linop.Matrix, image, magnitude []float64, counts func(i int) float64) bool {
+		m.PlainMul(image, magnitude, x)
+		for i := range image {
+			if m.HasEntries() && math.Abs(counts(i)) > rayTolerance*magnitude[i] {
+				return false
+			}
+		}
+		return true
+	}
+	return cancels(d.H, j.curvature, j.rays.magnitude[:d.N], func(k int) float64 { return j.curvature[k] }) &&
+		cancels(d.F, j.fit, j.rays.magnitude[:d.F.Rows], func(i int) float64 { return j.fit[i] }) &&
+		cancels(d.M, j.activity, j.magnitude, func(i int) float64 { return blocked(j.activity[i], d.Lo[i], d.Hi[i]) })
+}
+
+// A product is one of the ways to set dst to mx.
+type product func(m *linop.Matrix, dst, x []float64)
+
+func (j *Judge) descends(x []float64, multiply product) bool {
+	d, s := j.data, j.equilibration()
+	var m rayMeasure
+	j.recede(x, &m)
+	for k, v := range x {
+		m.add(-d.G[k] * v)
+		m.scaledLength.See(v / s.Column[k])
+	}
+	return m.value > 0 && j.staysFlat(m, x, multiply)
+}
+
+func plainMul(m *linop.Matrix, dst, x []float64) { m.PlainMul(dst, nil, x) }
+
+// staysFlat completes the measure of the direction x with its curvature and its pull on the rows.
+func (j *Judge) staysFlat(m rayMeasure, x []float64, multiply product) bool {
+	d, s := j.data, j.equilibration()
+	multiply(d.H, j.curvature, x)
+	for k, v := range j.curvature {
+		m.see(v, s.Column[k])
+	}
+	multiply(d.F, j.fit, x)
+	for _, v := range j.fit {
+		m.see(v, 1)
+	}
+	multiply(d.M, j.activity, x)
+	for i, v := range j.activity {
+		m.see(blocked(v, d.Lo[i], d.Hi[i]), s.Row[i])
+	}
+	m.error.See(sumRounding * unitRoundoff * (d.H.Norm() + d.F.Norm() + d.M.Norm()) * length(x))
+	return m.holds()
+}
+
+// recede makes x a direction of recession of θ, and takes θ's growth along it from m's value.
+func (j *Judge) recede(x []float64, m *rayMeasure) {
+	theta := &j.data.Theta
+	for k, v := range x {
+		x[k] -= blocked(v, theta.LB[k], theta.UB[k])
+		if p := theta.Piece(k); p.Quadratic > 0 {
+			x[k] = 0
+		} else {
+			m.add(-max(p.Left*x[k], p.Right*x[k]))
+		}
+	}
+	for _, g := range theta.Groups {
+		receding, ok := g.Term.(prox.Receding)
+		if !ok {
+			clear(x[g.Lo:g.Hi])
+			continue
+		}
+		m.add(-receding.Recede(x[g.Lo:g.Hi]))
+		for k := g.Lo; k < g.Hi; k++ {
+			m.see(blocked(x[k], theta.LB[k], theta.UB[k]), 1/j.rays.scaling.Column[k])
+		}
+	}
+}
