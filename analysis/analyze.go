@@ -72,7 +72,8 @@ func (s *study) analyze(ctx context.Context) (*Report, error) {
 		return nil, err
 	}
 	r := &Report{Blocks: s.plan.Blocks()}
-	if r.SingularBlock, err = s.plan.FirstSingular(ctx); err != nil {
+	r.SingularBlock, err = s.plan.FirstSingular(ctx)
+	if err != nil {
 		return nil, err
 	}
 	if defined {

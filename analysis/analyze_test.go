@@ -89,7 +89,8 @@ func TestLemma2EigenvaluesOfQS(t *testing.T) {
 		})
 		largest := 0.0
 		for _, value := range eigenvalues(t, qs) {
-			if largest = max(largest, real(value)); math.Abs(imag(value)) > 1e-7 || real(value) < -1e-7 || real(value) >= 4.0/3 {
+			largest = max(largest, real(value))
+			if math.Abs(imag(value)) > 1e-7 || real(value) < -1e-7 || real(value) >= 4.0/3 {
 				t.Errorf("seed %d: QS has the eigenvalue %v", seed, value)
 			}
 		}

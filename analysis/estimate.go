@@ -89,7 +89,8 @@ func (e *estimator) residuals(start []float64, steps int, step func()) []float64
 	for len(run) <= steps && e.ctx.Err() == nil {
 		step()
 		last := e.state.Residual()
-		if run = append(run, last); !(faded*run[0] < last && last < exploded*run[0]) {
+		run = append(run, last)
+		if !(faded*run[0] < last && last < exploded*run[0]) {
 			break
 		}
 	}

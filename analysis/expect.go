@@ -98,14 +98,16 @@ func (s *study) expect(ctx context.Context, e Experiment) (result *Expectation, 
 	}
 	find := s.sampleMean
 	if e.Exact {
-		if find, err = s.exactMean, s.checkExact(); err != nil {
+		find, err = s.exactMean, s.checkExact()
+		if err != nil {
 			return nil, err
 		}
 	}
 	if err := s.plan.Prepare(ctx); err != nil {
 		return nil, err
 	}
-	if result, err = find(ctx, e); err != nil {
+	result, err = find(ctx, e)
+	if err != nil {
 		return nil, err
 	}
 	if result.overflowed() {

@@ -124,7 +124,8 @@ func (t *tree) push(run *moments) {
 
 // sum sets dst to the total, merging from the last subtree to the first.
 func (t *tree) sum(dst *moments) {
-	if dst.count = 0; t.used > 0 {
+	dst.count = 0
+	if t.used > 0 {
 		dst.copyFrom(t.subtrees[t.used-1])
 	}
 	for k := t.used - 2; k >= 0; k-- {

@@ -64,7 +64,8 @@ func (sa *sampler) newMoments() *moments { return newMoments(sa.size(), sa.times
 
 // run samples until the experiment is complete. Its only error is the context's.
 func (sa *sampler) run(ctx context.Context) error {
-	if sa.finished = sa.joined == sa.end || sa.onTarget(); sa.finished {
+	sa.finished = sa.joined == sa.end || sa.onTarget()
+	if sa.finished {
 		return nil
 	}
 	sa.claimed, sa.nextStore = sa.joined, time.Now().Add(sa.ledger.Interval)
@@ -98,7 +99,8 @@ func (sa *sampler) join(first int, task *moments) bool {
 		sa.turn.Wait()
 	}
 	defer sa.turn.Broadcast()
-	if sa.finished = sa.finished || task == nil; sa.finished {
+	sa.finished = sa.finished || task == nil
+	if sa.finished {
 		return false
 	}
 	sa.joined += task.count
@@ -123,7 +125,8 @@ func (sa *sampler) onTarget() bool {
 
 // total returns the moments of all replicas so far, or nil if there are none.
 func (sa *sampler) total() *moments {
-	if sa.tree.sum(sa.sum); sa.sum.count == 0 {
+	sa.tree.sum(sa.sum)
+	if sa.sum.count == 0 {
 		return nil
 	}
 	return sa.sum

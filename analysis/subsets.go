@@ -54,8 +54,10 @@ func (a *averager) average(ctx context.Context, v []float64, step func(block int
 				step(block)
 				kernels.Axpy(1/float64(members+1), v, a.next[at*a.size:][:a.size])
 			}
-			if moved += a.size; moved >= pollValues {
-				if moved = 0; ctx.Err() != nil {
+			moved += a.size
+			if moved >= pollValues {
+				moved = 0
+				if ctx.Err() != nil {
 					return ctx.Err()
 				}
 			}

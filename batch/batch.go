@@ -90,7 +90,8 @@ type runner struct {
 
 func newRunner(jobs []Job, dir string, o Options) (*runner, error) {
 	var err error
-	if o.Shard, err = o.Shard.checked(); err != nil {
+	o.Shard, err = o.Shard.checked()
+	if err != nil {
 		return nil, err
 	}
 	if err := o.check(); err != nil {

@@ -119,7 +119,8 @@ func TestInterruptedProblemGoesOnFromItsCheckpoint(t *testing.T) {
 	defer cancel()
 	var seen []int
 	o.Solve.Callback = func(check solve.Progress) bool {
-		if seen = append(seen, check.Iteration); check.Iteration == 5 {
+		seen = append(seen, check.Iteration)
+		if check.Iteration == 5 {
 			cancel()
 		}
 		return true
@@ -153,7 +154,8 @@ func TestFoldersAreDistinctAndDoNotDependOnTheOrder(t *testing.T) {
 	}
 	slices.Reverse(jobs)
 	reversed := must(nameFolders(jobs))(t)
-	if slices.Reverse(reversed); !slices.Equal(folders, reversed) || folders[3] != "alone" || len(distinct(folders)) != len(names) {
+	slices.Reverse(reversed)
+	if !slices.Equal(folders, reversed) || folders[3] != "alone" || len(distinct(folders)) != len(names) {
 		t.Errorf("got %q, and in the other order %q", folders, reversed)
 	}
 	_, err := nameFolders([]Job{{Name: "a/plant"}, {Name: "a/plant/"}})
@@ -175,7 +177,8 @@ func TestBudgetIsNeverExceeded(t *testing.T) {
 			}
 			for _, sign := range []int{1, -1} {
 				mutex.Lock()
-				if held, used = held+sign*g.threads, used+int64(sign)*need; held > threads || used > bytes {
+				held, used = held+sign*g.threads, used+int64(sign)*need
+				if held > threads || used > bytes {
 					t.Errorf("%d threads and %d bytes are in use", held, used)
 				}
 				mutex.Unlock()

@@ -108,7 +108,8 @@ func (f *checkpointFile) interval() time.Duration { return cmp.Or(f.Interval, de
 
 func (f *checkpointFile) write(body []byte) error {
 	if f.prepare != nil {
-		if f.fault = f.prepare(); f.fault != nil {
+		f.fault = f.prepare()
+		if f.fault != nil {
 			return f.fault
 		}
 	}

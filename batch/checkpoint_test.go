@@ -137,7 +137,8 @@ func TestFailedCheckpointEndsTheSolveWithItsResult(t *testing.T) {
 	file.Interval = time.Nanosecond
 	o := solve.Options{Method: solve.RPADMM, Callback: func(solve.Progress) bool { return os.RemoveAll(filepath.Dir(file.Path)) == nil }}
 	result, err := Solve(t.Context(), program(1, 8), o, file)
-	if wantError(t, err, "cannot write", file.Path); result == nil || result.Status != solve.Interrupted {
+	wantError(t, err, "cannot write", file.Path)
+	if result == nil || result.Status != solve.Interrupted {
 		t.Errorf("got the result %+v", result)
 	}
 }
@@ -160,7 +161,8 @@ func TestUnfitCheckpointSaysWhy(t *testing.T) {
 		"checksum": flipped(len(sound) / 2), "truncated": sound[:len(sound)-1], "longer": append(slices.Clone(sound), 0)} {
 		writeFile(t, file.Path, content)
 		_, err = Solve(t.Context(), p, solve.Options{}, file)
-		if wantError(t, err, file.Path, reason); !slices.Equal(must(os.ReadFile(file.Path))(t), content) {
+		wantError(t, err, file.Path, reason)
+		if !slices.Equal(must(os.ReadFile(file.Path))(t), content) {
 			t.Errorf("%s: the file was changed", reason)
 		}
 	}

@@ -123,7 +123,8 @@ func (s *sample) giveTo(take func(replicas.Progress) error, path string) error {
 
 func decodeSample(body []byte, path string) (*sample, error) {
 	s, t := &sample{}, tape.Play(body)
-	if s.transfer(t); !t.Finished() || !s.shard.valid() {
+	s.transfer(t)
+	if !t.Finished() || !s.shard.valid() {
 		return nil, fmt.Errorf("%s: %w", path, checkpoint.Damaged("its replicas cannot be read"))
 	}
 	return s, nil

@@ -47,7 +47,8 @@ func Merge(ctx context.Context, shards []string, dir string) (outcomes []Outcome
 	for job := range whole.Problems {
 		from := order[job%len(order)]
 		o := parts[from][job/len(order)]
-		if outcomes = append(outcomes, o); o.Status != 0 {
+		outcomes = append(outcomes, o)
+		if o.Status != 0 {
 			group.Go(func() error {
 				return copyResult(ctx, filepath.Join(shards[from], o.Folder), filepath.Join(dir, o.Folder))
 			})

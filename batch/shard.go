@@ -39,7 +39,8 @@ func slurmShard() (Shard, error) {
 	for k, value := range []*int{&id, &first, &last, &count} {
 		name := "SLURM_ARRAY_TASK_" + []string{"ID", "MIN", "MAX", "COUNT"}[k]
 		var err error
-		if *value, err = strconv.Atoi(os.Getenv(name)); err != nil {
+		*value, err = strconv.Atoi(os.Getenv(name))
+		if err != nil {
 			return Shard{}, fmt.Errorf("%s holds no number: this is not a task of a job array (sbatch --array)", name)
 		}
 	}
@@ -109,7 +110,8 @@ func arrange(pieces []piece) (order []int, warnings []string, err error) {
 	for index := range model.shard.Count {
 		order = append(order, found[index])
 	}
-	if kernels = distinct(kernels); len(kernels) > 1 {
+	kernels = distinct(kernels)
+	if len(kernels) > 1 {
 		warnings = append(warnings, "the shards mix the kernel sets "+strings.Join(kernels, " and ")+
 			", so the last digits may differ from those of a run in one process; set BLOCKQP_SIMD to prevent that")
 	}
@@ -127,7 +129,8 @@ func commonest(pieces []piece) (model piece) {
 	votes, most := map[key]int{}, 0
 	for _, p := range pieces {
 		if k := (key{p.run, p.shard.Count}); p.shard.valid() {
-			if votes[k]++; votes[k] > most {
+			votes[k]++
+			if votes[k] > most {
 				model, most = p, votes[k]
 			}
 		}

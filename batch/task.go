@@ -84,7 +84,8 @@ func (t *task) read(ctx context.Context) (err error) {
 		t.input, err = format.Source{Path: t.job.Name, Triangle: t.Triangle, Threads: t.grant.threads}.Read(ctx)
 	} else {
 		t.input = &format.Input{}
-		if t.input.Problem, err = t.job.Load(ctx); err == nil && t.input.Problem == nil {
+		t.input.Problem, err = t.job.Load(ctx)
+		if err == nil && t.input.Problem == nil {
 			err = errors.New("the job's Load returned no problem")
 		}
 	}
@@ -135,10 +136,12 @@ func (t *task) holdsPoint(s solve.Status) bool {
 // setUp makes the solver, and returns the bytes that it will need.
 func (t *task) setUp(ctx context.Context) (bytes int64, err error) {
 	o := t.Solve
-	if o.Threads = t.grant.threads; o.Logger != nil {
+	o.Threads = t.grant.threads
+	if o.Logger != nil {
 		o.Logger = o.Logger.With("problem", t.job.Name)
 	}
-	if t.solver, err = solve.New(t.input.Problem, o); err != nil {
+	t.solver, err = solve.New(t.input.Problem, o)
+	if err != nil {
 		return 0, err
 	}
 	return footprint(ctx, t.solver, t.grant.ample(), t.budget.bytes)

@@ -18,7 +18,8 @@ func (s Source) readFolder(ctx context.Context) (*Input, error) {
 	var listing []fs.DirEntry
 	var err error
 	if s.Path != "" {
-		if listing, err = os.ReadDir(s.Path); err != nil {
+		listing, err = os.ReadDir(s.Path)
+		if err != nil {
 			return nil, err
 		}
 	}

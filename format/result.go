@@ -132,7 +132,8 @@ func ReadResult(dir string) (point, ray solve.Point, err error) {
 	}
 	names := []string{"x", "mu", "nu", "w", rayPrefix + "x", rayPrefix + "mu", rayPrefix + "nu"}
 	for k, vector := range []*[]float64{&point.X, &point.Mu, &point.Nu, &point.W, &ray.X, &ray.Mu, &ray.Nu} {
-		if *vector, err = readOptionalVector(filepath.Join(dir, names[k]+".mtx")); err != nil {
+		*vector, err = readOptionalVector(filepath.Join(dir, names[k]+".mtx"))
+		if err != nil {
 			return solve.Point{}, solve.Point{}, err
 		}
 	}

@@ -27,7 +27,8 @@ type termSpec struct {
 func (s termSpec) term() (solve.Term, error) {
 	term := solve.Term{Offset: s.Offset}
 	if s.Size != nil {
-		if term.Size = *s.Size; term.Size < 1 {
+		term.Size = *s.Size
+		if term.Size < 1 {
 			return term, fmt.Errorf("the size is %d: give a positive one, or none for all the variables that remain", term.Size)
 		}
 	}
@@ -65,7 +66,8 @@ type keys struct {
 
 func (k *keys) take(key **float64, name string) float64 {
 	value := *key
-	if *key = nil; value == nil {
+	*key = nil
+	if value == nil {
 		k.err = fmt.Errorf("a term of type %s needs the key %q", k.Type, name)
 		return 0
 	}
@@ -85,7 +87,8 @@ func (k *keys) weight() float64 {
 
 func (k *keys) weights() []float64 {
 	weights := k.Weights
-	if k.Weights = nil; weights != nil && len(weights) == 0 {
+	k.Weights = nil
+	if weights != nil && len(weights) == 0 {
 		k.err = errors.New(`"weights" is empty`)
 	}
 	return weights
@@ -126,7 +129,8 @@ func specOf(term solve.Term) (termSpec, error) {
 	default:
 		return s, fmt.Errorf("a %T has no form in %s", f, manifestName)
 	}
-	if s.Offset = term.Offset; term.Size != 0 {
+	s.Offset = term.Offset
+	if term.Size != 0 {
 		s.Size = &term.Size
 	}
 	return s, nil

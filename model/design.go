@@ -81,7 +81,8 @@ func (d *design) addColumn(f *assembler, v int, rows []int32, values []float64, 
 	if d.intercept {
 		d.mean[v], size = mean, deviation
 	}
-	switch d.scale[v] = 1; {
+	d.scale[v] = 1
+	switch {
 	case how == standardized && deviation > 0:
 		d.scale[v] = deviation
 	case how == balanced && size > 0:

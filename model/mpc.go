@@ -65,26 +65,32 @@ func NewController(m MPC, o solve.Options) (*Controller, error) {
 	p.LB = slices.Repeat(slices.Concat(inputs.lower, states.lower), m.Horizon)
 	p.UB = slices.Repeat(slices.Concat(inputs.upper, states.upper), m.Horizon)
 	c.change = solve.Change{G: make([]float64, len(p.LB)), B: make([]float64, m.Horizon*c.states), Constant: new(0.0)}
-	if c.solver, err = newSolver(p, o); err != nil {
+	c.solver, err = newSolver(p, o)
+	if err != nil {
 		return nil, err
 	}
 	return c, nil
 }
 
 func (c *Controller) loadMatrices(m MPC) (b, r *csr.Matrix, err error) {
-	if b, err = loadColumns("B", m.B); err != nil {
+	b, err = loadColumns("B", m.B)
+	if err != nil {
 		return nil, nil, err
 	}
 	c.states, c.inputs = b.Cols, b.Rows
 	states := count{c.states, "states, the rows of B"}
-	if c.a, err = loadSquare("A", m.A, states); err != nil {
+	c.a, err = loadSquare("A", m.A, states)
+	if err != nil {
 		return nil, nil, err
 	}
-	if c.q, err = loadSemidefinite("Q", m.Q, states); err != nil {
+	c.q, err = loadSemidefinite("Q", m.Q, states)
+	if err != nil {
 		return nil, nil, err
 	}
-	if c.terminal = c.q; !absent(m.Terminal) {
-		if c.terminal, err = loadSemidefinite("Terminal", m.Terminal, states); err != nil {
+	c.terminal = c.q
+	if !absent(m.Terminal) {
+		c.terminal, err = loadSemidefinite("Terminal", m.Terminal, states)
+		if err != nil {
 			return nil, nil, err
 		}
 	}

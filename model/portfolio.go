@@ -67,7 +67,8 @@ func (m Portfolio) Solve(ctx context.Context, o solve.Options) (*Allocation, err
 }
 
 func (m Portfolio) load() (exposures, covariance *csr.Matrix, bounds box, err error) {
-	if exposures, err = loadColumns("Exposures", m.Exposures); err != nil {
+	exposures, err = loadColumns("Exposures", m.Exposures)
+	if err != nil {
 		return nil, nil, bounds, err
 	}
 	assets, factors := count{exposures.Cols, "assets"}, count{exposures.Rows, "factors"}

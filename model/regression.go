@@ -77,16 +77,19 @@ type regression struct {
 
 func (m Regression) load() (r *regression, err error) {
 	r = &regression{intercept: m.Intercept}
-	if r.samples, err = loadSamples(m.X, m.Y, m.Weights); err != nil {
+	r.samples, err = loadSamples(m.X, m.Y, m.Weights)
+	if err != nil {
 		return nil, err
 	}
 	if absent(m.Penalty) {
 		return nil, faultf("Penalty", "is missing; give a Lasso, an ElasticNet or a GroupLasso")
 	}
-	if r.layout, err = m.Penalty.layOut(r.features()); err != nil {
+	r.layout, err = m.Penalty.layOut(r.features())
+	if err != nil {
 		return nil, err
 	}
-	if r.bounds, err = loadBox("", m.Lower, m.Upper, m.NonNegative, r.features()); err != nil {
+	r.bounds, err = loadBox("", m.Lower, m.Upper, m.NonNegative, r.features())
+	if err != nil {
 		return nil, err
 	}
 	for j, lower := range r.bounds.lower {

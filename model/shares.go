@@ -24,11 +24,13 @@ func newShares(weights []float64) *shares {
 	s, total := &shares{weight: make([]float64, len(weights)), root: make([]float64, len(weights))}, floats.Sum(weights)
 	for i, w := range weights {
 		s.weight[i] = w / total
-		if s.root[i] = math.Sqrt(s.weight[i]); s.weight[i] > 0 {
+		s.root[i] = math.Sqrt(s.weight[i])
+		if s.weight[i] > 0 {
 			s.used++
 		}
 	}
-	if s.even = slices.Min(weights) == slices.Max(weights); s.even {
+	s.even = slices.Min(weights) == slices.Max(weights)
+	if s.even {
 		s.ones, s.scratch = form.Filled(len(weights), 1), make([]float64, len(weights))
 	}
 	return s

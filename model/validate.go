@@ -98,7 +98,8 @@ func (r *regression) split(labels []int) ([]*fold, error) {
 		parts[k].rows = append(parts[k].rows, int32(i))
 		parts[k].weight += r.weights[i]
 	}
-	if parts = slices.DeleteFunc(parts, func(f *fold) bool { return f.weight == 0 }); len(parts) < 2 {
+	parts = slices.DeleteFunc(parts, func(f *fold) bool { return f.weight == 0 })
+	if len(parts) < 2 {
 		return nil, faultf("folds", "has fewer than two folds with a sample of positive weight")
 	}
 	return parts, nil

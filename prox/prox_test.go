@@ -105,7 +105,8 @@ func TestVariationalInequality(t *testing.T) {
 		slope := floats.SubTo(make([]float64, n), v, x)
 		for try := range 24 {
 			z := normals(random, n, math.Pow(0.1, float64(try%4)-1))
-			if floats.Add(z, x); math.IsInf(s.value(z), 0) {
+			floats.Add(z, x)
+			if math.IsInf(s.value(z), 0) {
 				z = s.at(z, 1e-3)
 			}
 			if excess := s.value(x) + (floats.Dot(slope, z)-floats.Dot(slope, x))/step - s.value(z); !(excess < 1e-7) {
@@ -164,7 +165,8 @@ func TestProxNeitherAllocatesNorHangs(t *testing.T) {
 	eachSample(t, 5, func(s sample, n int, random *rand.Rand) {
 		v, dst := normals(random, n, 2), make([]float64, n)
 		for _, first := range []float64{1, math.NaN(), inf} {
-			if v[0] = first; testing.AllocsPerRun(2, func() { s.Prox(dst, v, 1); s.Value(dst) }) > 0 {
+			v[0] = first
+			if testing.AllocsPerRun(2, func() { s.Prox(dst, v, 1); s.Value(dst) }) > 0 {
 				t.Fatalf("%v allocates", s)
 			}
 		}

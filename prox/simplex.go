@@ -94,7 +94,8 @@ func (t Simplex) findShift(v []float64, b box, shift, lo, hi float64) float64 {
 		sum, moving := 0.0, 0.0
 		for i := range v {
 			x := b.clip(i, max(v[i]-shift, 0))
-			if sum += x; x == v[i]-shift {
+			sum += x
+			if x == v[i]-shift {
 				moving++
 			}
 		}

@@ -39,7 +39,8 @@ func (s source) makeUnbounded(d *dense) {
 	way := s.vector(n)
 	floats.Scale(1/floats.Norm(way, 2), way)
 	remove := func(row []float64) {
-		if floats.AddScaled(row, -floats.Dot(row, way), way); largest(row) < 1e-12 {
+		floats.AddScaled(row, -floats.Dot(row, way), way)
+		if largest(row) < 1e-12 {
 			clear(row) // what is left of a row along the way is rounding, not a constraint
 		}
 	}
@@ -192,7 +193,8 @@ func TestDoublingChainIsNoCertificate(t *testing.T) {
 	for _, n := range []int{20, 35, 50} {
 		c := mat.NewDense(n, n, nil)
 		for k := range n {
-			if c.Set(k, k, 1); k > 0 {
+			c.Set(k, k, 1)
+			if k > 0 {
 				c.Set(k, k-1, -2)
 			}
 		}

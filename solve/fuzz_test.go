@@ -39,7 +39,8 @@ func (t *tape) matrix(rows, cols int) (m [][]float64) {
 func (t *tape) bounds(n int) (lo, hi []float64) {
 	lo, hi = t.vector(n), t.vector(n)
 	for i := range n {
-		if lo[i], hi[i] = min(lo[i], hi[i], 1e9), min(max(lo[i], hi[i]), 1e9); t.next(2) == 0 {
+		lo[i], hi[i] = min(lo[i], hi[i], 1e9), min(max(lo[i], hi[i]), 1e9)
+		if t.next(2) == 0 {
 			lo[i] = -inf
 		}
 		if t.next(2) == 0 {
@@ -92,7 +93,8 @@ func FuzzTinyProblems(f *testing.F) {
 				t.Errorf("solved by %v, but at %g times the tolerance: %+v\n%+v", res.Methods, distance, res.Point, *d)
 			}
 		case solve.PrimalInfeasible, solve.DualInfeasible:
-			if d.requireRay(t, 0, res.Status, res); t.Failed() {
+			d.requireRay(t, 0, res.Status, res)
+			if t.Failed() {
 				t.Logf("%+v\n%+v", res.Ray, *d)
 			}
 		}

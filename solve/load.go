@@ -60,8 +60,8 @@ func load(p *Problem, pool *par.Pool) (*form.Data, []prox.Term, error) {
 	clear(d.Hi[:d.A.Rows])
 	d.Theta.LB, d.Theta.UB = form.Filled(n, math.Inf(-1)), form.Filled(n, math.Inf(1))
 	all.installVectors(d)
-	unbounded, err := placeTerms(&d.Theta, p.Terms)
-	return d, unbounded, err
+	groupTerms, err := placeTerms(&d.Theta, p.Terms)
+	return d, groupTerms, err
 }
 
 func (p *Problem) countVariables() (length, error) {

@@ -33,17 +33,20 @@ type matrices struct{ h, f, a, c *linop.Matrix }
 
 func (c *Change) loadMatrices(d *form.Data, variables length) (m matrices, err error) {
 	if !absent(c.H) {
-		if m.h, err = loadSymmetric("H", c.H, variables, d.Pool); err != nil {
+		m.h, err = loadSymmetric("H", c.H, variables, d.Pool)
+		if err != nil {
 			return m, err
 		}
 		if d.Maximize {
 			m.h = m.h.Scaled(-1, nil, nil)
 		}
 	}
-	if m.f, err = loadMatrix("F", c.F, variables, d.Pool); err != nil {
+	m.f, err = loadMatrix("F", c.F, variables, d.Pool)
+	if err != nil {
 		return m, err
 	}
-	if m.a, err = loadMatrix("A", c.A, variables, d.Pool); err != nil {
+	m.a, err = loadMatrix("A", c.A, variables, d.Pool)
+	if err != nil {
 		return m, err
 	}
 	m.c, err = loadMatrix("C", c.C, variables, d.Pool)

@@ -65,7 +65,8 @@ func TestNoEngineCallsAFeasibleProblemInfeasible(t *testing.T) {
 		for seed := range *seeds {
 			s := seeded(seed)
 			d := s.planted()
-			if s.degrade(d, 6); o.Method == solve.Newton && !d.diagonal() {
+			s.degrade(d, 6)
+			if o.Method == solve.Newton && !d.diagonal() {
 				continue
 			}
 			switch res := minimize(t, d.problem(), o); res.Status {

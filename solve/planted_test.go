@@ -137,7 +137,8 @@ func (s source) planted() *dense {
 	for j := range n {
 		if penalized && s.IntN(2) == 0 {
 			d.l1[j] = s.Float64()
-			if w[j] = math.Copysign(d.l1[j], d.x[j]); s.IntN(2) == 0 {
+			w[j] = math.Copysign(d.l1[j], d.x[j])
+			if s.IntN(2) == 0 {
 				d.x[j], w[j] = 0, w[j]*s.Float64()
 			}
 		}

@@ -43,10 +43,12 @@ func newSolver(ctx context.Context, p *Problem, o Options) (*Solver, error) {
 	s := new(Solver)
 	d := s.core()
 	var err error
-	if d.Data, d.Unbounded, err = load(p, pool); err != nil {
+	d.Data, d.GroupTerms, err = load(p, pool)
+	if err != nil {
 		return nil, err
 	}
-	if d.Settings, err = o.settings(d.Data); err != nil {
+	d.Settings, err = o.settings(d.Data)
+	if err != nil {
 		return nil, err
 	}
 	if err := s.SetStart(o.Start); err != nil {

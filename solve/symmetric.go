@@ -29,7 +29,8 @@ func loadSymmetric(field string, m Matrix, variables length, pool *par.Pool) (*l
 	}
 	stored, _ := loaded.Stored()
 	if !exactlySymmetric(stored, pool) {
-		if stored, err = symmetrize(field, loaded.ByRows(), loaded.ByColumns()); err != nil {
+		stored, err = symmetrize(field, loaded.ByRows(), loaded.ByColumns())
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -23,10 +23,11 @@ func (p placed) String() string { return fmt.Sprintf("term %d (%T)", p.number, p
 
 // placeTerms adds terms to a theta that has only bounds. It returns the terms of the groups as the
 // user gave them.
-func placeTerms(theta *form.Theta, terms []Term) (unbounded []prox.Term, err error) {
+func placeTerms(theta *form.Theta, terms []Term) (groupTerms []prox.Term, err error) {
 	list := make([]placed, len(terms))
 	for k, t := range terms {
-		if list[k], err = place(t, k+1, len(theta.LB)); err != nil {
+		list[k], err = place(t, k+1, len(theta.LB))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -36,13 +37,13 @@ func placeTerms(theta *form.Theta, terms []Term) (unbounded []prox.Term, err err
 			return nil, faultf("Terms", "%v and %v both cover variable %d", list[k-1], p, p.lo+1)
 		}
 		theta.Add(p.term, p.lo, p.hi)
-		if len(theta.Groups) > len(unbounded) {
-			unbounded = append(unbounded, p.term)
+		if len(theta.Groups) > len(groupTerms) {
+			groupTerms = append(groupTerms, p.term)
 		} else if err := p.checkPieces(theta); err != nil {
 			return nil, err
 		}
 	}
-	return unbounded, joinBounds(theta, unbounded)
+	return groupTerms, joinBounds(theta, groupTerms)
 }
 
 func place(t Term, number, n int) (placed, error) {
@@ -104,11 +105,11 @@ func (p placed) checkPieces(theta *form.Theta) error {
 }
 
 // joinBounds restricts each group that is not separable to its variables' bounds.
-func joinBounds(theta *form.Theta, unbounded []prox.Term) error {
+func joinBounds(theta *form.Theta, groupTerms []prox.Term) error {
 	for k := range theta.Groups {
 		g := &theta.Groups[k]
 		lb, ub := theta.LB[g.Lo:g.Hi], theta.UB[g.Lo:g.Hi]
-		g.Term = unbounded[k]
+		g.Term = groupTerms[k]
 		if g.Separable != nil || math.IsInf(slices.Max(lb), -1) && math.IsInf(slices.Min(ub), 1) {
 			continue
 		}
@@ -118,7 +119,8 @@ func joinBounds(theta *form.Theta, unbounded []prox.Term) error {
 			return faultf("Terms", "%s cannot be combined with bounds; state them as rows of C", where)
 		}
 		var err error
-		if g.Term, err = bounded.Within(slices.Clone(lb), slices.Clone(ub)); err != nil {
+		g.Term, err = bounded.Within(slices.Clone(lb), slices.Clone(ub))
+		if err != nil {
 			return faultf("Terms", "%s cannot be combined with these bounds: %v", where, err)
 		}
 	}

@@ -37,13 +37,13 @@ func (s *Solver) Update(c Change) error {
 	if err := c.checkVectors(d, variablesOf(d)); err != nil {
 		return err
 	}
-	theta, unbounded, err := c.nextTheta(d.Theta, driver.Unbounded)
+	theta, groupTerms, err := c.nextTheta(d.Theta, driver.GroupTerms)
 	if err != nil {
 		return err
 	}
 
 	m.install(d)
-	d.Theta, driver.Unbounded = theta, unbounded
+	d.Theta, driver.GroupTerms = theta, groupTerms
 	c.installVectors(d)
 	driver.Changed()
 	driver.Spent += time.Since(began)
@@ -63,10 +63,10 @@ func (m *matrices) checkRows(d *form.Data) error {
 }
 
 // nextTheta returns θ after the change, without touching the old one's storage.
-func (c *Change) nextTheta(old form.Theta, unbounded []prox.Term) (form.Theta, []prox.Term, error) {
+func (c *Change) nextTheta(old form.Theta, groupTerms []prox.Term) (form.Theta, []prox.Term, error) {
 	newBounds := c.LB != nil || c.UB != nil
 	if c.Terms == nil && (!newBounds || len(old.Groups) == 0) {
-		return old, unbounded, nil
+		return old, groupTerms, nil
 	}
 	next := old
 	if newBounds {
@@ -76,9 +76,9 @@ func (c *Change) nextTheta(old form.Theta, unbounded []prox.Term) (form.Theta, [
 	}
 	if c.Terms == nil {
 		next.Groups = slices.Clone(old.Groups)
-		return next, unbounded, joinBounds(&next, unbounded)
+		return next, groupTerms, joinBounds(&next, groupTerms)
 	}
 	next = form.Theta{LB: next.LB, UB: next.UB}
-	unbounded, err := placeTerms(&next, c.Terms)
-	return next, unbounded, err
+	groupTerms, err := placeTerms(&next, c.Terms)
+	return next, groupTerms, err
 }

@@ -58,7 +58,8 @@ func readRows(r io.Reader) ([]row, error) {
 	var rows []row
 	for _, fields := range records[1:] {
 		next := row{problem: fields[0], peer: fields[2]}
-		if next.ours, err = seconds(fields[1]); err == nil {
+		next.ours, err = seconds(fields[1])
+		if err == nil {
 			next.theirs, err = seconds(fields[3])
 		}
 		if err != nil {

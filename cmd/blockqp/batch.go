@@ -61,7 +61,8 @@ func (c *batchCommand) run(command *cobra.Command, args []string) (err error) {
 	if c.out == "" || len(args) == 0 && c.list == "" {
 		return usagef("give problems or --list FILE, and --out DIR")
 	}
-	if c.options.Solve, err = c.solver.options(command); err != nil {
+	c.options.Solve, err = c.solver.options(command)
+	if err != nil {
 		return err
 	}
 	jobs, err := c.jobs(command, args)

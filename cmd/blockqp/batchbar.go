@@ -30,7 +30,8 @@ func newBatchBar(out io.Writer, total int, shared bool) *batchBar {
 }
 
 func (b *batchBar) advance(o batch.Outcome) {
-	if b.done++; o.Kept {
+	b.done++
+	if o.Kept {
 		b.kept++
 	}
 	if o.Status == solve.Solved {
@@ -53,7 +54,8 @@ func (b *batchBar) advance(o batch.Outcome) {
 func printTally(command *cobra.Command, outcomes []batch.Outcome, dir string) {
 	counts, kept := map[solve.Status]int{}, 0
 	for _, o := range outcomes {
-		if counts[o.Status]++; o.Kept {
+		counts[o.Status]++
+		if o.Kept {
 			kept++
 		}
 	}

@@ -18,7 +18,8 @@ func registerCheckpoint(command *cobra.Command, c *batch.Checkpoint) {
 
 func registerInterval(command *cobra.Command, interval *time.Duration) {
 	command.Flags().Func("checkpoint-interval", "the `TIME` between two checkpoints (default 1m)", func(text string) (err error) {
-		if *interval, err = parseTime(text); err == nil && *interval <= 0 {
+		*interval, err = parseTime(text)
+		if err == nil && *interval <= 0 {
 			return errors.New("expected a time above zero")
 		}
 		return err

@@ -139,7 +139,8 @@ func commonRecipe(shards []string) (common recipe, err error) {
 			continue
 		}
 		key := fmt.Sprint(r)
-		if votes[key]++; votes[key] > most {
+		votes[key]++
+		if votes[key] > most {
 			common, most = r, votes[key]
 		}
 	}

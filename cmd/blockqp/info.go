@@ -79,7 +79,8 @@ func (c *infoCommand) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	found := takeCensus(problem.Problem)
-	if found.Plan, err = makePlan(command.Context(), problem.Problem, options); err != nil {
+	found.Plan, err = makePlan(command.Context(), problem.Problem, options)
+	if err != nil {
 		return c.solver.explain(err, problem)
 	}
 	if c.json {
@@ -156,7 +157,8 @@ func (c *census) addVector(symbol string, vector []float64, infinity float64) {
 }
 
 func (d *dataCensus) add(value float64) {
-	if d.Nonzeros++; d.Nonzeros == 1 || math.Abs(value) < d.Smallest {
+	d.Nonzeros++
+	if d.Nonzeros == 1 || math.Abs(value) < d.Smallest {
 		d.Smallest = math.Abs(value)
 	}
 	d.Largest = max(d.Largest, math.Abs(value))

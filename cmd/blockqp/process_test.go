@@ -83,13 +83,15 @@ func killAfter(t *testing.T, results int, delay time.Duration, args []string) (a
 	for lines := bufio.NewScanner(pipe); lines.Scan(); {
 		var o struct{ Folder string }
 		noError(t, json.Unmarshal(lines.Bytes(), &o))
-		if announced = append(announced, o.Folder); len(announced) == results {
+		announced = append(announced, o.Folder)
+		if len(announced) == results {
 			time.Sleep(delay)
 			_ = command.Process.Kill() // it may have ended already
 		}
 	}
 	err = command.Wait()
-	if killed = command.ProcessState.Sys().(syscall.WaitStatus).Signaled(); !killed {
+	killed = command.ProcessState.Sys().(syscall.WaitStatus).Signaled()
+	if !killed {
 		noError(t, err)
 	}
 	return announced, killed

@@ -119,7 +119,8 @@ func (f *solverFlags) options(command *cobra.Command) (o solve.Options, err erro
 		o.Start = &point
 	}
 	if f.partition != "" {
-		if o.Sweep.Partition, err = textio.ReadFile(f.partition, readLabels); err != nil {
+		o.Sweep.Partition, err = textio.ReadFile(f.partition, readLabels)
+		if err != nil {
 			return o, err
 		}
 	}

@@ -39,10 +39,12 @@ func (f *studyFlags) read(command *cobra.Command, args []string) (problem loaded
 	if command.Flags().Changed("max-iter") {
 		return problem, options, usagef("%s does not take --max-iter", command.Name())
 	}
-	if options, err = f.solver.options(command); err != nil {
+	options, err = f.solver.options(command)
+	if err != nil {
 		return problem, options, err
 	}
-	if problem, err = f.problem.read(command, args, options.Threads); err != nil {
+	problem, err = f.problem.read(command, args, options.Threads)
+	if err != nil {
 		return problem, options, err
 	}
 	if !f.quiet {

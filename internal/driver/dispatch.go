@@ -107,20 +107,20 @@ func (d *Driver) solveReduced(r *run.Run) error {
 	if err == nil && first.system != nil {
 		last, err = first, d.goWithFactor(r, p, first)
 	}
-	if err == nil && r.GaveUp() && d.Start != nil && !relieved(r.Settings, p, last) {
+	if err == nil && r.GaveUp() && d.Start != nil && !endsWithColdStart(r.Settings, p, last) {
 		last.cold, last.reason = true, "the warm start led nowhere"
 		err = d.runEngine(r, p, last, nil)
 	}
 	return err
 }
 
-// relieved reports whether a route ends in cold starts anyway.
-func relieved(s *run.Settings, p *form.Problem, chosen route) bool {
-	return chosen.method == run.Interior || chosen.system != nil && takesTurns(s, p)
+// endsWithColdStart reports whether a route ends in cold starts anyway.
+func endsWithColdStart(s *run.Settings, p *form.Problem, chosen route) bool {
+	return chosen.method == run.Interior || chosen.system != nil && canHandOver(s, p)
 }
 
-// takesTurns reports whether interior and split may relieve each other.
-func takesTurns(s *run.Settings, p *form.Problem) bool {
+// canHandOver reports whether interior and split may relieve each other.
+func canHandOver(s *run.Settings, p *form.Problem) bool {
 	return s.Method == run.Auto && !wantsSplit(s) && len(p.Theta.Groups) == 0
 }
 
@@ -144,7 +144,8 @@ func (d *Driver) goWithoutFactor(r *run.Run, p *form.Problem, first route) (next
 		return route{}, err
 	}
 	if system == nil {
-		if system, err = d.price(r, 0); err != nil {
+		system, err = d.price(r, 0)
+		if err != nil {
 			return route{}, err
 		}
 	}
@@ -158,7 +159,7 @@ func (d *Driver) goWithoutFactor(r *run.Run, p *form.Problem, first route) (next
 
 // goWithFactor runs the first route, and under auto lets interior and split relieve each other.
 func (d *Driver) goWithFactor(r *run.Run, p *form.Problem, first route) error {
-	if !takesTurns(r.Settings, p) {
+	if !canHandOver(r.Settings, p) {
 		return d.runEngine(r, p, first, nil)
 	}
 	system := first.system
@@ -188,7 +189,8 @@ func (d *Driver) goWithFactor(r *run.Run, p *form.Problem, first route) error {
 
 // allow returns a Yield that ends an engine's turn after the given work.
 func (d *Driver) allow(work float64) run.Yield {
-	if d.allowance = work; d.spendUpTo == nil {
+	d.allowance = work
+	if d.spendUpTo == nil {
 		d.spendUpTo = func(work float64) bool { return work > d.allowance }
 	}
 	return d.spendUpTo

@@ -20,8 +20,8 @@ type Driver struct {
 	Settings *run.Settings
 	// Start is where the next solve starts, or nil for zero. Its W may be nil.
 	Start *form.Point
-	// Unbounded holds, for each group of Data.Theta, its term before the bounds were joined to it.
-	Unbounded []prox.Term
+	// GroupTerms holds, for each group of Data.Theta, its term before the bounds were joined to it.
+	GroupTerms []prox.Term
 	// Spent is the time of set-up since the last solve, which the next one counts as its own.
 	Spent time.Duration
 	// Loading is how long it took to check and copy the problem.
@@ -148,7 +148,8 @@ func refusesRows(m run.Method, d *form.Data) bool {
 // finish makes sure that there is a point and a message, and sets the start of the next solve.
 func (d *Driver) finish(r *run.Run) {
 	if status := r.Status; !r.Checked() {
-		if r.CheckOwn(d.startOrZero()); d.convexity.of != d.Data.H {
+		r.CheckOwn(d.startOrZero())
+		if d.convexity.of != d.Data.H {
 			r.Status = status // a stationary point is no solution until H is known to be convex
 		}
 	}

@@ -125,7 +125,8 @@ func (d *Driver) demandFactor(r *run.Run, chosen route, field string) (_ route, 
 		return chosen, &run.InputError{Field: field, Reason: "needs a factorization, which an operator does not allow"}
 	}
 	chosen.inner = run.Cholesky
-	if chosen.system, err = d.price(r, 0); err == nil && chosen.system == nil {
+	chosen.system, err = d.price(r, 0)
+	if err == nil && chosen.system == nil {
 		err = &run.InputError{Field: field, Reason: fmt.Sprintf("needs a factor that would not fit in %s; the default method does without one",
 			memory.Format(float64(r.Memory())))}
 	}

@@ -88,7 +88,8 @@ func blocks(text string) ([]block, error) {
 	for i, line := range strings.Split(text, "\n") {
 		switch fence := strings.TrimSpace(line); {
 		case closing == "":
-			if closing = closingFences[fence]; closing != "" {
+			closing = closingFences[fence]
+			if closing != "" {
 				found = append(found, block{line: i + 2})
 			}
 		case fence == closing:

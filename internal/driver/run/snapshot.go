@@ -47,12 +47,14 @@ func (r *Run) Keep(state State) (restored bool) {
 	if k == nil {
 		return false
 	}
-	if k.state = state; state == nil || len(k.pending) == 0 || k.resumed != r.method() {
+	k.state = state
+	if state == nil || len(k.pending) == 0 || k.resumed != r.method() {
 		return false
 	}
 	t := tape.Play(k.pending)
 	k.pending = nil
-	if state.Transfer(t); !t.Finished() {
+	state.Transfer(t)
+	if !t.Finished() {
 		r.Fault, r.Status = ErrSnapshot, Interrupted
 	}
 	return r.Fault == nil
@@ -114,7 +116,8 @@ func (r *Run) transfer(t *tape.Tape, best *form.Point) (hasBest bool) {
 	if r.checked {
 		points = 1
 	}
-	if tape.Integers(t, &points); points == 1 {
+	tape.Integers(t, &points)
+	if points == 1 {
 		t.Vectors(best.X, best.Lambda, best.W)
 	}
 	t.Require(r.Iterations >= 0 && len(r.Methods) > 0)
@@ -133,7 +136,8 @@ func (r *Run) snapshot() bool {
 	}
 	// Finding room for the first says nothing of the others' cost, and any is cheap beside a factorization.
 	first := k.last == nil
-	if r.take(); !first && r.method() != Interior {
+	r.take()
+	if !first && r.method() != Interior {
 		k.nextTake = now.Add(snapshotPause * time.Since(now))
 	}
 	if due {
@@ -152,7 +156,8 @@ func (r *Run) take() {
 	if r.Last != nil && !r.needsState() {
 		point = r.Last
 	}
-	if r.transfer(t, point); k.state != nil {
+	r.transfer(t, point)
+	if k.state != nil {
 		k.state.Transfer(t)
 	}
 	k.last = t.Data()

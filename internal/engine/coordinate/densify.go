@@ -105,7 +105,10 @@ func (w *workingSet) densify(r *run.Run) (err error) {
 	q := &denseForm{pace: w.state.pace, index: slices.Clone(w.chosen), gradient: make([]float64, size)}
 	if p.F.IsZero() {
 		q.hessian = make([]float64, size*size)
-	} else if q.hessian, err = gram.Of(r.Context, p.Pool, p.F.ByColumns(), q.index); err != nil {
+	} else {
+		q.hessian, err = gram.Of(r.Context, p.Pool, p.F.ByColumns(), q.index)
+	}
+	if err != nil {
 		return err
 	}
 	for k := 0; k < size && !p.H.IsZero(); k++ {
@@ -121,7 +124,8 @@ func (w *workingSet) densify(r *run.Run) (err error) {
 	for k, j := range q.index {
 		w.state.diagonal[j] = max(q.row(k)[k], 0)
 	}
-	if w.dense = q; size == p.N {
+	w.dense = q
+	if size == p.N {
 		w.state.whole = q
 	}
 	return nil
@@ -136,7 +140,8 @@ func (w *workingSet) extend(r *run.Run) error {
 	q := &denseForm{pace: old.pace, index: index, hessian: make([]float64, size*size), gradient: make([]float64, size)}
 	all, moved := make([]int32, size), make([]int32, 0, len(old.index))
 	for k, j := range index {
-		if all[k] = int32(k); len(moved) < len(old.index) && old.index[len(moved)] == j {
+		all[k] = int32(k)
+		if len(moved) < len(old.index) && old.index[len(moved)] == j {
 			moved = append(moved, int32(k))
 		}
 	}

@@ -53,7 +53,8 @@ func (d *descent) run(r *run.Run, goal float64) {
 			continue
 		}
 		slow := residual > slowShare*earlier || !hasGroups && d.set.hasFactor()
-		if earlier = residual; slow && hasGroups {
+		earlier = residual
+		if slow && hasGroups {
 			d.extrapolate(r, goal, limit)
 			return
 		} else if slow {
@@ -93,7 +94,8 @@ func (d *descent) sweep(r *run.Run) (residual float64) {
 	poll := d.pace.spent + pollWork
 	for _, place := range d.order {
 		if d.pace.spent > poll {
-			if poll += pollWork; r.Done() {
+			poll += pollWork
+			if r.Done() {
 				break
 			}
 		}

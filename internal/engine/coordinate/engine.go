@@ -67,7 +67,8 @@ func (e *Engine) Solve(r *run.Run, p *form.Problem, start *form.Point) error {
 			s.check(r)
 			return err
 		}
-		if e.descent.run(r, s.goal(e.set.isWhole())); r.Context.Err() != nil {
+		e.descent.run(r, s.goal(e.set.isWhole()))
+		if r.Context.Err() != nil {
 			r.Check(&form.Point{X: s.x}, nil) // and no further pass, as time is up
 			return r.Context.Err()
 		}
@@ -97,10 +98,10 @@ func (e *Engine) begin(r *run.Run, p *form.Problem, start *form.Point) error {
 func (e *Engine) finished(r *run.Run) bool {
 	s := &e.state
 	reason := e.pace.review(&s.estimate)
-	promising := s.distance*s.caution <= 1
+	promising := s.distance*s.underestimate <= 1
 	if promising || reason != "" || r.Done() {
 		if report := s.check(r); promising && !report.Passed() {
-			s.distrust(report.Distance)
+			s.correctEstimate(report.Distance)
 		}
 	} else if r.Watched() {
 		r.Show(&form.Point{X: s.x}, nil)

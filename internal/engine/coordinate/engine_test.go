@@ -123,7 +123,8 @@ func fixedPointError(t *testing.T, p *solve.Problem, x []float64) float64 {
 		lo, hi, theta := term.Offset, term.Offset+term.Size, term.Func
 		if bounded, ok := theta.(prox.Bounded); ok && p.LB != nil {
 			var err error
-			if theta, err = bounded.Within(p.LB[lo:hi], p.UB[lo:hi]); err != nil {
+			theta, err = bounded.Within(p.LB[lo:hi], p.UB[lo:hi])
+			if err != nil {
 				t.Fatal(err)
 			}
 		}
@@ -273,7 +274,8 @@ func TestCancellationKeepsTheProgress(t *testing.T) {
 	defer cancel()
 	p, proxes := lasso(t, 100, 300, 10, 0.5), math.MinInt // those that check the term do not count
 	p.Terms[0].Func = watched{func() {
-		if proxes++; proxes == 1000 {
+		proxes++
+		if proxes == 1000 {
 			cancel()
 		}
 	}}

@@ -101,15 +101,16 @@ func (e *extrapolation) rose(w *workingSet) bool {
 // advance keeps the current point, and sets the target from which the next sweep starts.
 func (e *extrapolation) advance(w *workingSet, residual float64) {
 	if e.momentum {
-		push := float64(e.steps) / float64(e.steps+3)
-		kernels.Combine(e.target, 1+push, w.x, -push, e.kept)
+		momentum := float64(e.steps) / float64(e.steps+3)
+		kernels.Combine(e.target, 1+momentum, w.x, -momentum, e.kept)
 	} else {
 		e.from, e.target = e.target, e.from
 		copy(e.target, w.x)
 		e.anderson.Step(e.from, e.target)
 	}
 	copy(e.kept, w.x)
-	if e.steps++; !e.momentum && e.steps%turnLength == 1 {
+	e.steps++
+	if !e.momentum && e.steps%turnLength == 1 {
 		if residual > turnShare*e.earlier {
 			e.turn(true)
 		} else {

@@ -46,12 +46,14 @@ func (f *face) reset(set *workingSet, pace *pace) { *f = face{set: set, pace: pa
 
 // step tries to reduce the error by the given factor, within the limit on work.
 func (f *face) step(ctx context.Context, reduction, limit float64) {
-	if f.survey(); len(f.free) == 0 {
+	f.survey()
+	if len(f.free) == 0 {
 		return
 	}
 	q, dense := f.set.form.(*denseForm)
 	if dense && (len(f.free) <= alwaysFactor || factorCost(len(f.free))-factorCost(len(q.factor.places)) <= f.pace.spent) {
-		if f.walk(ctx, q); f.accept() {
+		f.walk(ctx, q)
+		if f.accept() {
 			return
 		}
 	}
@@ -108,7 +110,8 @@ func (f *face) iterate(ctx context.Context, reduction, limit float64) {
 	f.steps = max(f.steps, leastSteps)
 	converged := f.solver.Solve(ctx, f.direction, max(reduction/2, deepestReduction), f.pace.affordable(f.steps, limit))
 	for try, length := 0, 1.0; try <= maxBacktracks && ctx.Err() == nil; try, length = try+1, length*backtrack {
-		if f.project(length); f.accept() {
+		f.project(length)
+		if f.accept() {
 			if try > 0 {
 				f.steps /= 2
 			} else if !converged {

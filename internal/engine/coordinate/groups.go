@@ -70,20 +70,21 @@ func (s *state) measureGroups(t *par.Tally) {
 	for k := range s.p.Theta.Groups {
 		g := &s.p.Theta.Groups[k]
 		x := s.x[g.Lo:g.Hi]
-		next, pinned, urge := s.stepGroup(g, x, s.gradient[g.Lo:g.Hi]), kernels.MaxAbs(x) == 0, float32(0)
+		next, pinned, priority := s.stepGroup(g, x, s.gradient[g.Lo:g.Hi]), kernels.MaxAbs(x) == 0, float32(0)
 		for j := g.Lo; j < g.Hi; j++ {
 			excess := gs.bound[j] * (s.x[j] - gs.next[j])
 			gs.w[j] = excess - s.gradient[j]
 			tallyError(t, gs.next[j], s.gradient[j], gs.w[j], pinned)
 			t.Sum[valueSum] += (s.gradient[j] - excess/2) * (gs.next[j] - s.x[j]) // θ is known at x⁺, so model f there
 			if excess != 0 {
-				urge = max(urge, urgeOf(math.Abs(excess), gs.bound[j]))
+				priority = max(priority, priorityOf(math.Abs(excess), gs.bound[j]))
 			}
 		}
 		t.Sum[valueSum] += g.Term.Value(next)
-		clear(s.urge[g.Lo:g.Hi])
-		if s.urge[g.Lo] = urge; !pinned {
-			s.urge[g.Lo] = moving
+		clear(s.priority[g.Lo:g.Hi])
+		s.priority[g.Lo] = priority
+		if !pinned {
+			s.priority[g.Lo] = moving
 		}
 	}
 }

@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	// foresight inflates a pinned variable's gradient, so that one that nearly moves is in the
+	// gradientMargin inflates a pinned variable's gradient, so that one that nearly moves is in the
 	// working set before it does, and costs no round of its own.
-	foresight = 1.1
+	gradientMargin = 1.1
 	// roundShare is the share of the newcomers' error to which a round descends: more precision
 	// would be undone by the next newcomers.
 	roundShare = 0.05
@@ -23,25 +23,25 @@ const (
 	finalShare = 0.5
 	// noiseShare is the share of the gradient's scale that is lost to rounding.
 	noiseShare = 0x1p-52
-	// maxCaution keeps the goal from vanishing where the estimate is zero and the test still fails.
-	maxCaution = 1e6
+	// maxUnderestimate keeps the goal from vanishing where the estimate is zero and the test still fails.
+	maxUnderestimate = 1e6
 )
 
-// moving is the urge of a variable that no bound or corner pins.
+// moving is the priority of a variable that no bound or corner pins.
 const moving = math.MaxFloat32
 
 // An estimate is the engine's own view of the point.
 type estimate struct {
-	objective float64
-	residual  float64 // the largest error in ∇f + w = 0
-	entering  float64 // the largest among the pinned variables
-	scale     float64
-	distance  float64 // as in judge.Report
-	caution   float64 // the factor by which the test has proved harder than the estimate
+	objective     float64
+	residual      float64 // the largest error in ∇f + w = 0
+	entering      float64 // the largest among the pinned variables
+	scale         float64
+	distance      float64 // as in judge.Report
+	underestimate float64 // the factor by which the test has proved harder than the estimate
 
-	// urge ranks a pinned variable by the root of the decrease that it promises. It is zero for
+	// priority ranks a pinned variable by the root of the decrease that it promises. It is zero for
 	// one that will stay, and is kept at the first variable of a group.
-	urge []float32
+	priority []float32
 }
 
 // The places in the tally of a pass.
@@ -76,9 +76,9 @@ func (s *state) measureChunk(lo, hi int) (t par.Tally) {
 		if theta.GroupOf(j) != nil {
 			continue
 		}
-		s.urge[j] = 0
+		s.priority[j] = 0
 		piece := theta.Piece(j)
-		if push := -foresight * gradient; x == 0 && piece.Kink == 0 && piece.Smoothing == 0 && piece.Left < push && push < piece.Right {
+		if descent := -gradientMargin * gradient; x == 0 && piece.Kink == 0 && piece.Smoothing == 0 && piece.Left < descent && descent < piece.Right {
 			raise(&t.Max[scaleMax], gradient)
 			continue // the common case: a zero that stays
 		}
@@ -87,10 +87,10 @@ func (s *state) measureChunk(lo, hi int) (t par.Tally) {
 		t.Sum[valueSum] += piece.Value(x)
 		tallyError(&t, x, gradient, w, least < most)
 		if least == most {
-			s.urge[j] = moving
-		} else if push := -foresight * gradient; push < least || push > most || gradient+w != 0 {
-			excess := max(least-push, push-most, math.Abs(gradient+w))
-			s.urge[j] = urgeOf(excess, s.curvature(j))
+			s.priority[j] = moving
+		} else if descent := -gradientMargin * gradient; descent < least || descent > most || gradient+w != 0 {
+			excess := max(least-descent, descent-most, math.Abs(gradient+w))
+			s.priority[j] = priorityOf(excess, s.curvature(j))
 		}
 	}
 	return t
@@ -105,19 +105,20 @@ func tallyError(t *par.Tally, x, gradient, w float64, pinned bool) {
 	}
 }
 
-func urgeOf(excess, curvature float64) float32 {
+func priorityOf(excess, curvature float64) float32 {
 	return float32(form.Clip(excess/math.Sqrt(curvature), math.SmallestNonzeroFloat32, moving/2))
 }
 
 func raise(largest *float64, v float64) {
-	if v = math.Abs(v); v > *largest {
+	v = math.Abs(v)
+	if v > *largest {
 		*largest = v
 	}
 }
 
 // goal returns the error at which the next round should stop.
 func (s *state) goal(whole bool) float64 {
-	goal := max(finalShare*s.residual/max(1, s.distance*s.caution), noiseShare*s.scale)
+	goal := max(finalShare*s.residual/max(1, s.distance*s.underestimate), noiseShare*s.scale)
 	if whole {
 		return goal
 	}
@@ -133,7 +134,7 @@ func (s *state) check(r *run.Run) judge.Report {
 	return r.Check(&s.point, nil)
 }
 
-// distrust takes note that the test found the given distance, where the estimate had passed.
-func (s *state) distrust(distance float64) {
-	s.caution, s.exact = min(distance/s.distance, maxCaution), true
+// correctEstimate takes note that the test found the given distance, where the estimate had passed.
+func (s *state) correctEstimate(distance float64) {
+	s.underestimate, s.exact = min(distance/s.distance, maxUnderestimate), true
 }

@@ -86,7 +86,8 @@ func (p *pace) review(e *estimate) string {
 	if distance < gainShare*p.best {
 		p.best, p.slow, p.idle = distance, 0, 0
 	}
-	if p.rounds++; p.rounds > 1 && objective < p.lowest-visibleGain*math.Abs(p.lowest) { // the start's is a rough guess
+	p.rounds++
+	if p.rounds > 1 && objective < p.lowest-visibleGain*math.Abs(p.lowest) { // the start's is a rough guess
 		p.lowest, p.idle = objective, 0
 	}
 	switch {
@@ -94,14 +95,14 @@ func (p *pace) review(e *estimate) string {
 		return "coordinate descent overflowed; rescale the problem"
 	case p.idle >= idlePatience || p.slow >= slowPatience:
 		return "coordinate descent makes no more progress; loosen the tolerance or try another method"
-	case p.spent >= p.budget || p.hopeless():
+	case p.spent >= p.budget || p.willExceedBudget():
 		return "coordinate descent converges too slowly on this problem"
 	}
 	return ""
 }
 
-// hopeless extends the rate of the last three quarters of the work, or more, to the tolerance.
-func (p *pace) hopeless() bool {
+// willExceedBudget extends the rate of the last three quarters of the work, or more, to the tolerance.
+func (p *pace) willExceedBudget() bool {
 	if p.spent < 2*p.newer.spent {
 		return false
 	}

@@ -19,7 +19,8 @@ func chain(n int, shift float64) *form.Data {
 	ptr, idx, val := []int32{0}, []int32{}, []float64{}
 	for i := range n {
 		for j := max(0, i-1); j < min(n, i+2); j++ {
-			if idx, val = append(idx, int32(j)), append(val, -1); j == i {
+			idx, val = append(idx, int32(j)), append(val, -1)
+			if j == i {
 				val[len(val)-1] = 2 + shift
 			}
 		}
@@ -87,7 +88,8 @@ func TestExtendedGramMatrixIsTheFreshOne(t *testing.T) {
 	w := &e.set
 	grow := func(method func(*run.Run) error, variables ...int32) []float64 {
 		w.chosen = variables
-		if w.denseCovers(); method(r) != nil {
+		w.denseCovers()
+		if method(r) != nil {
 			t.Fatal("the context ended")
 		}
 		return w.dense.hessian

@@ -108,7 +108,8 @@ func (q *sparseForm) column(dst []float64, k int, places []int32) {
 		clear(q.image)
 		q.f.Pattern.RowAxpy(j, 1, q.f.Val, q.image)
 	}
-	if q.dst = dst; q.h == nil {
+	q.dst = dst
+	if q.h == nil {
 		q.gather(places)
 		return
 	}

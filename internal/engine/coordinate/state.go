@@ -42,7 +42,7 @@ func (s *state) reset(p *form.Problem, pace *pace) {
 	n := p.N
 	*s = state{p: p, pace: pace, x: make([]float64, n), gradient: make([]float64, n), linear: make([]float64, n),
 		diagonal: make([]float64, n), fit: make([]float64, p.F.Rows)}
-	s.urge = make([]float32, n)
+	s.priority = make([]float32, n)
 	if !p.H.IsZero() {
 		s.partial = make([]float64, n)
 	}
@@ -50,7 +50,7 @@ func (s *state) reset(p *form.Problem, pace *pace) {
 }
 
 func (s *state) begin(p *form.Problem, tolerance judge.Tolerance, start *form.Point) {
-	s.p, s.tolerance, s.exact, s.caution = p, tolerance, false, 1
+	s.p, s.tolerance, s.exact, s.underestimate = p, tolerance, false, 1
 	if p.H.IsZero() {
 		s.partial = p.G
 	}

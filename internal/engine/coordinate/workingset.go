@@ -15,8 +15,8 @@ const (
 	leastNewcomers = 128
 	newcomerShare  = 512
 	growth         = 3
-	// urgeShift leaves of an urge its exponent and two more bits, by which newcomers are ranked.
-	urgeShift = 21
+	// priorityShift leaves of a priority its exponent and two more bits, by which newcomers are ranked.
+	priorityShift = 21
 )
 
 type workingSet struct {
@@ -77,21 +77,21 @@ func (w *workingSet) choose(r *run.Run) error {
 // pick lists the moving variables and the most urgent of the others.
 func (w *workingSet) pick() {
 	s := w.state
-	var counts [1 << (31 - urgeShift)]int32
-	for _, urge := range s.urge {
-		if urge != 0 {
-			counts[math.Float32bits(urge)>>urgeShift]++
+	var counts [1 << (31 - priorityShift)]int32
+	for _, priority := range s.priority {
+		if priority != 0 {
+			counts[math.Float32bits(priority)>>priorityShift]++
 		}
 	}
-	level := math.Float32bits(moving) >> urgeShift
+	level := math.Float32bits(moving) >> priorityShift
 	for room := max(leastNewcomers, int32(s.p.N/newcomerShare), growth*min(counts[level], math.MaxInt32/growth)); level > 0 && room > 0; {
 		level--
 		room -= counts[level]
 	}
-	least := math.Float32frombits(max(1, level<<urgeShift))
+	least := math.Float32frombits(max(1, level<<priorityShift))
 	w.chosen = w.chosen[:0]
-	for j, urge := range s.urge {
-		if urge >= least {
+	for j, priority := range s.priority {
+		if priority >= least {
 			end := j + 1
 			if g := s.p.Theta.GroupOf(j); g != nil {
 				end = g.Hi

@@ -26,10 +26,10 @@ const (
 
 // An Engine keeps its workspace between solves.
 type Engine struct {
-	scaled *prepared.Problem
-	path   *path
-	point  *form.Point
-	course course
+	scaled       *prepared.Problem
+	path         *path
+	point        *form.Point
+	attemptState attemptState
 }
 
 // New returns an engine that works on the given set-up, which its caller keeps loaded.
@@ -45,8 +45,8 @@ func (e *Engine) Solve(r *run.Run, _ *form.Problem, _ *form.Point) error {
 		e.path, e.point = newPath(e.scaled.Problem, system), e.scaled.NewPoint()
 	}
 	e.path.Problem = e.scaled.Problem
-	for s := bold; s < styles && err == nil && !r.Done(); s = e.course.style + 1 {
-		if err = e.attempt(r, s); err == nil && e.course.style == bold {
+	for s := aggressive; s < strategies && err == nil && !r.Done(); s = e.attemptState.strategy + 1 {
+		if err = e.attempt(r, s); err == nil && e.attemptState.strategy == aggressive {
 			err = e.searchRays(r)
 		}
 	}
@@ -56,28 +56,30 @@ func (e *Engine) Solve(r *run.Run, _ *form.Problem, _ *form.Point) error {
 	return err
 }
 
-// attempt follows the central path in one style, until the run is done or the path stalls.
-func (e *Engine) attempt(r *run.Run, s style) error {
+// attempt follows the central path by one strategy, until the run is done or the path stalls.
+func (e *Engine) attempt(r *run.Run, s strategy) error {
 	t := e.path
 	if err := t.start(r.Context, s); err != nil {
 		return err
 	}
-	c := e.setOut(r, s)
+	c := e.beginAttempt(r, s)
 	defer r.Keep(nil)
 	for !c.progress.stalled() && r.Next() {
-		t.setGoals(r.Tolerance)
+		t.setRefinementTolerances(r.Tolerance)
 		if err := t.iterate(r.Context); err != nil {
 			return err
 		}
-		if c.unchecked++; c.unchecked == checkEvery || t.complementarity <= nearGap*r.Tolerance.At(t.objectiveSize) {
+		c.unchecked++
+		if c.unchecked == checkEvery || t.complementarity <= nearGap*r.Tolerance.At(t.objectiveSize) {
 			e.check(r)
 			c.unchecked = 0
 		} else if r.Watched() {
 			t.export(e.point)
 			r.Show(e.point, e.scaled.Scaling)
 		}
-		if c.progress.note(t); c.progress.idle > 1 {
-			e.tryRays(r)
+		c.progress.note(t)
+		if c.progress.idle > 1 {
+			e.testStepAsRay(r)
 		}
 	}
 	if c.unchecked > 0 {
@@ -91,8 +93,8 @@ func (e *Engine) check(r *run.Run) {
 	r.Check(e.point, e.scaled.Scaling)
 }
 
-// tryRays tests the last step as a certificate.
-func (e *Engine) tryRays(r *run.Run) {
+// testStepAsRay tests the last step as a certificate.
+func (e *Engine) testStepAsRay(r *run.Run) {
 	t, lambda := e.path, e.point.Lambda
 	kernels.Combine(lambda, -1, t.step[t.N:t.rows], 0, t.step[t.N:t.rows])
 	if !r.CheckInfeasible(lambda, e.scaled.Scaling) {

@@ -1,6 +1,6 @@
 package interior
 
-// This file computes one Newton direction. The sides and the slopes are eliminated into the
+// This file computes one Newton direction. The inequalities and the slopes are eliminated into the
 // diagonals of the system of package kkt.
 
 import (
@@ -23,7 +23,7 @@ const (
 	proximalShare = 1e-6
 	// inexactness is the share of the present residuals that the error of a solve may add.
 	inexactness = 0.05
-	// looseRow stands for the infinite slack of a row without sides.
+	// looseRow stands for the infinite slack of a row without bounds.
 	looseRow = 1e30
 )
 
@@ -31,31 +31,31 @@ const (
 type control struct {
 	regularization, floor float64
 	balance               float64 // the size of the duals over that of the variables
-	enough                float64 // the complementarity below which there is no hurry
-	// pace, unless zero, is the least ratio of primal residual to complementarity that a step aims
+	smallComplementarity  float64 // the complementarity is that below which the gap passes
+	// residualRatio, unless zero, is the least ratio of primal residual to complementarity that a step aims
 	// for, and primalShare the part of that residual which the step therefore removes.
-	pace, primalShare float64
+	residualRatio, primalShare float64
 
-	aim    aim
-	target float64 // of slack·dual
-	reach  reach   // of the last direction
+	kind       kind
+	target     float64    // of slack·dual
+	stepLimits stepLimits // of the last direction
 
 	primalStep, dualStep float64
 	refinements          int // in the last refined solve
 }
 
-// An aim says what a direction is to do with the products slack·dual.
-type aim int
+// A kind says what a direction is to do with the products slack·dual.
+type kind int
 
 const (
-	predict  aim = iota // bring them to zero
-	correct             // bring them to the target, allowing for the last direction's second order
-	recenter            // as the last direction did, and pull in those that its longer step leaves outlying
-	retreat             // as before the last recenter
+	predictor      kind = iota // bring them to zero
+	corrector                  // bring them to the target, allowing for the last direction's second order
+	centrality                 // as the last direction did, and move into the band those that its longer step leaves outlying
+	undoCentrality             // as before the last centrality corrector
 )
 
-// reach describes a direction.
-type reach struct {
+// stepLimits describes a direction.
+type stepLimits struct {
 	primal, dual               float64 // the steps at which a slack, and a dual, reach zero
 	bySlack, byDual, byProduct float64 // Σ slackStep·dual, Σ slack·dualStep, Σ slackStep·dualStep
 }
@@ -79,11 +79,12 @@ func (t *path) setDiagonal(lo, hi int) {
 	exact := t.refiner.Diagonal
 	onX, onY := t.regularization*t.balance, t.regularization/t.balance
 	for j := lo; j < min(hi, t.N); j++ {
-		d := t.stiffness[j]
+		d := t.barrierHessian[j]
 		if t.slopeOf != nil {
 			p := t.Theta.Piece(j)
-			if d += p.Quadratic; t.slopeOf[j] > 0 {
-				d += 1 / (t.stiffness[t.slopeOf[j]] + p.Smoothing)
+			d += p.Quadratic
+			if t.slopeOf[j] > 0 {
+				d += 1 / (t.barrierHessian[t.slopeOf[j]] + p.Smoothing)
 			}
 		}
 		exact[j], t.factored[j] = d+proximalShare*onX, d+onX
@@ -91,75 +92,75 @@ func (t *path) setDiagonal(lo, hi int) {
 	for c := max(lo, t.N); c < hi; c++ {
 		d := 0.0
 		if !t.isEquality(c) {
-			d = min(1/t.stiffness[c], looseRow)
+			d = min(1/t.barrierHessian[c], looseRow)
 		}
 		exact[c], t.factored[c] = -d-proximalShare*onY, d+onY
 	}
 }
 
-// setGoals says how exactly the systems of this iteration must be solved: well enough to leave most
+// setRefinementTolerances says how exactly the systems of this iteration must be solved: well enough to leave most
 // of a step's progress, in the residuals and in their effect on the gap.
-func (t *path) setGoals(tolerance judge.Tolerance) {
+func (t *path) setRefinementTolerances(tolerance judge.Tolerance) {
 	const tiny, rounding = 1e-100, 1e-16
 	goal := func(residual, scale, partners float64) float64 {
 		return inexactness*max(residual, min(tolerance.At(scale), t.complementarity/(partners+tiny))) + rounding*scale + tiny
 	}
 	form.Fill(t.refiner.Weight, 1/goal(t.dual, t.gradientSize, t.xSum))
 	form.Fill(t.refiner.Weight[t.N:t.rows], 1/goal(t.primal, t.xLargest/10, t.ySum))
-	t.enough = tolerance.At(t.objectiveSize) / 100
+	t.smallComplementarity = tolerance.At(t.objectiveSize) / 100
 }
 
-// direction computes the step of every unknown for the given aim.
-func (t *path) direction(a aim, refine bool) {
-	t.aim = a
-	t.Pool.Range(len(t.value), t.pushPass)
-	t.Pool.Range(t.rows, t.rightPass)
+// direction computes the step of every unknown for the given kind of direction.
+func (t *path) direction(a kind, refine bool) {
+	t.kind = a
+	t.Pool.Range(len(t.value), t.complementarityPass)
+	t.Pool.Range(t.rows, t.rhsPass)
 	if refine {
-		_, t.refinements = t.refiner.Solve(t.step, t.right)
+		_, t.refinements = t.refiner.Solve(t.step, t.rhs)
 	} else {
-		copy(t.step, t.right)
+		copy(t.step, t.rhs)
 		t.system.Solve(t.step)
 	}
 	tally := t.Pool.Reduce(len(t.value), t.directionPass)
-	t.reach = reach{1 / tally.Max[0], 1 / tally.Max[1], tally.Sum[0], tally.Sum[1], tally.Sum[2]}
+	t.stepLimits = stepLimits{1 / tally.Max[0], 1 / tally.Max[1], tally.Sum[0], tally.Sum[1], tally.Sum[2]}
 }
 
 // A product outside [target/centralBand, target·centralBand] is outlying.
 const centralBand = 10
 
-func (t *path) setPush(lo, hi int) {
-	clear(t.push[lo:hi])
-	sides := t.sidesOf(lo, hi)
-	for k := range sides {
-		s := &sides[k]
-		switch t.aim {
-		case predict:
-			s.aim = -s.slack * s.dual
-		case correct:
-			s.aim = t.target - s.slack*s.dual - s.slackStep*s.dualStep
-		case recenter:
-			t.oldAims[int(t.first[lo])+k] = s.aim
+func (t *path) setComplementarityRHS(lo, hi int) {
+	clear(t.complementarityRHS[lo:hi])
+	inequalities := t.inequalitiesOf(lo, hi)
+	for k := range inequalities {
+		s := &inequalities[k]
+		switch t.kind {
+		case predictor:
+			s.change = -s.slack * s.dual
+		case corrector:
+			s.change = t.target - s.slack*s.dual - s.slackStep*s.dualStep
+		case centrality:
+			t.oldChanges[int(t.first[lo])+k] = s.change
 			product := (s.slack + t.primalStep*s.slackStep) * (s.dual + t.dualStep*s.dualStep)
-			s.aim += max(form.Clip(product, t.target/centralBand, t.target*centralBand)-product, -t.target*centralBand)
-		case retreat:
-			s.aim = t.oldAims[int(t.first[lo])+k]
+			s.change += max(form.Clip(product, t.target/centralBand, t.target*centralBand)-product, -t.target*centralBand)
+		case undoCentrality:
+			s.change = t.oldChanges[int(t.first[lo])+k]
 		}
-		t.push[s.at] += float64(s.sign) * (s.aim - s.dual*t.primalShare*s.residual) / s.slack
+		t.complementarityRHS[s.at] += float64(s.sign) * (s.change - s.dual*t.primalShare*s.residual) / s.slack
 	}
 }
 
-func (t *path) setRight(lo, hi int) {
+func (t *path) setRHS(lo, hi int) {
 	for j := lo; j < min(hi, t.N); j++ {
-		t.right[j] = t.push[j] - t.dualResidual[j]
+		t.rhs[j] = t.complementarityRHS[j] - t.dualResidual[j]
 		if t.slopeOf != nil && t.slopeOf[j] > 0 {
-			t.right[j] -= t.slopeStep(int(t.slopeOf[j]), 0)
+			t.rhs[j] -= t.slopeStep(int(t.slopeOf[j]), 0)
 		}
 	}
 	for c := max(lo, t.N); c < hi; c++ {
 		if t.isEquality(c) {
-			t.right[c] = t.primalShare * (t.Lo[c-t.N] - t.value[c])
+			t.rhs[c] = t.primalShare * (t.Lo[c-t.N] - t.value[c])
 		} else {
-			t.right[c] = t.push[c] * min(1/t.stiffness[c], looseRow)
+			t.rhs[c] = t.complementarityRHS[c] * min(1/t.barrierHessian[c], looseRow)
 		}
 	}
 }
@@ -167,27 +168,27 @@ func (t *path) setRight(lo, hi int) {
 // slopeStep returns the step of the slope at c, given that of its variable.
 func (t *path) slopeStep(c int, variableStep float64) float64 {
 	smoothing := t.Theta.Piece(int(t.owner[c-t.rows])).Smoothing
-	return (variableStep + t.push[c] + t.slopeResidual(c)) / (t.stiffness[c] + smoothing)
+	return (variableStep + t.complementarityRHS[c] + t.slopeResidual(c)) / (t.barrierHessian[c] + smoothing)
 }
 
-// valueStep returns the step of a coordinate that has sides.
+// valueStep returns the step of a coordinate that has inequalities.
 func (t *path) valueStep(c int) float64 {
 	switch {
 	case c < t.N:
 		return t.step[c]
 	case c < t.rows:
-		return (t.step[c] + t.push[c]) / t.stiffness[c]
+		return (t.step[c] + t.complementarityRHS[c]) / t.barrierHessian[c]
 	}
 	return t.slopeStep(c, t.step[t.owner[c-t.rows]])
 }
 
 func (t *path) recoverDirection(lo, hi int) (tally par.Tally) {
-	sides := t.sidesOf(lo, hi)
+	inequalities := t.inequalitiesOf(lo, hi)
 	var slackRate, dualRate, bySlack, byDual, byProduct float64
-	for k := range sides {
-		s := &sides[k]
+	for k := range inequalities {
+		s := &inequalities[k]
 		s.slackStep = float64(s.sign)*t.valueStep(int(s.at)) + t.primalShare*s.residual
-		s.dualStep = (s.aim - s.dual*s.slackStep) / s.slack
+		s.dualStep = (s.change - s.dual*s.slackStep) / s.slack
 		if -s.slackStep > slackRate*s.slack {
 			slackRate = -s.slackStep / s.slack
 		}
@@ -214,22 +215,22 @@ func (t *path) advanceChunk(lo, hi int) {
 			t.multiplier[c] += t.dualStep * t.step[c]
 		}
 	}
-	sides := t.sidesOf(lo, hi)
-	for k := range sides {
-		s := &sides[k]
+	inequalities := t.inequalitiesOf(lo, hi)
+	for k := range inequalities {
+		s := &inequalities[k]
 		if int(s.at) >= t.rows && s.sign > 0 {
 			t.value[s.at] += t.primalStep * (s.slackStep - t.primalShare*s.residual)
 		}
 		s.slack += t.primalStep * s.slackStep
 		s.dual += t.dualStep * s.dualStep
 	}
-	t.gatherMultipliers(sides)
+	t.gatherMultipliers(inequalities)
 }
 
-func (t *path) gatherMultipliers(sides []side) {
+func (t *path) gatherMultipliers(inequalities []inequality) {
 	last := int32(-1)
-	for k := range sides {
-		s := &sides[k]
+	for k := range inequalities {
+		s := &inequalities[k]
 		if s.at != last {
 			t.multiplier[s.at], last = 0, s.at
 		}

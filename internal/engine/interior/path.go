@@ -2,9 +2,10 @@ package interior
 
 // This file holds the iterate and its residuals.
 //
-// Every inequality is a side of a coordinate. The coordinates are the variables x, the rows'
+// Every inequality bounds one coordinate. The coordinates are the variables x, the rows'
 // activities Mx, and for each piece with a corner or a parabola its slope v, which lies between the
-// piece's Left and Right. A side has a slack and a dual, both positive, whose product goes to zero.
+// piece's Left and Right. An inequality has a slack and a dual, both positive, whose product goes to
+// zero.
 
 import (
 	"math"
@@ -16,15 +17,15 @@ import (
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// A side says sign·(value[at] − bound) = slack ≥ 0.
-type side struct {
+// An inequality says sign·(value[at] − bound) = slack ≥ 0.
+type inequality struct {
 	at                  int32
 	sign                float32
 	bound               float64
 	slack, dual         float64
 	residual            float64 // sign·(value − bound) − slack
 	slackStep, dualStep float64
-	aim                 float64 // the change of slack·dual that the step is for
+	change              float64 // the change of slack·dual that the step is for
 }
 
 // A path follows the central path of one problem.
@@ -34,20 +35,20 @@ type path struct {
 	refiner *kkt.Refiner
 	rows    int // the end of the rows among the coordinates
 
-	sides   []side
-	oldAims []float64 // of the direction before the last corrector
-	first   []int32   // the sides of coordinate c are sides[first[c]:first[c+1]]
-	slopeOf []int32   // the coordinate of each variable's slope, or 0; nil without slopes
-	owner   []int32   // the variable of each slope
+	inequalities []inequality
+	oldChanges   []float64 // of the direction before the last corrector
+	first        []int32   // those of coordinate c are inequalities[first[c]:first[c+1]]
+	slopeOf      []int32   // the coordinate of each variable's slope, or 0; nil without slopes
+	owner        []int32   // the variable of each slope
 
 	// For each coordinate. The multiplier is the upper dual less the lower, which for a row is −λ.
-	// An equality has no sides, and a multiplier of its own.
-	value, multiplier []float64
-	stiffness, push   []float64 // the multiplier's step is stiffness·(the value's step) − push
+	// An equality has no slack, and a multiplier of its own.
+	value, multiplier                  []float64
+	barrierHessian, complementarityRHS []float64 // the multiplier's step is barrierHessian·(the value's step) − complementarityRHS
 
 	fit, dualResidual []float64 // Fx − y, and ∇f + Mᵀmultiplier + w
 	factored          []float64 // the regularized shifts and slacks
-	right, step       []float64 // of the linear system
+	rhs, step         []float64 // of the linear system
 
 	measures
 	control
@@ -66,26 +67,26 @@ type measures struct {
 
 // passes are the loops over the coordinates, bound once.
 type passes struct {
-	measureSidesPass, measureColumnsPass, directionPass func(lo, hi int) par.Tally
-	diagonalPass, pushPass, rightPass, advancePass      func(lo, hi int)
+	measureInequalitiesPass, measureColumnsPass, directionPass func(lo, hi int) par.Tally
+	diagonalPass, complementarityPass, rhsPass, advancePass    func(lo, hi int)
 }
 
 func newPath(p *form.Problem, system *kkt.System) *path {
 	t := &path{Problem: p, system: system, refiner: kkt.NewRefiner(p.Pool, system), rows: p.N + p.M.Rows}
-	t.passes = passes{t.measureSides, t.measureColumns, t.recoverDirection, t.setDiagonal, t.setPush, t.setRight, t.advanceChunk}
+	t.passes = passes{t.measureInequalities, t.measureColumns, t.recoverDirection, t.setDiagonal, t.setComplementarityRHS, t.setRHS, t.advanceChunk}
 	all := form.NewArena(p.F.Rows + p.N + t.rows + 2*system.Size)
 	t.fit, t.dualResidual, t.factored = all.Take(p.F.Rows), all.Take(p.N), all.Take(t.rows)
-	t.right, t.step = all.Take(system.Size), all.Take(system.Size)
+	t.rhs, t.step = all.Take(system.Size), all.Take(system.Size)
 	return t
 }
 
-// listSides lays out the coordinates and sides for the problem's present bounds and terms.
-func (t *path) listSides() {
+// listInequalities lays out the coordinates and inequalities for the problem's present bounds and terms.
+func (t *path) listInequalities() {
 	t.listSlopes()
 	count := t.rows + len(t.owner)
 	if len(t.value) != count {
 		all := memory.Make[float64](4 * count)
-		t.value, t.multiplier, t.stiffness, t.push = all[:count], all[count:2*count], all[2*count:3*count], all[3*count:]
+		t.value, t.multiplier, t.barrierHessian, t.complementarityRHS = all[:count], all[count:2*count], all[2*count:3*count], all[3*count:]
 		t.first = make([]int32, count+1)
 	}
 	for c := range count {
@@ -97,19 +98,19 @@ func (t *path) listSides() {
 			}
 		}
 	}
-	if total := int(t.first[count]); total <= cap(t.sides) {
-		t.sides = t.sides[:total]
+	if total := int(t.first[count]); total <= cap(t.inequalities) {
+		t.inequalities = t.inequalities[:total]
 	} else {
-		t.sides, t.oldAims = memory.Make[side](total), make([]float64, total)
+		t.inequalities, t.oldChanges = memory.Make[inequality](total), make([]float64, total)
 	}
 	for c := range count {
 		lo, hi := t.bounds(c)
-		sides := t.sidesOf(c, c+1)
-		if len(sides) > 0 && !math.IsInf(lo, 0) {
-			sides[0], sides = side{at: int32(c), sign: 1, bound: lo}, sides[1:]
+		inequalities := t.inequalitiesOf(c, c+1)
+		if len(inequalities) > 0 && !math.IsInf(lo, 0) {
+			inequalities[0], inequalities = inequality{at: int32(c), sign: 1, bound: lo}, inequalities[1:]
 		}
-		if len(sides) > 0 {
-			sides[0] = side{at: int32(c), sign: -1, bound: hi}
+		if len(inequalities) > 0 {
+			inequalities[0] = inequality{at: int32(c), sign: -1, bound: hi}
 		}
 	}
 }
@@ -145,7 +146,9 @@ func (t *path) bounds(c int) (lo, hi float64) {
 
 func (t *path) isEquality(c int) bool { return t.N <= c && c < t.rows && t.Lo[c-t.N] == t.Hi[c-t.N] }
 
-func (t *path) sidesOf(lo, hi int) []side { return t.sides[t.first[lo]:t.first[hi]] }
+func (t *path) inequalitiesOf(lo, hi int) []inequality {
+	return t.inequalities[t.first[lo]:t.first[hi]]
+}
 
 // termGradient returns the slope that the iterate gives variable j's piece.
 func (t *path) termGradient(j int) float64 {
@@ -163,7 +166,7 @@ func (t *path) slopeResidual(c int) float64 {
 	return t.value[j] - p.Kink - p.Smoothing*t.value[c] - t.multiplier[c]
 }
 
-// measure computes the residuals of the iterate, and the stiffness of its coordinates.
+// measure computes the residuals of the iterate, and the barrier's Hessian, Σ dual/slack.
 func (t *path) measure() {
 	x := t.value[:t.N]
 	if t.M.Rows > 0 {
@@ -174,24 +177,24 @@ func (t *path) measure() {
 	smooth := (kernels.Dot(x, t.dualResidual) + kernels.Dot(x, t.G) - kernels.Dot(t.fit, t.Y)) / 2
 	t.M.AddMulT(t.dualResidual, 1, t.multiplier[t.N:t.rows])
 
-	sides := t.Pool.Reduce(len(t.value), t.measureSidesPass)
-	t.primal, t.yLargest, t.complementarity, t.ySum = sides.Max[0], sides.Max[1], sides.Sum[0], sides.Sum[1]
+	inequalities := t.Pool.Reduce(len(t.value), t.measureInequalitiesPass)
+	t.primal, t.yLargest, t.complementarity, t.ySum = inequalities.Max[0], inequalities.Max[1], inequalities.Sum[0], inequalities.Sum[1]
 	columns := t.Pool.Reduce(t.N, t.measureColumnsPass)
 	t.dual, t.xLargest, t.xSum = columns.Max[0], columns.Max[1], columns.Sum[0]
 	t.objectiveSize = math.Abs(smooth + columns.Sum[1])
 }
 
-func (t *path) measureSides(lo, hi int) (tally par.Tally) {
+func (t *path) measureInequalities(lo, hi int) (tally par.Tally) {
 	var primal, yLargest form.Largest
-	clear(t.stiffness[lo:hi])
-	sides := t.sidesOf(lo, hi)
-	for k := range sides {
-		s := &sides[k]
+	clear(t.barrierHessian[lo:hi])
+	inequalities := t.inequalitiesOf(lo, hi)
+	for k := range inequalities {
+		s := &inequalities[k]
 		s.residual = float64(s.sign)*(t.value[s.at]-s.bound) - s.slack
 		if math.Abs(s.residual) <= roundingOfSlack*s.slack {
 			s.residual = 0 // the rounding of a far bound's slack is no violation
 		}
-		t.stiffness[s.at] += s.dual / s.slack
+		t.barrierHessian[s.at] += s.dual / s.slack
 		tally.Sum[0] += s.slack * s.dual
 		primal.See(s.residual)
 	}

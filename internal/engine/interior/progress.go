@@ -24,8 +24,9 @@ func (p *progress) stalled() bool { return p.idle >= patience }
 
 func (p *progress) note(t *path) {
 	const rounding, overflow = 1e-17, 1e150
-	settled := t.complementarity < max(settledShare*t.enough, rounding*rounding)
-	if p.idle++; settled {
+	settled := t.complementarity < max(settledShare*t.smallComplementarity, rounding*rounding)
+	p.idle++
+	if settled {
 		p.idle += settledWeight - 1
 	}
 	lower := func(low *float64, now float64, matters bool) {

@@ -21,27 +21,27 @@ import (
 // rayTolerance is what these programs are solved to, unless their ray holds sooner.
 var rayTolerance = judge.Tolerance{Abs: 1e-12, Rel: 1e-12}
 
-// hopeless is the distance from which a stalled run may be on a problem without a solution.
-const hopeless = 1
+// passingRatio is the distance from which a stalled run may be on a problem without a solution.
+const passingRatio = 1
 
 func (e *Engine) searchRays(r *run.Run) error {
 	p, scaling, ratios := e.scaled.Problem, e.scaled.Scaling, r.BestReport.Ratios
-	if !r.Done() && p.M.Rows > 0 && !(ratios.Primal <= hopeless) {
+	if !r.Done() && p.M.Rows > 0 && !(ratios.Primal <= passingRatio) {
 		r.Explain("interior: stalled, so minimizing the rows' violation to look for a conflict")
-		err := e.follow(r, leastViolation(p), func(z *form.Point) { r.CheckInfeasible(z.Lambda, scaling) })
+		err := e.solveAuxiliary(r, leastViolation(p), func(z *form.Point) { r.CheckInfeasible(z.Lambda, scaling) })
 		if err != nil {
 			return err
 		}
 	}
-	if !r.Done() && !(ratios.Dual <= hopeless) {
+	if !r.Done() && !(ratios.Dual <= passingRatio) {
 		r.Explain("interior: stalled, so looking for a direction of endless descent")
-		return e.follow(r, steepestRecession(p), func(z *form.Point) { r.CheckUnbounded(z.X, scaling) })
+		return e.solveAuxiliary(r, steepestRecession(p), func(z *form.Point) { r.CheckUnbounded(z.X, scaling) })
 	}
 	return nil
 }
 
-// follow solves p, and shows each iterate to test. It does nothing if p's factor would not fit.
-func (e *Engine) follow(r *run.Run, p *form.Problem, test func(*form.Point)) error {
+// solveAuxiliary solves p, and shows each iterate to test. It does nothing if p's factor would not fit.
+func (e *Engine) solveAuxiliary(r *run.Run, p *form.Problem, test func(*form.Point)) error {
 	budget := ldl.Budget{Entries: r.MemoryFor(p.N+p.M.Rows)/8 + 1, Factorizations: Factorizations}
 	system, err := kkt.Analyze(r.Context, p.Pool, p.Matrices(), kkt.Natural, budget)
 	if errors.Is(err, order.ErrTooDense) {
@@ -50,11 +50,11 @@ func (e *Engine) follow(r *run.Run, p *form.Problem, test func(*form.Point)) err
 		return err
 	}
 	t, z := newPath(p, system), p.NewPoint()
-	if err := t.start(r.Context, bold); err != nil {
+	if err := t.start(r.Context, aggressive); err != nil {
 		return err
 	}
 	for progress := newProgress(t); !progress.stalled() && r.Next(); progress.note(t) {
-		t.setGoals(rayTolerance)
+		t.setRefinementTolerances(rayTolerance)
 		if err := t.iterate(r.Context); err != nil {
 			return err
 		}

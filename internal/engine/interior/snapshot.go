@@ -8,32 +8,32 @@ import (
 )
 
 // A course is how far the present attempt has come.
-type course struct {
-	style     style
+type attemptState struct {
+	strategy  strategy
 	progress  progress
 	unchecked int // iterations since the last optimality check
 }
 
-// setOut begins an attempt on a path that has its start, or goes on with a saved one.
-func (e *Engine) setOut(r *run.Run, s style) *course {
-	e.course = course{style: s, progress: newProgress(e.path)}
+// beginAttempt begins an attempt on a path that has its start, or goes on with a saved one.
+func (e *Engine) beginAttempt(r *run.Run, s strategy) *attemptState {
+	e.attemptState = attemptState{strategy: s, progress: newProgress(e.path)}
 	if r.Keep(e) {
 		e.path.measure()
 	}
-	return &e.course
+	return &e.attemptState
 }
 
 // Transfer implements run.State.
 func (e *Engine) Transfer(record *tape.Tape) {
-	t, c := e.path, &e.course
-	tape.Integers(record, &c.style)
-	record.Require(bold <= c.style && c.style < styles)
+	t, c := e.path, &e.attemptState
+	tape.Integers(record, &c.strategy)
+	record.Require(aggressive <= c.strategy && c.strategy < strategies)
 	tape.Integers(record, &c.unchecked, &c.progress.idle, &t.refinements)
 	record.Numbers(&c.progress.primal, &c.progress.dual, &c.progress.complementarity)
-	record.Numbers(&t.regularization, &t.floor, &t.balance, &t.pace, &t.primalStep, &t.dualStep)
+	record.Numbers(&t.regularization, &t.floor, &t.balance, &t.residualRatio, &t.primalStep, &t.dualStep)
 	record.Vectors(t.value, t.multiplier)
-	record.Expect(len(t.sides))
-	for k := range t.sides {
-		record.Numbers(&t.sides[k].slack, &t.sides[k].dual)
+	record.Expect(len(t.inequalities))
+	for k := range t.inequalities {
+		record.Numbers(&t.inequalities[k].slack, &t.inequalities[k].dual)
 	}
 }

@@ -13,16 +13,16 @@ const (
 	// Primal and dual steps that differ leave H·(their difference) in the dual residual. Once both
 	// are this long, they are made equal.
 	longStep = 0.99
-	// calmShrink is the least factor, before cubing, by which a step aims to cut a complementarity
+	// leastSettledRatio is the least factor, before cubing, by which a step aims to cut a complementarity
 	// that is small enough already. The residuals catch up better away from the boundary.
-	calmShrink = 0.4
+	leastSettledRatio = 0.4
 
 	// Correctors are tried on a step below shortStep, or below fairStep if a factorization takes
-	// dearRatio flops for each entry that a solve reads.
-	maxCorrectors = 2
-	shortStep     = 0.2
-	fairStep      = 0.9
-	dearRatio     = 300
+	// costlyFactorRatio flops for each entry that a solve reads.
+	maxCorrectors     = 2
+	shortStep         = 0.2
+	fairStep          = 0.9
+	costlyFactorRatio = 300
 	// A corrector aims at steps of stretch·step + lengthen, and must gain the factor worthwhile.
 	stretch, lengthen, worthwhile = 1.5, 0.2, 1.05
 )
@@ -33,14 +33,14 @@ func (t *path) iterate(ctx context.Context) error {
 		return err
 	}
 	t.primalShare = 1
-	t.direction(predict, t.refinements > 0 || len(t.sides) == 0)
-	shrink := 0.0
-	if len(t.sides) > 0 {
-		shrink = t.chooseTarget()
-		t.direction(correct, true)
-		t.recenter()
+	t.direction(predictor, t.refinements > 0 || len(t.inequalities) == 0)
+	ratio := 0.0
+	if len(t.inequalities) > 0 {
+		ratio = t.chooseTarget()
+		t.direction(corrector, true)
+		t.correctCentrality()
 	}
-	t.chooseSteps(min(mostShare, max(leastShare, 1-shrink)))
+	t.chooseSteps(min(mostShare, max(leastShare, 1-ratio)))
 	t.advance()
 	t.measure()
 	t.adaptRegularization()
@@ -51,32 +51,32 @@ func (t *path) iterate(ctx context.Context) error {
 // complementarity, and returns that factor.
 func (t *path) chooseTarget() float64 {
 	t.chooseSteps(1)
-	after := t.complementarity + t.primalStep*t.reach.bySlack + t.dualStep*t.reach.byDual + t.primalStep*t.dualStep*t.reach.byProduct
-	shrink := min(1, max(0, after)/t.complementarity)
-	if t.complementarity < t.enough {
-		shrink = max(shrink, calmShrink)
+	after := t.complementarity + t.primalStep*t.stepLimits.bySlack + t.dualStep*t.stepLimits.byDual + t.primalStep*t.dualStep*t.stepLimits.byProduct
+	ratio := min(1, max(0, after)/t.complementarity)
+	if t.complementarity < t.smallComplementarity {
+		ratio = max(ratio, leastSettledRatio)
 	}
-	total := shrink * shrink * shrink * t.complementarity
-	t.target = total / float64(len(t.sides))
-	if t.pace > 0 && t.primal > 0 {
-		t.primalShare = max(0, 1-t.pace*max(total, t.complementarity/100)/t.primal)
+	total := ratio * ratio * ratio * t.complementarity
+	t.target = total / float64(len(t.inequalities))
+	if t.residualRatio > 0 && t.primal > 0 {
+		t.primalShare = max(0, 1-t.residualRatio*max(total, t.complementarity/100)/t.primal)
 	}
-	return shrink
+	return ratio
 }
 
 // chooseSteps sets the steps to the given share of the way to the boundary, or to 1.
 func (t *path) chooseSteps(share float64) {
-	t.primalStep, t.dualStep = min(1, share*t.reach.primal), min(1, share*t.reach.dual)
+	t.primalStep, t.dualStep = min(1, share*t.stepLimits.primal), min(1, share*t.stepLimits.dual)
 	shorter, curved := min(t.primalStep, t.dualStep), !t.H.IsZero() || t.F.Rows > 0
 	if t.slopeOf != nil || curved && shorter > longStep {
 		t.primalStep, t.dualStep = shorter, shorter
 	}
 }
 
-// recenter spends more solves on a longer step, if the step is short or a factorization costs many.
-func (t *path) recenter() {
+// correctCentrality spends more solves on a longer step, if the step is short or a factorization costs many.
+func (t *path) correctCentrality() {
 	wanted := shortStep
-	if t.system.Flops() > dearRatio*float64(t.system.Entries()+int64(10*len(t.sides))) {
+	if t.system.Flops() > costlyFactorRatio*float64(t.system.Entries()+int64(10*len(t.inequalities))) {
 		wanted = fairStep
 	}
 	for range maxCorrectors {
@@ -86,10 +86,10 @@ func (t *path) recenter() {
 			return
 		}
 		t.primalStep, t.dualStep = min(1, stretch*t.primalStep+lengthen), min(1, stretch*t.dualStep+lengthen)
-		t.direction(recenter, t.refinements > 0)
-		after := min(t.reach.primal, t.reach.dual)
+		t.direction(centrality, t.refinements > 0)
+		after := min(t.stepLimits.primal, t.stepLimits.dual)
 		if after < before {
-			t.direction(retreat, t.refinements > 0)
+			t.direction(undoCentrality, t.refinements > 0)
 		}
 		if after < before*worthwhile {
 			return

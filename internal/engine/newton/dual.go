@@ -22,17 +22,17 @@ type dual struct {
 	proximal float64
 
 	// For each variable.
-	hessian, compliance []float64 // H's diagonal, and 1 over that or over proximal
-	center, x           []float64
-	force, forceStep    []float64 // Bᵀλ − g with the proximal term's pull at zero, and Bᵀstep
-	give                []float64 // dx/dforce
+	hessian, inverseDiagonal      []float64 // H's diagonal, and 1 over that or over proximal
+	center, x                     []float64
+	shiftedGradient, gradientStep []float64 // Bᵀλ − g plus the proximal term's curvature times its centre, and Bᵀstep
+	proxJacobian                  []float64 // dx/d(shiftedGradient)
 
 	// For each row of B.
 	lambda, step, gradient []float64
-	rowCenter, rowGive     []float64 // of the slacks, and −dr/dλ
+	rowCenter, rowJacobian []float64 // of the slacks, and −dr/dλ
 
 	length, nextProximal     float64 // of the pass in progress
-	slopePass, settlePass    func(lo, hi int) par.Tally
+	slopePass, advancePass   func(lo, hi int) par.Tally
 	exported                 *form.Point
 	recenterPass, exportPass func(lo, hi int)
 }
@@ -40,11 +40,11 @@ type dual struct {
 func newDual(p *form.Problem) *dual {
 	n, m := p.N, p.M.Rows+p.F.Rows
 	all := form.NewArena(6*n + 5*m)
-	d := &dual{Problem: p, compliance: all.Take(n), center: all.Take(n), x: all.Take(n),
-		force: all.Take(n), forceStep: all.Take(n), give: all.Take(n),
-		lambda: all.Take(m), step: all.Take(m), gradient: all.Take(m), rowCenter: all.Take(m), rowGive: all.Take(m)}
+	d := &dual{Problem: p, inverseDiagonal: all.Take(n), center: all.Take(n), x: all.Take(n),
+		shiftedGradient: all.Take(n), gradientStep: all.Take(n), proxJacobian: all.Take(n),
+		lambda: all.Take(m), step: all.Take(m), gradient: all.Take(m), rowCenter: all.Take(m), rowJacobian: all.Take(m)}
 	d.hessian, _ = p.H.Diagonal()
-	d.slopePass, d.settlePass, d.recenterPass = d.slopeChunk, d.settleChunk, d.recenterChunk
+	d.slopePass, d.advancePass, d.recenterPass = d.slopeChunk, d.advanceChunk, d.recenterChunk
 	d.exportPass = d.exportChunk
 	return d
 }
@@ -65,28 +65,29 @@ func (d *dual) addRows(dst, x []float64) {
 	d.F.AddMul(dst[d.M.Rows:], 1, x)
 }
 
-// respond sets x to the variables from lo on under force + length·forceStep, and free to what they
+// minimizeLagrangian sets x to the variables from lo on under shiftedGradient + length·gradientStep, and free to what they
 // would be without θ.
-func (d *dual) respond(x, free []float64, lo int, length float64) {
+func (d *dual) minimizeLagrangian(x, free []float64, lo int, length float64) {
 	hi := lo + len(x)
-	kernels.Combine(free, 1, d.force[lo:hi], length, d.forceStep[lo:hi])
-	kernels.Multiply(free, free, d.compliance[lo:hi])
+	kernels.Combine(free, 1, d.shiftedGradient[lo:hi], length, d.gradientStep[lo:hi])
+	kernels.Multiply(free, free, d.inverseDiagonal[lo:hi])
 	if d.Theta.OnlyBounds() {
 		var unused [par.Chunk]float64
 		kernels.Reflect(x, unused[:len(x)], free, d.Theta.LB[lo:hi], d.Theta.UB[lo:hi])
 		return
 	}
 	for k, v := range free {
-		x[k] = d.Theta.ProxAt(lo+k, v, d.compliance[lo+k])
+		x[k] = d.Theta.ProxAt(lo+k, v, d.inverseDiagonal[lo+k])
 	}
 }
 
-// row returns rᵢ under the given multiplier, and its give.
-func (d *dual) row(i int, lambda float64) (r, give float64) {
+// row returns rᵢ under the given multiplier, and −drᵢ/dλᵢ.
+func (d *dual) row(i int, lambda float64) (r, proxJacobian float64) {
 	if i >= d.M.Rows {
 		return d.Y[i-d.M.Rows] - lambda, 1
 	}
-	if r = d.rowCenter[i] - lambda/d.proximal; d.Lo[i] < r && r < d.Hi[i] {
+	r = d.rowCenter[i] - lambda/d.proximal
+	if d.Lo[i] < r && r < d.Hi[i] {
 		return r, 1 / d.proximal
 	}
 	return form.Clip(r, d.Lo[i], d.Hi[i]), 0
@@ -103,9 +104,9 @@ func (d *dual) slopeChunk(lo, hi int) (t par.Tally) {
 	if end := min(hi, d.N); lo < end {
 		var room [2][par.Chunk]float64
 		x := room[0][:end-lo]
-		d.respond(x, room[1][:end-lo], lo, d.length)
+		d.minimizeLagrangian(x, room[1][:end-lo], lo, d.length)
 		kernels.Axpy(-1, d.x[lo:end], x)
-		sum = kernels.Dot(x, d.forceStep[lo:end])
+		sum = kernels.Dot(x, d.gradientStep[lo:end])
 	}
 	for i := max(lo-d.N, 0); i < hi-d.N; i++ {
 		before, _ := d.row(i, d.lambda[i])
@@ -116,63 +117,63 @@ func (d *dual) slopeChunk(lo, hi int) (t par.Tally) {
 	return t
 }
 
-// A standing sums up the point.
-type standing struct {
-	residual, size float64 // the largest entries of the gradient and of x
-	pull, force    float64 // those of the proximal terms' forces, and of Bᵀλ − g
-	moved          float64 // the largest distance from a centre, where there is a proximal term
+// measures sum up the point.
+type measures struct {
+	residual, size                    float64 // the largest entries of the gradient and of x
+	proximalResidual, shiftedGradient float64 // those of the proximal terms' gradients, and of Bᵀλ − g
+	moved                             float64 // the largest distance from a centre, where there is a proximal term
 }
 
 // advance moves along step by the given length, and computes the point's gradient.
-func (d *dual) advance(length float64) standing {
+func (d *dual) advance(length float64) measures {
 	d.length = length
-	t := d.Pool.Reduce(d.N+len(d.lambda), d.settlePass)
+	t := d.Pool.Reduce(d.N+len(d.lambda), d.advancePass)
 	d.addRows(d.gradient, d.x)
-	return standing{kernels.MaxAbs(d.gradient), t.Max[0], t.Max[1], t.Max[2], t.Max[3]}
+	return measures{kernels.MaxAbs(d.gradient), t.Max[0], t.Max[1], t.Max[2], t.Max[3]}
 }
 
-func (d *dual) settleChunk(lo, hi int) (t par.Tally) {
-	var size, pull, force, moved form.Largest
+func (d *dual) advanceChunk(lo, hi int) (t par.Tally) {
+	var size, proximalResidual, shiftedGradient, moved form.Largest
 	if end := min(hi, d.N); lo < end {
-		d.settleVariables(lo, end)
+		d.advanceVariables(lo, end)
 		size.See(kernels.MaxAbs(d.x[lo:end]))
-		force.See(kernels.MaxAbs(d.force[lo:end]))
+		shiftedGradient.See(kernels.MaxAbs(d.shiftedGradient[lo:end]))
 	}
 	for j := lo; j < min(hi, d.N); j++ {
 		if added := d.proximal - d.hessian[j]; added > 0 {
-			pull.See(added * (d.x[j] - d.center[j]))
+			proximalResidual.See(added * (d.x[j] - d.center[j]))
 			moved.See(d.x[j] - d.center[j])
 		}
 	}
 	for i := max(lo-d.N, 0); i < hi-d.N; i++ {
 		d.lambda[i] += d.length * d.step[i]
-		r, give := d.row(i, d.lambda[i])
-		d.gradient[i], d.rowGive[i] = -r, give
+		r, proxJacobian := d.row(i, d.lambda[i])
+		d.gradient[i], d.rowJacobian[i] = -r, proxJacobian
 		if i < d.M.Rows {
-			pull.See(d.proximal * (r - d.rowCenter[i]))
+			proximalResidual.See(d.proximal * (r - d.rowCenter[i]))
 			moved.See(r - d.rowCenter[i])
 		}
 	}
-	t.Max = [6]float64{size.Value(), pull.Value(), force.Value(), moved.Value()}
+	t.Max = [6]float64{size.Value(), proximalResidual.Value(), shiftedGradient.Value(), moved.Value()}
 	return t
 }
 
-func (d *dual) settleVariables(lo, hi int) {
-	x, give, compliance := d.x[lo:hi], d.give[lo:hi], d.compliance[lo:hi]
-	kernels.Axpy(d.length, d.forceStep[lo:hi], d.force[lo:hi])
-	d.respond(x, give, lo, 0)
+func (d *dual) advanceVariables(lo, hi int) {
+	x, proxJacobian, inverseDiagonal := d.x[lo:hi], d.proxJacobian[lo:hi], d.inverseDiagonal[lo:hi]
+	kernels.Axpy(d.length, d.gradientStep[lo:hi], d.shiftedGradient[lo:hi])
+	d.minimizeLagrangian(x, proxJacobian, lo, 0)
 	if !d.Theta.OnlyBounds() {
 		for k, v := range x {
-			give[k] = compliance[k] / (1 + compliance[k]*d.Theta.Curvature(lo+k, v))
+			proxJacobian[k] = inverseDiagonal[k] / (1 + inverseDiagonal[k]*d.Theta.Curvature(lo+k, v))
 		}
 		return
 	}
 	for k, v := range x { // on the bits, which takes no branch
-		bits := math.Float64bits(compliance[k])
-		if math.Float64bits(v) != math.Float64bits(give[k]) {
+		bits := math.Float64bits(inverseDiagonal[k])
+		if math.Float64bits(v) != math.Float64bits(proxJacobian[k]) {
 			bits = 0
 		}
-		give[k] = math.Float64frombits(bits)
+		proxJacobian[k] = math.Float64frombits(bits)
 	}
 }
 
@@ -188,8 +189,8 @@ func (d *dual) recenter(proximal float64) {
 
 func (d *dual) recenterChunk(lo, hi int) {
 	for j := lo; j < hi; j++ {
-		d.force[j] += d.added(j, d.nextProximal)*d.x[j] - d.added(j, d.proximal)*d.center[j]
-		d.center[j], d.compliance[j] = d.x[j], 1/(d.hessian[j]+d.added(j, d.nextProximal))
+		d.shiftedGradient[j] += d.added(j, d.nextProximal)*d.x[j] - d.added(j, d.proximal)*d.center[j]
+		d.center[j], d.inverseDiagonal[j] = d.x[j], 1/(d.hessian[j]+d.added(j, d.nextProximal))
 	}
 }
 
@@ -205,7 +206,7 @@ func (d *dual) added(j int, proximal float64) float64 {
 func (d *dual) load(z *form.Point, proximal float64) {
 	clear(d.lambda)
 	clear(d.step)
-	clear(d.forceStep)
+	clear(d.gradientStep)
 	clear(d.rowCenter)
 	clear(d.center)
 	clear(d.x)
@@ -218,8 +219,8 @@ func (d *dual) load(z *form.Point, proximal float64) {
 	for i := range d.M.Rows {
 		d.rowCenter[i] = form.Clip(d.rowCenter[i], d.Lo[i], d.Hi[i])
 	}
-	d.setColumns(d.force, d.lambda)
-	kernels.Axpy(-1, d.G, d.force)
+	d.setColumns(d.shiftedGradient, d.lambda)
+	kernels.Axpy(-1, d.G, d.shiftedGradient)
 	d.proximal, d.nextProximal = proximal, proximal
 	d.Pool.Range(d.N, d.recenterPass)
 }
@@ -229,7 +230,8 @@ func (d *dual) export(z *form.Point) {
 	d.exported = z
 	d.Pool.Range(d.N, d.exportPass)
 	for i := range z.Lambda {
-		if z.Lambda[i] = d.lambda[i]; d.rowGive[i] > 0 {
+		z.Lambda[i] = d.lambda[i]
+		if d.rowJacobian[i] > 0 {
 			z.Lambda[i] = 0
 		}
 	}
@@ -240,6 +242,6 @@ func (d *dual) exportChunk(lo, hi int) {
 		x := d.x[j]
 		least, most := d.Theta.Subgradients(j, x)
 		d.exported.X[j] = x
-		d.exported.W[j] = form.Clip(d.force[j]-d.added(j, d.proximal)*d.center[j]-d.hessian[j]*x, least, most)
+		d.exported.W[j] = form.Clip(d.shiftedGradient[j]-d.added(j, d.proximal)*d.center[j]-d.hessian[j]*x, least, most)
 	}
 }

@@ -65,7 +65,7 @@ type Engine struct {
 	system         *system
 	point, earlier *form.Point
 
-	now             standing
+	now             measures
 	damping         float64
 	work            float64
 	inner           int // steps on the present subproblem
@@ -81,8 +81,9 @@ func (e *Engine) Solve(r *run.Run, _ *form.Problem, start *form.Point) error {
 	e.begin(start)
 	for r.Next() {
 		e.step(r)
-		primal, dual := e.now.residual/r.Tolerance.At(e.now.size), e.now.pull/r.Tolerance.At(e.now.force)
-		if e.unchecked++; e.unchecked == checkEvery || max(primal, dual) <= nearTolerance {
+		primal, dual := e.now.residual/r.Tolerance.At(e.now.size), e.now.proximalResidual/r.Tolerance.At(e.now.shiftedGradient)
+		e.unchecked++
+		if e.unchecked == checkEvery || max(primal, dual) <= nearTolerance {
 			e.check(r)
 		} else if r.Watched() {
 			e.system.export(e.point)
@@ -142,7 +143,7 @@ func (e *Engine) step(r *run.Run) {
 	e.work += 3*(entries+float64(s.N*trials)) + float64(cgSteps)*(2*entries*s.share+float64(len(s.lambda)))
 }
 
-// nextSubproblem moves the centres. dual is their terms' force in units of the tolerance; once that
+// nextSubproblem moves the centres. dual is their terms' gradient in units of the tolerance; once that
 // is small, weakening them further would only make the subproblems harder.
 func (e *Engine) nextSubproblem(dual float64) {
 	const small = 0.01
@@ -158,7 +159,8 @@ func (e *Engine) nextSubproblem(dual float64) {
 func (e *Engine) check(r *run.Run) {
 	e.system.export(e.point)
 	report := r.Check(e.point, e.scaled.Scaling)
-	if e.idle += e.unchecked; report.Distance < e.bestDistance/2 {
+	e.idle += e.unchecked
+	if report.Distance < e.bestDistance/2 {
 		e.bestDistance, e.idle = report.Distance, 0
 	} else if e.idle > 2*checkEvery {
 		r.CheckDrift(e.earlier, e.point, e.scaled.Scaling)

@@ -1,7 +1,7 @@
 package newton
 
-// This file solves the Newton system, (B·diag(give)·Bᵀ + diag(rowGive) + damping)·step = −gradient,
-// by conjugate gradients. Only the variables with some give take part.
+// This file solves the Newton system, (B·diag(proxJacobian)·Bᵀ + diag(rowJacobian) + damping)·step = −gradient,
+// by conjugate gradients. Only the variables off their bounds and corners take part.
 
 import (
 	"context"
@@ -13,7 +13,7 @@ import (
 
 const (
 	// fewRows is the number of rows up to which each task can keep a sum for all of them in cache. A
-	// product is then one pass over the columns that have give, and skips the others.
+	// product is then one pass over those variables' columns, and skips the others.
 	fewRows = 4096
 	// taskEntries is the least work of such a task, and maxTasks bounds their number.
 	taskEntries = 1 << 14
@@ -23,7 +23,7 @@ const (
 type system struct {
 	*dual
 	solver   *cg.Solver
-	diagonal []float64 // rowGive and the damping
+	diagonal []float64 // rowJacobian and the damping
 	// share is the part of B that a product reads.
 	share     float64
 	weighPass func(lo, hi int)
@@ -40,7 +40,9 @@ type system struct {
 func newSystem(d *dual) *system {
 	m := len(d.lambda)
 	s := &system{dual: d, diagonal: make([]float64, m), share: 1}
-	s.weighPass = func(lo, hi int) { kernels.Multiply(d.forceStep[lo:hi], d.forceStep[lo:hi], d.give[lo:hi]) }
+	s.weighPass = func(lo, hi int) {
+		kernels.Multiply(d.gradientStep[lo:hi], d.gradientStep[lo:hi], d.proxJacobian[lo:hi])
+	}
 	s.solver = cg.New(d.Pool, m, s.multiply)
 	if m <= fewRows && d.Matrices().HasEntries() {
 		s.parts = [2]*csr.Matrix{d.M.ByColumns(), d.F.ByColumns()}
@@ -49,7 +51,7 @@ func newSystem(d *dual) *system {
 	return s
 }
 
-// solve sets step and forceStep, and returns the steps of CG. damping is a share of the diagonal's mean.
+// solve sets step and gradientStep, and returns the steps of CG. damping is a share of the diagonal's mean.
 func (s *system) solve(ctx context.Context, damping, reduction float64, limit int) (steps int) {
 	inverse := s.solver.Inverse
 	s.columnSquares(inverse)
@@ -61,7 +63,7 @@ func (s *system) solve(ctx context.Context, damping, reduction float64, limit in
 		mean = 1 / s.proximal
 	}
 	for i, v := range inverse {
-		s.diagonal[i] = s.rowGive[i]
+		s.diagonal[i] = s.rowJacobian[i]
 		if i < s.M.Rows {
 			s.diagonal[i] += damping * mean
 		}
@@ -71,22 +73,22 @@ func (s *system) solve(ctx context.Context, damping, reduction float64, limit in
 	clear(s.step)
 	s.solver.Steps = 0
 	s.solver.Solve(ctx, s.step, reduction, limit)
-	s.setColumns(s.forceStep, s.step)
+	s.setColumns(s.gradientStep, s.step)
 	return s.solver.Steps
 }
 
-// columnSquares sets dst to the diagonal of B·diag(give)·Bᵀ, and finds the active columns.
+// columnSquares sets dst to the diagonal of B·diag(proxJacobian)·Bᵀ, and finds the active columns.
 func (s *system) columnSquares(dst []float64) {
 	clear(dst)
 	if s.task == nil {
-		s.M.AddRowSquares(dst[:s.M.Rows], s.give)
-		s.F.AddRowSquares(dst[s.M.Rows:], s.give)
+		s.M.AddRowSquares(dst[:s.M.Rows], s.proxJacobian)
+		s.F.AddRowSquares(dst[s.M.Rows:], s.proxJacobian)
 		return
 	}
 	s.active = s.active[:0]
 	entries := 0
-	for j, give := range s.give {
-		if give > 0 {
+	for j, proxJacobian := range s.proxJacobian {
+		if proxJacobian > 0 {
 			s.active = append(s.active, int32(j))
 			entries += s.parts[0].Len(j) + s.parts[1].Len(j)
 		}
@@ -102,7 +104,7 @@ func (s *system) multiply(dst, v []float64) {
 		s.addActive(dst, v)
 		return
 	}
-	scratch := s.forceStep // free until the solve is over
+	scratch := s.gradientStep // free until the solve is over
 	s.setColumns(scratch, v)
 	s.Pool.Range(s.N, s.weighPass)
 	s.addRows(dst, scratch)
@@ -124,11 +126,11 @@ func (s *system) sumColumns(task, _ int) {
 	for _, column := range s.active[len(s.active)*task/s.tasks : len(s.active)*(task+1)/s.tasks] {
 		j := int(column)
 		if s.v == nil {
-			addSquares(upper, top, j, s.give[j])
-			addSquares(lower, bottom, j, s.give[j])
+			addSquares(upper, top, j, s.proxJacobian[j])
+			addSquares(lower, bottom, j, s.proxJacobian[j])
 			continue
 		}
-		factor := s.give[j] * (rowDot(top, j, s.v[:top.Cols]) + rowDot(bottom, j, s.v[top.Cols:]))
+		factor := s.proxJacobian[j] * (rowDot(top, j, s.v[:top.Cols]) + rowDot(bottom, j, s.v[top.Cols:]))
 		addRow(upper, top, j, factor)
 		addRow(lower, bottom, j, factor)
 	}

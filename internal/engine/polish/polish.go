@@ -49,15 +49,16 @@ func New(scaled *prepared.Problem, system *kkt.System) *Polisher {
 }
 
 // Try runs at most the given rounds from z, a point of the scaled problem, and has r check each
-// answer. stiffness is the size of a multiplier that weighs as much as a unit of x. It returns the
+// answer. penalty is the size of a multiplier that weighs as much as a unit of x. It returns the
 // rounds that it ran.
-func (p *Polisher) Try(r *run.Run, z *form.Point, stiffness float64, rounds int) (int, error) {
+func (p *Polisher) Try(r *run.Run, z *form.Point, penalty float64, rounds int) (int, error) {
 	p.point.CopyFrom(z)
 	fewest, worse := math.MaxInt, 0
 	for round := range rounds {
-		changes := p.guessActive(1 / stiffness)
+		changes := p.guessActive(1 / penalty)
 		if round > 0 {
-			if worse++; changes < fewest {
+			worse++
+			if changes < fewest {
 				fewest, worse = changes, 0
 			}
 			if changes == 0 || worse > 2 {
@@ -68,7 +69,7 @@ func (p *Polisher) Try(r *run.Run, z *form.Point, stiffness float64, rounds int)
 			return round, nil
 		}
 		if changes > 0 || p.version != p.system.Version {
-			if err := p.factorize(r, stiffness); err != nil {
+			if err := p.factorize(r, penalty); err != nil {
 				return round, err
 			}
 		}
@@ -99,7 +100,8 @@ func (p *Polisher) guessActive(step float64) (changes int) {
 	}
 	for i, lambda := range z.Lambda {
 		shifted := p.activity[i] - step*lambda
-		if p.activity[i] = form.Clip(shifted, s.Lo[i], s.Hi[i]); s.Lo[i] < shifted && shifted < s.Hi[i] {
+		p.activity[i] = form.Clip(shifted, s.Lo[i], s.Hi[i])
+		if s.Lo[i] < shifted && shifted < s.Hi[i] {
 			z.Lambda[i] = 0
 			set(s.N+i, pinned)
 		} else {
@@ -109,13 +111,13 @@ func (p *Polisher) guessActive(step float64) (changes int) {
 	return changes
 }
 
-func (p *Polisher) factorize(r *run.Run, stiffness float64) error {
+func (p *Polisher) factorize(r *run.Run, penalty float64) error {
 	n := p.scaled.N
 	for c, d := range p.guess {
 		if c < n {
-			p.factored[c], p.refiner.Diagonal[c] = d+regularization*stiffness, d+proximal*stiffness
+			p.factored[c], p.refiner.Diagonal[c] = d+regularization*penalty, d+proximal*penalty
 		} else {
-			p.factored[c], p.refiner.Diagonal[c] = d+regularization/stiffness, -d-proximal/stiffness
+			p.factored[c], p.refiner.Diagonal[c] = d+regularization/penalty, -d-proximal/penalty
 		}
 	}
 	p.version = -1
@@ -130,7 +132,7 @@ func (p *Polisher) factorize(r *run.Run, stiffness float64) error {
 func (p *Polisher) solve(r *run.Run) {
 	s, z, n := p.scaled, p.point, p.scaled.N
 	onX, onRows := p.right[:n], p.right[n:len(p.guess)]
-	p.imbalance(onX)
+	p.reducedCosts(onX)
 	kernels.Axpy(-1, z.W, onX)
 	copy(onRows, p.activity)
 	s.M.AddMul(onRows, -1, z.X)
@@ -156,7 +158,7 @@ func (p *Polisher) solve(r *run.Run) {
 			z.W[j] += d * p.step[j]
 		}
 	}
-	p.imbalance(onX)
+	p.reducedCosts(onX)
 	for j, d := range p.guess[:n] {
 		if d == pinned {
 			z.W[j] = onX[j]
@@ -164,8 +166,8 @@ func (p *Polisher) solve(r *run.Run) {
 	}
 }
 
-// imbalance sets dst to Mᵀλ − ∇f(x), which is w at a solution.
-func (p *Polisher) imbalance(dst []float64) {
+// reducedCosts sets dst to Mᵀλ − ∇f(x), which is w at a solution.
+func (p *Polisher) reducedCosts(dst []float64) {
 	p.scaled.Gradient(dst, p.fit, p.point.X)
 	kernels.Combine(dst, -1, dst, 0, dst)
 	p.scaled.M.AddMulT(dst, 1, p.point.Lambda)

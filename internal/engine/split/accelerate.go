@@ -16,23 +16,23 @@ import (
 const (
 	andersonDepth = 10
 	andersonGamma = 1.5
-	// With a factor, the two take turns: one keeps its turn while it cuts the distance to the
-	// tolerance by goodTurn in each period, of firstTurn steps or half of all so far.
-	firstTurn = 150
-	goodTurn  = 10
+	// With a factor, the solver switches between the two when one fails to cut the distance to the
+	// tolerance by goodReduction in a period, of firstPeriod steps or half of all so far.
+	firstPeriod   = 150
+	goodReduction = 10
 )
 
-// halpernGamma makes the map a reflection, which only the pull of the anchor lets converge.
+// halpernGamma makes the map a reflection, which converges only when averaged with the anchor.
 const halpernGamma = 2
 
 type accelerator struct {
-	metric   []float64
-	anderson *accel.Anderson // nil if it is never used
-	halpern  *halpern        // likewise
-	anchored bool            // it is Halpern's turn
+	metric      []float64
+	anderson    *accel.Anderson // nil if it is never used
+	halpern     *halpern        // likewise
+	usesHalpern bool
 
-	turnEnds     int
-	turnDistance float64
+	periodEnds     int
+	periodDistance float64
 }
 
 func newAccelerator(pool *par.Pool, size int, inner run.Inner) *accelerator {
@@ -48,14 +48,14 @@ func newAccelerator(pool *par.Pool, size int, inner run.Inner) *accelerator {
 }
 
 func (a *accelerator) begin() {
-	a.anchored, a.turnEnds, a.turnDistance = a.anderson == nil, firstTurn, math.Inf(1)
+	a.usesHalpern, a.periodEnds, a.periodDistance = a.anderson == nil, firstPeriod, math.Inf(1)
 	if a.halpern != nil {
 		a.halpern.total = 0
 	}
 }
 
 func (a *accelerator) gamma() float64 {
-	if a.anchored {
+	if a.usesHalpern {
 		return halpernGamma
 	}
 	return andersonGamma
@@ -63,7 +63,7 @@ func (a *accelerator) gamma() float64 {
 
 // step replaces next = T(v) by the point to go on from, and overwrites v.
 func (a *accelerator) step(v, next []float64) {
-	if a.anchored {
+	if a.usesHalpern {
 		a.halpern.step(v, next)
 	} else {
 		a.anderson.Step(v, next)
@@ -72,31 +72,31 @@ func (a *accelerator) step(v, next []float64) {
 
 // restart forgets the past steps.
 func (a *accelerator) restart() {
-	if a.anchored {
+	if a.usesHalpern {
 		a.halpern.restart()
 	} else {
 		a.anderson.Reset()
 	}
 }
 
-func (a *accelerator) wantsRestart() bool { return a.anchored && a.halpern.due }
-func (a *accelerator) midEpoch() bool     { return a.anchored && !a.halpern.due }
+func (a *accelerator) wantsRestart() bool { return a.usesHalpern && a.halpern.due }
+func (a *accelerator) midEpoch() bool     { return a.usesHalpern && !a.halpern.due }
 
-// changeTurn reports whether the other acceleration takes over, given the best distance so far.
-func (a *accelerator) changeTurn(steps int, distance float64) bool {
-	if math.IsInf(a.turnDistance, 1) {
-		a.turnDistance = distance
+// switchIfSlow reports whether the other acceleration takes over, given the best distance so far.
+func (a *accelerator) switchIfSlow(steps int, distance float64) bool {
+	if math.IsInf(a.periodDistance, 1) {
+		a.periodDistance = distance
 	}
-	if a.anderson == nil || a.halpern == nil || steps < a.turnEnds {
+	if a.anderson == nil || a.halpern == nil || steps < a.periodEnds {
 		return false
 	}
-	change := !(distance*goodTurn < a.turnDistance)
+	change := !(distance*goodReduction < a.periodDistance)
 	if change {
-		a.anchored = !a.anchored
+		a.usesHalpern = !a.usesHalpern
 	}
-	a.turnEnds, a.turnDistance = steps+max(firstTurn, steps/2), distance
-	if a.anchored {
-		a.turnEnds += steps // its gains come late in a turn
+	a.periodEnds, a.periodDistance = steps+max(firstPeriod, steps/2), distance
+	if a.usesHalpern {
+		a.periodEnds += steps // its gains come late in a period
 	}
 	return change
 }

@@ -41,9 +41,9 @@ type Engine struct {
 	accelerator *accelerator
 	beta        float64
 
-	point, earlier, landmark *form.Point // now, at the last check, and at the last look at β
-	rowTravel                []float64
-	travelPass               func(lo, hi int) par.Tally
+	point, earlier, lastAdapted *form.Point // now, at the last check, and at the last look at β
+	rowChange                   []float64
+	changePass                  func(lo, hi int) par.Tally
 	schedule
 }
 
@@ -93,7 +93,8 @@ func (e *Engine) setUp(r *run.Run) (err error) {
 	}
 	e.system, e.polisher, e.iteration = nil, nil, nil
 	if e.Inner == run.Cholesky {
-		if e.system, err = e.scaled.System(r, 0, Factorizations); err != nil {
+		e.system, err = e.scaled.System(r, 0, Factorizations)
+		if err != nil {
 			return err
 		}
 	}
@@ -114,8 +115,8 @@ func (e *Engine) setUpIteration() {
 	}
 	e.iteration = newIteration(p, solver, e.Inner == run.Linearized)
 	e.accelerator = newAccelerator(p.Pool, len(e.iteration.v), e.Inner)
-	e.earlier, e.landmark = p.NewPoint(), p.NewPoint()
-	e.rowTravel, e.travelPass = make([]float64, p.M.Rows), e.travelChunk
+	e.earlier, e.lastAdapted = p.NewPoint(), p.NewPoint()
+	e.rowChange, e.changePass = make([]float64, p.M.Rows), e.changeChunk
 }
 
 // begin loads the start. From a warm one it first tries the active set.
@@ -142,7 +143,8 @@ func (e *Engine) begin(r *run.Run, start *form.Point) error {
 	it := e.iteration
 	kernels.Combine(it.cost, -1, it.G, 0, it.G)
 	it.F.AddMulT(it.cost, 1, it.Y)
-	if e.smooth = it.M.Rows == 0 && it.Theta.AllFree(); e.smooth {
+	e.smooth = it.M.Rows == 0 && it.Theta.AllFree()
+	if e.smooth {
 		e.nextCheck = 1
 	}
 	it.reduction = e.innerReduction()
@@ -150,7 +152,7 @@ func (e *Engine) begin(r *run.Run, start *form.Point) error {
 		e.beta, e.nextAdaptation = r.Beta, math.MaxInt
 	}
 	e.earlier.CopyFrom(e.point)
-	e.landmark.CopyFrom(e.point)
+	e.lastAdapted.CopyFrom(e.point)
 	e.accelerator.begin()
 	return e.changeBeta(r, e.beta)
 }
@@ -177,7 +179,8 @@ func (e *Engine) changeBeta(r *run.Run, beta float64) error {
 
 func (e *Engine) restart(r *run.Run) {
 	e.accelerator.restart()
-	if e.iteration.gamma = r.Gamma; r.Gamma == 0 {
+	e.iteration.gamma = r.Gamma
+	if r.Gamma == 0 {
 		e.iteration.gamma = e.accelerator.gamma()
 	}
 }

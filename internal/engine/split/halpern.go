@@ -46,7 +46,7 @@ func newHalpern(pool *par.Pool, metric []float64) *halpern {
 	return h
 }
 
-// step pulls next = T(v) towards the anchor, and overwrites v.
+// step moves next = T(v) towards the anchor, and overwrites v.
 func (h *halpern) step(v, next []float64) {
 	h.v, h.next = v, next
 	residual := math.Sqrt(h.pool.Reduce(len(v), h.pass).Sum[0])

@@ -65,7 +65,8 @@ func (it *iteration) proxChunk(lo, hi int) {
 	if n := it.N; hi > n {
 		from := max(lo, n)
 		kernels.Reflect(it.z[from:hi], it.reflected[from:hi], it.v[from:hi], it.Lo[from-n:hi-n], it.Hi[from-n:hi-n])
-		if hi = n; lo >= n {
+		hi = n
+		if lo >= n {
 			return
 		}
 	}
@@ -96,7 +97,8 @@ func (it *iteration) relaxChunk(lo, hi int) {
 	next := it.next[lo:hi]
 	kernels.Combine(next, it.gamma, it.image[lo:hi], -it.gamma, it.z[lo:hi])
 	kernels.Axpy(1, it.v[lo:hi], next)
-	if hi = min(hi, it.N); len(it.v) > it.both && lo < hi {
+	hi = min(hi, it.N)
+	if len(it.v) > it.both && lo < hi {
 		kernels.Combine(it.next[it.both+lo:it.both+hi], it.gamma, it.image[lo:hi], 1-it.gamma, it.v[it.both+lo:it.both+hi])
 	}
 }

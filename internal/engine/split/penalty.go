@@ -38,12 +38,14 @@ func (e *Engine) setPenalties(beta float64) {
 	}
 	e.beta = beta
 	for j := range it.N {
-		if it.penalty[j] = beta; it.Theta.Free(j) {
+		it.penalty[j] = beta
+		if it.Theta.Free(j) {
 			it.penalty[j] *= freePenalty
 		}
 	}
 	for i, lo := range it.Lo {
-		if it.penalty[it.N+i] = beta; lo == it.Hi[i] {
+		it.penalty[it.N+i] = beta
+		if lo == it.Hi[i] {
 			it.penalty[it.N+i] *= weight
 		}
 	}
@@ -61,7 +63,7 @@ func (e *Engine) nextBeta() float64 {
 		return e.beta
 	}
 	e.nextAdaptation = e.steps + max(checkEvery+int(pause*float64(e.steps)), e.factorCost())
-	factor := form.Clip(math.Sqrt(e.travelRatio()/e.beta), 1.0/maxFactor, maxFactor)
+	factor := form.Clip(math.Sqrt(e.changeRatio()/e.beta), 1.0/maxFactor, maxFactor)
 	if !(factor > imbalance || factor < 1/imbalance) {
 		return e.beta
 	}
@@ -92,20 +94,20 @@ func (e *Engine) probeBeta() (beta float64, due bool) {
 	return probes[(e.probed-1)%len(probes)], true
 }
 
-// travelRatio measures the way from the landmark to the point, and moves the landmark there.
-func (e *Engine) travelRatio() float64 {
-	it, way := e.iteration, e.landmark
+// changeRatio measures the dual change over the primal one since lastAdapted, and moves that to the point.
+func (e *Engine) changeRatio() float64 {
+	it, way := e.iteration, e.lastAdapted
 	kernels.Combine(way.X, 1, e.point.X, -1, way.X)
 	if it.M.Rows > 0 {
-		it.M.Mul(e.rowTravel, way.X)
+		it.M.Mul(e.rowChange, way.X)
 	}
-	t := it.Pool.Reduce(it.both, e.travelPass)
+	t := it.Pool.Reduce(it.both, e.changePass)
 	way.CopyFrom(e.point)
 	return math.Sqrt(t.Sum[1] / t.Sum[0])
 }
 
-func (e *Engine) travelChunk(lo, hi int) (t par.Tally) {
-	it, way := e.iteration, e.landmark
+func (e *Engine) changeChunk(lo, hi int) (t par.Tally) {
+	it, way := e.iteration, e.lastAdapted
 	var primal, dual float64
 	for j := lo; j < min(hi, it.N); j++ {
 		if e.system == nil || !it.Theta.Free(j) { // an exact step leaves a free variable no lag
@@ -115,7 +117,7 @@ func (e *Engine) travelChunk(lo, hi int) (t par.Tally) {
 	}
 	for i := max(lo-it.N, 0); i < hi-it.N; i++ {
 		if it.Lo[i] != it.Hi[i] {
-			primal += e.rowTravel[i] * e.rowTravel[i]
+			primal += e.rowChange[i] * e.rowChange[i]
 		}
 		w := e.point.Lambda[i] - way.Lambda[i]
 		dual += w * w * e.beta / it.penalty[it.N+i]

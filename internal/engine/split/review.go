@@ -53,18 +53,18 @@ func (e *Engine) review(r *run.Run) (restarted bool, err error) {
 	}
 	probed := e.probed
 	beta, wanted := e.nextBeta(), e.accelerator.wantsRestart()
-	turned := e.accelerator.changeTurn(e.steps, e.bestDistance)
+	switched := e.accelerator.switchIfSlow(e.steps, e.bestDistance)
 	if beta != e.beta || probed != e.probed {
 		return true, e.changeBeta(r, beta)
 	}
 	if e.system != nil && e.version != e.system.Version {
 		err = e.prepare(r)
 	}
-	if wanted || turned {
+	if wanted || switched {
 		kernels.Combine(it.v, 1-1/it.gamma, it.v, 1/it.gamma, it.next) // the plain step
 		e.restart(r)
 	}
-	return wanted || turned, err
+	return wanted || switched, err
 }
 
 func (e *Engine) check(r *run.Run) (distance float64) {

@@ -22,20 +22,20 @@ const (
 type accelerator struct {
 	anderson      *accel.Anderson
 	before, after []float64
-	resting       []bool // or nil
+	skipped       []bool // or nil
 	// Without rows, best is the last point that a sweep ended at, and objective its value.
 	best      []float64
 	objective float64
 	primed    bool // before holds the point that the last sweep started from
 }
 
-func newAccelerator(s *State, r *roster) *accelerator {
+func newAccelerator(s *State, r *shrinker) *accelerator {
 	size := len(s.x) + len(s.dual) + len(s.ranged)
 	a := &accelerator{anderson: accel.New(s.pool, size, min(size, andersonDepth)),
 		before: make([]float64, size), after: make([]float64, size)}
 	a.anderson.Metric = make([]float64, size)
 	if r != nil {
-		a.resting = r.resting
+		a.skipped = r.skipped
 	}
 	if len(s.dual) == 0 {
 		a.best = make([]float64, size)
@@ -122,8 +122,8 @@ func (a *accelerator) pack(s *State) {
 }
 
 func (a *accelerator) unpack(s *State) {
-	for j, resting := range a.resting {
-		if resting {
+	for j, skipped := range a.skipped {
+		if skipped {
 			a.after[j] = s.x[j]
 		}
 	}

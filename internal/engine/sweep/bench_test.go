@@ -25,7 +25,8 @@ func BenchmarkLinearizedSweep(b *testing.B) {
 		if err == nil {
 			err = plan.Prepare(b.Context())
 		}
-		if d.Data.Pool.Stop(); err != nil {
+		d.Data.Pool.Stop()
+		if err != nil {
 			b.Fatal(err)
 		}
 		for _, order := range []string{"cyclic", "permuted"} {

@@ -10,7 +10,7 @@ import (
 
 func (e *Engine) describe(r *run.Run, s *State) {
 	r.Sweep = s.Describe()
-	if changed := e.tuner != nil && e.tuner.changes > 0; changed || e.boost != nil && e.boost.primed {
+	if changed := e.tuner != nil && e.tuner.changes > 0; changed || e.anderson != nil && e.anderson.primed {
 		r.Sweep.Guarantee = "none: the paper's results are for a fixed β without acceleration, as in the plain iteration"
 	}
 	if s.repaired >= 0 && s.visits[s.repaired] < 0 {

@@ -28,8 +28,8 @@ type Engine struct {
 	shape    []role
 	state    *State
 	tuner    *tuner       // nil if the penalties are in the user's units
-	roster   *roster      // nil if no variable can rest
-	boost    *accelerator // nil until it is needed
+	shrinker *shrinker    // nil if no variable can be skipped
+	anderson *accelerator // nil until it is needed
 
 	point, anchor form.Point // under test, and at the last search for a certificate
 
@@ -86,7 +86,7 @@ func (e *Engine) setUp(r *run.Run, p *form.Problem) error {
 		e.tuner = newTuner(pl)
 	}
 	e.state = pl.newState(p.Pool)
-	e.roster = newRoster(e.state)
+	e.shrinker = newShrinker(e.state)
 	e.point = form.Point{X: e.state.x, Lambda: make([]float64, p.M.Rows)}
 	e.anchor = form.Point{X: make([]float64, p.N), Lambda: make([]float64, p.M.Rows)}
 	r.Explain("sweep: %d blocks", pl.Blocks())
@@ -101,14 +101,14 @@ func (e *Engine) begin(r *run.Run, start *form.Point) *State {
 	s.Load(start.X, start.Lambda)
 	s.Seed(r.Seed, 0)
 	e.watch, e.checked = watch{}, 0
-	e.watch.forgive(0)
+	e.watch.resetRecords(0)
 	e.accelerating, e.nextCheck, e.nextRay = !s.plain() && !s.permutes(), 1, firstRay
 	e.forgetHistory()
 	if e.tuner != nil {
 		e.tuner.restart()
 	}
-	if e.roster != nil {
-		e.roster.primed = false
+	if e.shrinker != nil {
+		e.shrinker.primed = false
 	}
 	return s
 }
@@ -156,11 +156,11 @@ func (e *Engine) review(r *run.Run) error {
 	return e.adapt(r, &report)
 }
 
-// adapt chooses the resting variables, the time of the next test and the penalties.
+// adapt chooses the skipped variables, the time of the next test and the penalties.
 func (e *Engine) adapt(r *run.Run, report *judge.Report) error {
 	s := e.state
-	if e.roster != nil {
-		e.roster.choose()
+	if e.shrinker != nil {
+		e.shrinker.choose()
 	}
 	e.nextCheck = s.sweeps + int(math.Sqrt(float64(min(s.sweeps, maxCheckGap*maxCheckGap)*s.thinning())))
 	if e.tuner == nil || r.Beta != 0 || !e.tuner.observe(s, report) {
@@ -168,8 +168,8 @@ func (e *Engine) adapt(r *run.Run, report *judge.Report) error {
 	}
 	e.forgetHistory()
 	err := s.reweigh(r.Context)
-	if e.roster != nil {
-		e.roster.remember()
+	if e.shrinker != nil {
+		e.shrinker.remember()
 	}
 	return err
 }
@@ -196,21 +196,21 @@ func (e *Engine) judgeProgress(r *run.Run, report *judge.Report) {
 		r.GiveUp(run.Diverged, s.divergedMessage())
 	case stalled && e.accelerating:
 		e.accelerating = false
-		e.watch.forgive(s.sweeps)
+		e.watch.resetRecords(s.sweeps)
 	case stalled:
 		r.GiveUp(run.Stalled, "the sweeps stopped making progress short of the tolerance; try fewer blocks, a looser tolerance, or the method auto")
 	}
 }
 
 func (e *Engine) accelerate() {
-	if e.boost == nil {
-		e.boost = newAccelerator(e.state, e.roster)
+	if e.anderson == nil {
+		e.anderson = newAccelerator(e.state, e.shrinker)
 	}
-	e.boost.step(e.state)
+	e.anderson.step(e.state)
 }
 
 func (e *Engine) forgetHistory() {
-	if e.boost != nil {
-		e.boost.primed = false
+	if e.anderson != nil {
+		e.anderson.primed = false
 	}
 }

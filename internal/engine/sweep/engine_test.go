@@ -182,9 +182,9 @@ func TestRestingVariablesReachTheLassosSolution(t *testing.T) {
 	p := &solve.Problem{F: f, Y: y, Terms: []solve.Term{{Func: prox.L1{Weight: weight}}}}
 	for _, method := range []solve.Method{solve.BCD, solve.RPBCD, solve.BCPG} {
 		r := minimize(t, p, solve.Options{Method: method, Tolerance: tight})
-		for j, pull := range sweeptest.Times(f.T(), floats.SubTo(make([]float64, rows), y, sweeptest.Times(f, r.X))) {
-			if math.Abs(pull) > weight+2e-8 || r.X[j] != 0 && math.Abs(pull-math.Copysign(weight, r.X[j])) > 2e-8 {
-				t.Fatalf("%v: %v, with variable %d at %g under the pull %g", method, r.Status, j, r.X[j], pull)
+		for j, negativeGradient := range sweeptest.Times(f.T(), floats.SubTo(make([]float64, rows), y, sweeptest.Times(f, r.X))) {
+			if math.Abs(negativeGradient) > weight+2e-8 || r.X[j] != 0 && math.Abs(negativeGradient-math.Copysign(weight, r.X[j])) > 2e-8 {
+				t.Fatalf("%v: %v, with variable %d at %g under the pull %g", method, r.Status, j, r.X[j], negativeGradient)
 			}
 		}
 	}
@@ -224,7 +224,8 @@ func TestSweepAllocatesNothing(t *testing.T) {
 		counts := make([]uint64, 0, 100)
 		c.o.Beta, c.o.MaxIterations, c.o.Tolerance = 1, 120, &solve.Tolerance{}
 		c.o.Callback = func(at solve.Progress) bool {
-			if runtime.ReadMemStats(&stats); at.Iteration > 40 {
+			runtime.ReadMemStats(&stats)
+			if at.Iteration > 40 {
 				counts = append(counts, stats.Mallocs)
 			}
 			return true

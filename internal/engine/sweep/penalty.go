@@ -45,10 +45,10 @@ var many, few = regime{6, 8}, regime{32, 1.5}
 // A tuner chooses the penalties of one plan.
 type tuner struct {
 	regime
-	softness []float64 // 1/dⱼ
-	proposal []float64
-	review   int // the sweep from which the next change may come
-	changes  int
+	inverseDiagonal []float64 // 1/dⱼ
+	proposal        []float64
+	review          int // the sweep from which the next change may come
+	changes         int
 	// imbalance sums log(primal/dual) over the samples since the last review.
 	imbalance float64
 	samples   int
@@ -57,7 +57,7 @@ type tuner struct {
 // newTuner gives the plan its first penalties.
 func newTuner(pl *Plan) *tuner {
 	p := pl.problem
-	t := &tuner{regime: many, softness: softness(p), proposal: make([]float64, p.M.Rows)}
+	t := &tuner{regime: many, inverseDiagonal: inverseDiagonal(p), proposal: make([]float64, p.M.Rows)}
 	if pl.Blocks() <= fewBlocks {
 		t.regime = few
 	}
@@ -67,9 +67,9 @@ func newTuner(pl *Plan) *tuner {
 	return t
 }
 
-// softness returns 1/dⱼ. A variable with little curvature of its own is credited with some of what
+// inverseDiagonal returns 1/dⱼ. A variable with little curvature of its own is credited with some of what
 // is typical in the equilibrated problem.
-func softness(p *form.Problem) []float64 {
+func inverseDiagonal(p *form.Problem) []float64 {
 	d, _ := p.H.Diagonal()
 	p.F.AddColumnSquares(d, nil)
 	scale, typical := form.Equilibrate(context.Background(), p).Column, 0.0
@@ -90,10 +90,10 @@ func (t *tuner) propose(p *form.Problem, beta float64, x []float64) {
 		columns, values := rows.Row(k)
 		all, free := 0.0, 0.0
 		for at, j := range columns {
-			give := values[at] * values[at] * t.softness[j]
-			all += give
+			term := values[at] * values[at] * t.inverseDiagonal[j]
+			all += term
 			if x == nil || !math.IsInf(p.Theta.Curvature(int(j), x[j]), 1) {
-				free += give
+				free += term
 			}
 		}
 		t.proposal[k] = beta / orOne(max(free, all/float64(max(1, len(columns)))))

@@ -70,7 +70,8 @@ func TestPlainSweepIsThePapersIteration(t *testing.T) {
 			o.Start = &solve.Point{X: sweeptest.Normal(seeded(seed), len(in.G)), Mu: in.B}
 			want := slices.Concat(o.Start.X, o.Start.Mu)
 			for k, got := range iterates(t, in.Problem(), o) {
-				if want = in.Sweep(c.Method, in.Orders()[0], want); !floats.EqualApprox(got, want, 1e-8) {
+				want = in.Sweep(c.Method, in.Orders()[0], want)
+				if !floats.EqualApprox(got, want, 1e-8) {
 					t.Fatalf("seed %d, %v, sweep %d: got %v, want %v", seed, c, k+1, got, want)
 				}
 			}
@@ -93,7 +94,8 @@ func TestPermutedSweepDrawsEveryOrderAlike(t *testing.T) {
 			if drawn < 0 {
 				t.Fatalf("seed %d: no order leads from %v to %v", seed, before, got)
 			}
-			if counts[drawn]++; drawn == last {
+			counts[drawn]++
+			if drawn == last {
 				repeats++
 			}
 			before, last = got, drawn

@@ -31,7 +31,8 @@ func shapeOf(p *form.Problem) []role {
 		}
 	}
 	for k, lo := range p.Lo {
-		if shape[p.N+k] = equalityRow; lo != p.Hi[k] {
+		shape[p.N+k] = equalityRow
+		if lo != p.Hi[k] {
 			shape[p.N+k] = rangedRow
 		}
 	}

@@ -17,13 +17,13 @@ import (
 // creation allocates nothing.
 type State struct {
 	*Plan
-	v            []float64 // [x; fit; force], which K multiplies
-	x, fit       []float64 // fit is Fx − y
-	force, dual  []float64 // √β(Mx − s) − dual, and λ/√β
-	slack        []float64 // s, which on an equality is its right-hand side
-	sweeps       int
-	awake, order []int32 // the visits that do not rest, in cyclic and in random order
-	random       rand.PCG
+	v                        []float64 // [x; fit; multiplierEstimate], which K multiplies
+	x, fit                   []float64 // fit is Fx − y
+	multiplierEstimate, dual []float64 // √β(Mx − s) − dual, and λ/√β
+	slack                    []float64 // s, which on an equality is its right-hand side
+	sweeps                   int
+	active, order            []int32 // the visits that are not skipped, in cyclic and in random order
+	random                   rand.PCG
 
 	pool           *par.Pool
 	solvers        []inner.Solver
@@ -38,7 +38,7 @@ type State struct {
 // NewReplica returns a state that can sweep while others do, until the plan is prepared again.
 func (pl *Plan) NewReplica() *State {
 	s := pl.newState(nil)
-	s.spare = padded[float64](len(s.force))
+	s.spare = padded[float64](len(s.multiplierEstimate))
 	if s.target == nil {
 		s.target, s.result = padded[float64](len(s.x)), padded[float64](len(s.x))
 	}
@@ -55,8 +55,8 @@ func (pl *Plan) newState(pool *par.Pool) *State {
 	p := pl.problem
 	s := &State{Plan: pl, pool: pool, v: padded[float64](pl.coupling.Cols), order: padded[int32](len(pl.visits)),
 		dual: padded[float64](p.M.Rows), slack: padded[float64](p.M.Rows), solvers: make([]inner.Solver, len(pl.blocks))}
-	s.awake = append(s.awake, pl.visits...)
-	s.x, s.fit, s.force = s.v[:p.N], s.v[p.N:p.N+p.F.Rows], s.v[p.N+p.F.Rows:]
+	s.active = append(s.active, pl.visits...)
+	s.x, s.fit, s.multiplierEstimate = s.v[:p.N], s.v[p.N:p.N+p.F.Rows], s.v[p.N+p.F.Rows:]
 	for k := range pl.blocks {
 		s.solvers[k] = pl.blocks[k].solver
 	}
@@ -89,7 +89,7 @@ func (s *State) Load(x, lambda []float64) {
 	copy(s.slack, p.Lo)
 	s.multiply()
 	for _, k := range s.ranged {
-		s.slack[k] = form.Clip(s.force[k]/s.root[k], p.Lo[k], p.Hi[k])
+		s.slack[k] = form.Clip(s.multiplierEstimate[k]/s.root[k], p.Lo[k], p.Hi[k])
 	}
 	s.offsetRows()
 	s.sweeps = 0
@@ -99,7 +99,7 @@ func (s *State) Load(x, lambda []float64) {
 // wakes every block.
 func (s *State) Seed(seed, stream uint64) {
 	s.random.Seed(scramble(seed), scramble(stream^scramble(seed+1)))
-	s.awake, s.order = append(s.awake[:0], s.visits...), append(s.order[:0], s.visits...)
+	s.active, s.order = append(s.active[:0], s.visits...), append(s.order[:0], s.visits...)
 }
 
 // scramble is the output function of SplitMix64, which takes neighbouring numbers far apart.
@@ -122,13 +122,13 @@ func (s *State) refresh() {
 	s.offsetRows()
 }
 
-// multiply sets fit to Fx − y and force to √βMx.
+// multiply sets fit to Fx − y and multiplierEstimate to √βMx.
 func (s *State) multiply() {
 	if len(s.v) == len(s.x) {
 		return
 	}
 	kernels.Combine(s.fit, -1, s.problem.Y, 0, s.problem.Y)
-	clear(s.force)
+	clear(s.multiplierEstimate)
 	for j, x := range s.x {
 		if x != 0 {
 			s.coupling.spread(s.coupling.tail[j], s.coupling.Ptr[j+1], x, s.v)
@@ -138,16 +138,16 @@ func (s *State) multiply() {
 
 func (s *State) offsetRows() {
 	for k, root := range s.root {
-		s.force[k] -= root*s.slack[k] + s.dual[k]
+		s.multiplierEstimate[k] -= root*s.slack[k] + s.dual[k]
 	}
 }
 
 // DualStep takes the step λ −= γβ(Mx − s).
 func (s *State) DualStep() {
-	for k, force := range s.force {
-		step := s.gamma * (force + s.dual[k])
+	for k, multiplierEstimate := range s.multiplierEstimate {
+		step := s.gamma * (multiplierEstimate + s.dual[k])
 		s.dual[k] -= step
-		s.force[k] = force + step
+		s.multiplierEstimate[k] = multiplierEstimate + step
 	}
 }
 
@@ -155,8 +155,8 @@ func (s *State) DualStep() {
 func (s *State) updateSlacks() {
 	p := s.problem
 	for _, k := range s.ranged {
-		next := form.Clip(s.slack[k]+s.force[k]/s.root[k], p.Lo[k], p.Hi[k])
-		s.force[k] -= s.root[k] * (next - s.slack[k])
+		next := form.Clip(s.slack[k]+s.multiplierEstimate[k]/s.root[k], p.Lo[k], p.Hi[k])
+		s.multiplierEstimate[k] -= s.root[k] * (next - s.slack[k])
 		s.slack[k] = next
 	}
 }
@@ -164,7 +164,7 @@ func (s *State) updateSlacks() {
 // finite reports whether no value has overflowed.
 func (s *State) finite() bool {
 	const huge = 1e300
-	return kernels.MaxAbs(s.x) < huge && kernels.MaxAbs(s.force) < huge
+	return kernels.MaxAbs(s.x) < huge && kernels.MaxAbs(s.multiplierEstimate) < huge
 }
 
 // reweigh takes up the plan's new penalties, and keeps x, λ and the slacks.

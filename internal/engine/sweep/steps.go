@@ -31,7 +31,8 @@ func (pl *Plan) setCurvature(j int32, curvature float64) (definite bool) {
 	if !(curvature > 0) {
 		curvature = vanishing * pl.problem.Theta.Piece(int(j)).Quadratic
 	}
-	if definite = curvature > 0; !definite {
+	definite = curvature > 0
+	if !definite {
 		curvature = looseCurvature
 	}
 	pl.coordinates[j].step = 1 / curvature
@@ -97,7 +98,8 @@ func (pl *Plan) evenOutTerms(b *block) (even bool) {
 func (pl *Plan) prepareLinearized(ctx context.Context, b *block) error {
 	solver := b.solver.(*inner.Linearized)
 	err := solver.Prepare(ctx, pl.shiftOf(b, 0), b.part.weights(pl.weight))
-	if b.singular = errors.Is(err, inner.ErrSingular); err != nil && !b.singular {
+	b.singular = errors.Is(err, inner.ErrSingular)
+	if err != nil && !b.singular {
 		return err
 	}
 	b.estimate, b.curvature = solver.Curvature, solver.Curvature

@@ -42,18 +42,18 @@ func (s *State) Gradient(dst []float64) {
 // must be a replica.
 func (s *State) Residual() float64 {
 	p, sum := s.problem, 0.0
-	for k, force := range s.force {
-		miss := (force + s.dual[k]) / s.root[k]
+	for k, multiplierEstimate := range s.multiplierEstimate {
+		miss := (multiplierEstimate + s.dual[k]) / s.root[k]
 		if p.Lo[k] != p.Hi[k] {
 			activity := miss + s.slack[k]
 			miss = activity - form.Clip(activity-s.dual[k]*s.root[k], p.Lo[k], p.Hi[k])
 		}
 		sum += miss * miss
 	}
-	copy(s.spare, s.force)
-	kernels.Combine(s.force, -1, s.dual, 0, s.dual)
+	copy(s.spare, s.multiplierEstimate)
+	kernels.Combine(s.multiplierEstimate, -1, s.dual, 0, s.dual)
 	s.Gradient(s.target)
-	copy(s.force, s.spare)
+	copy(s.multiplierEstimate, s.spare)
 	s.projectGradient()
 	return math.Sqrt(sum + kernels.Dot(s.target, s.target))
 }

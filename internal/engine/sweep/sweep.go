@@ -12,7 +12,7 @@ import (
 const (
 	// refreshSweeps is how long the running products may drift. A refresh costs half a sweep.
 	refreshSweeps = 64
-	// maxThinning bounds how much rarer the passes over all variables become while most rest.
+	// maxThinning bounds how much rarer the passes over all variables become while most are skipped.
 	maxThinning = 9
 	// pollWork is the number of entries between two looks at the context.
 	pollWork = 1 << 18
@@ -25,7 +25,7 @@ func (pl *Plan) permutes() bool {
 // Sweep updates every block, in cyclic order or in a fresh random one, and then the multipliers.
 // It reports whether it got that far before ctx ended.
 func (s *State) Sweep(ctx context.Context, permute bool) bool {
-	order := s.awake
+	order := s.active
 	if permute {
 		s.shuffle()
 		order = s.order
@@ -34,14 +34,15 @@ func (s *State) Sweep(ctx context.Context, permute bool) bool {
 		return false
 	}
 	s.DualStep()
-	if s.sweeps++; s.sweeps%(refreshSweeps*s.thinning()) == 0 {
+	s.sweeps++
+	if s.sweeps%(refreshSweeps*s.thinning()) == 0 {
 		s.refresh()
 	}
 	return true
 }
 
-// thinning returns by what factor the resting variables have shortened a sweep.
-func (s *State) thinning() int { return min(maxThinning, len(s.visits)/max(1, len(s.awake))) }
+// thinning returns by what factor the skipped variables have shortened a sweep.
+func (s *State) thinning() int { return min(maxThinning, len(s.visits)/max(1, len(s.active))) }
 
 // updateAll updates the blocks one after another, and runs of lone variables in one loop.
 func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bool {
@@ -63,7 +64,8 @@ func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bo
 		}
 		order = order[max(1, lone):]
 		if work >= pollWork {
-			if work = 0; ctx.Err() != nil {
+			work = 0
+			if ctx.Err() != nil {
 				return false
 			}
 		}

@@ -55,7 +55,8 @@ func proximalTerms(in *sweeptest.Instance, o solve.Options, curvature []float64)
 			entry = o.Sweep.Proximal
 		}
 		if block := min(i/first, 1); curvature != nil && block == min(j/first, 1) {
-			if entry = -s; i == j {
+			entry = -s
+			if i == j {
 				entry += curvature[block]
 			}
 		}

@@ -26,8 +26,8 @@ type watch struct {
 	improved int // the last sweep that set a record
 }
 
-// forgive starts the records anew at the given sweep.
-func (w *watch) forgive(sweep int) {
+// resetRecords starts the records anew at the given sweep.
+func (w *watch) resetRecords(sweep int) {
 	w.records, w.improved = [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}, sweep
 }
 

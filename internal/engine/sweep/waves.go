@@ -147,7 +147,8 @@ func (w *waves) run(lo, hi int32) {
 	s := w.state
 	w.cuts = append(w.cuts[:0], lo)
 	for at, work := lo, 0; at < hi; at++ {
-		if work += s.blocks[w.sorted[at]].work; work >= waveWork || at == hi-1 {
+		work += s.blocks[w.sorted[at]].work
+		if work >= waveWork || at == hi-1 {
 			w.cuts, work = append(w.cuts, at+1), 0
 		}
 	}

@@ -68,7 +68,8 @@ func (w *writer) prepare() (err error) {
 	}
 	given := []solve.Matrix{p.H, p.A, p.C}
 	for k, target := range []**csr.Matrix{&w.h, &w.a, &w.c} {
-		if *target, err = byColumns(given[k], n); err != nil {
+		*target, err = byColumns(given[k], n)
+		if err != nil {
 			return err
 		}
 	}

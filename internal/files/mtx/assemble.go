@@ -64,7 +64,8 @@ func (f *File) triplets() []csr.Triplets {
 			if value != 0 {
 				parts[p].Add(i, j, value)
 			}
-			if i++; i == f.Rows {
+			i++
+			if i == f.Rows {
 				j++
 				i = f.firstRow(j)
 			}

@@ -38,7 +38,8 @@ func readHeader(r *textio.Reader) (Header, error) {
 	var banner []byte
 	var err error
 	for len(banner) == 0 {
-		if banner, err = r.Line(); err == io.EOF {
+		banner, err = r.Line()
+		if err == io.EOF {
 			return h, r.Errorf("the file is empty")
 		} else if err != nil {
 			return h, err

@@ -27,7 +27,8 @@ func (h *Header) parseLines(t *csr.Triplets, text []byte, room int) (lines int, 
 		found := true
 		if end < 0 {
 			end = at + bytes.IndexByte(text[at:], '\n')
-			if e, found, err = h.parseEntry(text[at:end]); err != nil {
+			e, found, err = h.parseEntry(text[at:end])
+			if err != nil {
 				return lines + 1, err
 			}
 		}
@@ -53,16 +54,19 @@ func (h *Header) parseLines(t *csr.Triplets, text []byte, room int) (lines int, 
 func (h *Header) scanEntry(text []byte, at int) (e entry, end int) {
 	at, e.value = skipBlanks(text, at), 1
 	if !h.Array {
-		if e.row, end = textio.ScanIndex(text, at); uint(e.row-1) >= uint(h.Rows) || text[end] > ' ' || h.oneIndex {
+		e.row, end = textio.ScanIndex(text, at)
+		if uint(e.row-1) >= uint(h.Rows) || text[end] > ' ' || h.oneIndex {
 			return e, -1
 		}
-		if e.col, end = textio.ScanIndex(text, skipBlanks(text, end)); uint(e.col-1) >= uint(h.Cols) || text[end] > ' ' {
+		e.col, end = textio.ScanIndex(text, skipBlanks(text, end))
+		if uint(e.col-1) >= uint(h.Cols) || text[end] > ' ' {
 			return e, -1
 		}
 		at = skipBlanks(text, end)
 	}
 	if !h.Pattern {
-		if e.value, end = textio.ScanFloat(text, at); end < 0 {
+		e.value, end = textio.ScanFloat(text, at)
+		if end < 0 {
 			return e, -1
 		}
 		at = skipBlanks(text, end)

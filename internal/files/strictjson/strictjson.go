@@ -69,11 +69,13 @@ func (w *walker) value(t reflect.Type, what string) error {
 	var expected string
 	switch number, _ := token.(json.Number); t.Kind() {
 	case reflect.Struct, reflect.Map:
-		if expected = "an object in braces"; token == json.Delim('{') {
+		expected = "an object in braces"
+		if token == json.Delim('{') {
 			return w.object(t)
 		}
 	case reflect.Slice:
-		if expected = "a list in brackets"; token == json.Delim('[') {
+		expected = "a list in brackets"
+		if token == json.Delim('[') {
 			return w.list(t.Elem(), "each entry of "+what)
 		}
 	case reflect.Int:

@@ -68,7 +68,8 @@ func ScanFloat(text []byte, at int) (value float64, end int) {
 	if end < len(text) && (text[end]|0x20 == 'e' || text[end]|0x20 == 'd') {
 		down, first := scanSign(text, end+1)
 		var power int
-		if power, end = ScanIndex(text, first); end == first {
+		power, end = ScanIndex(text, first)
+		if end == first {
 			return 0, -1
 		}
 		if down {
@@ -90,7 +91,8 @@ func ScanFloat(text []byte, at int) (value float64, end int) {
 func ScanIndex(text []byte, at int) (value, end int) {
 	digits := text[at:min(len(text), at+9)]
 	for k, c := range digits {
-		if c -= '0'; c > 9 {
+		c -= '0'
+		if c > 9 {
 			return value, at + k
 		}
 		value = 10*value + int(c)

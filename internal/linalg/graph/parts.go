@@ -110,14 +110,14 @@ type partition struct {
 	labels      []int32
 	load        []int
 	least, most int       // the loads that a move may leave
-	pull        []float32 // the strength from the vertex in hand to each part
+	connection  []float32 // the strength from the vertex in hand to each part
 }
 
 // refineParts moves vertices to the neighbouring parts that hold them most strongly.
 func refineParts(ctx context.Context, g *Graph, labels []int32, count int) {
 	mean := float64(g.totalWeight()) / float64(count)
 	p := partition{
-		Graph: g, labels: labels, load: make([]int, count), pull: make([]float32, count),
+		Graph: g, labels: labels, load: make([]int, count), connection: make([]float32, count),
 		least: max(int((1-partSlack)*mean), 1), most: int(math.Ceil((1 + partSlack) * mean)),
 	}
 	for v, label := range labels {
@@ -153,20 +153,20 @@ func (p *partition) bestPart(v int32) int32 {
 	}
 	neighbours, strengths := p.edges(v)
 	for k, u := range neighbours {
-		p.pull[p.labels[u]] += strengths[k]
+		p.connection[p.labels[u]] += strengths[k]
 	}
-	best, bestPull, bestLoad := home, p.pull[home], p.load[home]-weight
+	best, bestConnection, bestLoad := home, p.connection[home], p.load[home]-weight
 	most := p.most - weight
 	if p.load[home] > p.most {
-		bestPull, most = bestPull/2, bestLoad-1
+		bestConnection, most = bestConnection/2, bestLoad-1
 	}
-	p.pull[home] = 0
+	p.connection[home] = 0
 	for _, u := range neighbours {
 		part := p.labels[u]
-		pull, load := p.pull[part], p.load[part]
-		p.pull[part] = 0
-		if load <= most && (pull > bestPull || pull == bestPull && load < bestLoad) {
-			best, bestPull, bestLoad = part, pull, load
+		connection, load := p.connection[part], p.load[part]
+		p.connection[part] = 0
+		if load <= most && (connection > bestConnection || connection == bestConnection && load < bestLoad) {
+			best, bestConnection, bestLoad = part, connection, load
 		}
 	}
 	return best

@@ -79,7 +79,8 @@ func (s *separation) refine(g *Graph, sides []Side) float64 {
 		near = Right
 	}
 	for pass, failures := 0, 0; pass < separatorPasses && failures < 2; pass++ {
-		if failures++; s.pass(near) {
+		failures++
+		if s.pass(near) {
 			failures = 0
 		}
 		near = near.opposite()

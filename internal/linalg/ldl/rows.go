@@ -74,8 +74,10 @@ func (f *rowStore) eliminate(task, _ int) {
 		if lo, hi := ptr[k], ptr[k+1]; lo < hi {
 			drop, products := f.solveRow(lo, hi)
 			pivot -= drop
-			if work += products; work > pollProducts {
-				if work = 0; f.ctx.Err() != nil {
+			work += products
+			if work > pollProducts {
+				work = 0
+				if f.ctx.Err() != nil {
 					return
 				}
 			}

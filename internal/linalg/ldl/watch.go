@@ -15,7 +15,8 @@ type watch struct {
 
 // expired adds work that is about to be done, and reports whether to give up instead.
 func (w *watch) expired(ctx context.Context, price float64) bool {
-	if w.spent += price; w.spent >= pollPrice {
+	w.spent += price
+	if w.spent >= pollPrice {
 		w.spent, w.over = 0, ctx.Err() != nil
 	}
 	return w.over

@@ -52,7 +52,8 @@ func (q *quotient) interrupted(ctx context.Context) bool {
 // takePivot orders a variable of least degree.
 func (q *quotient) takePivot() int32 {
 	for q.byDegree[q.lowest] == none {
-		if q.lowest++; q.lowest > q.hubLimit {
+		q.lowest++
+		if q.lowest > q.hubLimit {
 			q.wakeHubs()
 		}
 	}

@@ -107,7 +107,8 @@ func (c *chooser) dissectionFirst() (*Ordering, error) {
 	if err != nil {
 		return nil, err
 	}
-	if o, err = within(c.budget, o); !c.dissection.irregular {
+	o, err = within(c.budget, o)
+	if !c.dissection.irregular {
 		return o, err
 	}
 	return c.better(o, err, c.minimumDegree)

@@ -53,7 +53,8 @@ func withDegreeAtMost(ctx context.Context, g Graph, limit int32) (Graph, []int32
 	rest := Graph{Ptr: make([]int32, len(vertices)+1), Idx: make([]int32, 0, edges)}
 	stopped := false
 	for i, v := range vertices {
-		if stopped = stopped || graph.Interrupted(ctx, i); !stopped {
+		stopped = stopped || graph.Interrupted(ctx, i)
+		if !stopped {
 			for _, u := range g.neighbours(v) {
 				if place[u] != none {
 					rest.Idx = append(rest.Idx, place[u])

@@ -96,7 +96,8 @@ func mixes(ctx context.Context, g Graph, rate float64) bool {
 	}
 	spreads := []float64{spread(values, samples)}
 	for pass := 1; ; pass++ {
-		if average(ctx, g, values); ctx.Err() != nil {
+		average(ctx, g, values)
+		if ctx.Err() != nil {
 			return false
 		}
 		now := spread(values, samples)

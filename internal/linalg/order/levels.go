@@ -43,7 +43,8 @@ func (c *census) planar(sites []site, first key) bool {
 	found := false
 	for i := range sites {
 		if keys := &sites[i].keys; keys[0] == first {
-			if count[keys[1]]++; count[keys[1]] > 1 {
+			count[keys[1]]++
+			if count[keys[1]] > 1 {
 				return false
 			}
 			found = true

@@ -83,7 +83,8 @@ func gershgorin(pool *par.Pool, m *csr.Matrix) (norm float64, dominant bool) {
 			cols, values := m.Row(i)
 			sum, diagonal := 0.0, 0.0
 			for k, j := range cols {
-				if sum += math.Abs(values[k]); int(j) == i {
+				sum += math.Abs(values[k])
+				if int(j) == i {
 					diagonal = values[k]
 				}
 			}
@@ -117,7 +118,7 @@ func factor(ctx context.Context, f *ldl.Factor, val, diagonal []float64, norm fl
 
 // search looks for negative curvature in H scaled to a unit diagonal.
 func search(ctx context.Context, pool *par.Pool, h *linop.Matrix) (Finding, error) {
-	scale, scratch := yardstick(h), make([]float64, h.Rows)
+	scale, scratch := allowanceDiagonal(h), make([]float64, h.Rows)
 	for j, d := range scale {
 		scale[j] = 1 / math.Sqrt(d)
 	}
@@ -132,8 +133,8 @@ func search(ctx context.Context, pool *par.Pool, h *linop.Matrix) (Finding, erro
 	return Finding{Rounded: least < -math.Sqrt(rounding*Allowance)}, ctx.Err()
 }
 
-// yardstick returns the positive diagonal D for which H + Allowance·D must be definite.
-func yardstick(h *linop.Matrix) []float64 {
+// allowanceDiagonal returns the positive diagonal D for which H + Allowance·D must be definite.
+func allowanceDiagonal(h *linop.Matrix) []float64 {
 	diagonal, _ := h.Diagonal()
 	norm := kernels.MaxAbs(diagonal)
 	if h.HasEntries() {
@@ -148,7 +149,7 @@ func yardstick(h *linop.Matrix) []float64 {
 // Watch returns a function to call with a solver's points. It returns an *Error once H curves
 // downward between two of them, which is the way that iterates move on an indefinite problem.
 func Watch(h *linop.Matrix) func(x []float64) error {
-	weight, last, image := yardstick(h), make([]float64, h.Rows), make([]float64, h.Rows)
+	weight, last, image := allowanceDiagonal(h), make([]float64, h.Rows), make([]float64, h.Rows)
 	return func(x []float64) error {
 		kernels.Combine(last, 1, x, -1, last)
 		h.Mul(image, last)

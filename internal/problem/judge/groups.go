@@ -13,25 +13,26 @@ const settleShare = 1e-3
 // tolerances. A needlessly long step would move x far on a small error in a small w.
 func (j *Judge) settleStep(x, w []float64) float64 {
 	const longest = 1e100
-	size, force, count := kernels.MaxAbs(x), kernels.MaxAbs(w), float64(len(x))
+	size, multiplier, count := kernels.MaxAbs(x), kernels.MaxAbs(w), float64(len(x))
 	if !(size > 0) {
 		return 1
 	}
-	allowed := settleShare * min(j.tolerance.At(force), j.tolerance.At(force*size)/(count*size))
-	return form.PowerOfTwo(min(settleShare*size/force, max(1, unitRoundoff*size/allowed), longest))
+	allowed := settleShare * min(j.tolerance.At(multiplier), j.tolerance.At(multiplier*size)/(count*size))
+	return form.PowerOfTwo(min(settleShare*size/multiplier, max(1, unitRoundoff*size/allowed), longest))
 }
 
 // settleGroups replaces each group's (x, w) by x⁺ = prox(x + step·w) and w⁺ = w + (x − x⁺)/step.
 // Then w⁺ ∈ ∂θ(x⁺) whatever the pair was, so no conjugate is needed, and a pair that already had
-// this property stays put. It returns the groups' part of θ(x⁺), and needs pull.
+// this property stays put. It returns the groups' part of θ(x⁺), and needs rowGradient.
 func (j *Judge) settleGroups() (value float64) {
 	theta, z := &j.data.Theta, j.z
-	if j.settleError = (Errors{}); len(theta.Groups) == 0 {
+	j.settleError = (Errors{})
+	if len(theta.Groups) == 0 {
 		return 0
 	}
 	if j.deriveW {
 		j.multiplyPrimal(z.X)
-		kernels.Combine(z.W, 1, j.pull, -1, j.curvature)
+		kernels.Combine(z.W, 1, j.rowGradient, -1, j.curvature)
 		kernels.Axpy(-1, j.linear, z.W)
 	}
 	for k := range theta.Groups {

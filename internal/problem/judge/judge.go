@@ -51,8 +51,8 @@ type Judge struct {
 	data      *form.Data
 	tolerance Tolerance
 
-	linear, curvature, pull, scratch []float64 // g − Fᵀy, (H + FᵀF)x and Mᵀλ
-	activity, magnitude, fit         []float64 // Mx, |M||x| and Fx
+	linear, curvature, rowGradient, scratch []float64 // g − Fᵀy, (H + FᵀF)x and Mᵀλ
+	activity, magnitude, fit                []float64 // Mx, |M||x| and Fx
 
 	z           *form.Point // under test
 	deriveW     bool
@@ -71,7 +71,7 @@ func New(d *form.Data, t Tolerance) *Judge {
 	j.cleanPass, j.columnPass, j.rowPass = j.clean, j.measureColumns, j.measureRows
 	n, m := d.N, d.M.Rows
 	all := memory.Make[float64](3*n + 2*m + d.F.Rows)
-	j.curvature, j.pull, j.scratch = all[:n], all[n:2*n], all[2*n:3*n]
+	j.curvature, j.rowGradient, j.scratch = all[:n], all[n:2*n], all[2*n:3*n]
 	j.activity, j.magnitude, j.fit = all[3*n:3*n+m], all[3*n+m:3*n+2*m], all[3*n+2*m:]
 	if d.F.Rows > 0 {
 		j.linear = memory.Make[float64](n)
@@ -121,7 +121,8 @@ func (j *Judge) Test(z *form.Point, deriveW bool) Report {
 	j.multiplyPrecisely()
 	precise, _ := j.measure(groupValue)
 	j.setLinear()
-	if precise.Distance += hidden * unitRoundoff; !(precise.Distance <= roundingRoom) {
+	precise.Distance += hidden * unitRoundoff
+	if !(precise.Distance <= roundingRoom) {
 		return precise
 	}
 	return r
@@ -175,7 +176,7 @@ func (j *Judge) multiplyPrecisely() {
 	}
 	if d.M.Rows > 0 {
 		d.M.PreciseMul(j.activity, z.X)
-		d.M.PreciseMulT(j.pull, z.Lambda)
+		d.M.PreciseMulT(j.rowGradient, z.Lambda)
 	}
 }
 
@@ -189,15 +190,15 @@ func (j *Judge) dropUnusable(lambda []float64) {
 	}
 }
 
-// multiplyDual sets pull to Aᵀμ + Cᵀν.
+// multiplyDual sets rowGradient to Aᵀμ + Cᵀν.
 func (j *Judge) multiplyDual(lambda []float64) {
 	d := j.data
 	if d.A.Rows > 0 && d.C.Rows > 0 {
-		d.A.PlainMulT(j.pull, lambda[:d.A.Rows])
+		d.A.PlainMulT(j.rowGradient, lambda[:d.A.Rows])
 		d.C.PlainMulT(j.scratch, lambda[d.A.Rows:])
-		kernels.Axpy(1, j.scratch, j.pull)
+		kernels.Axpy(1, j.scratch, j.rowGradient)
 	} else if d.M.Rows > 0 {
-		d.M.PlainMulT(j.pull, lambda)
+		d.M.PlainMulT(j.rowGradient, lambda)
 	}
 }
 

@@ -55,7 +55,7 @@ func (j *Judge) measureColumns(lo, hi int) (t par.Tally) {
 		value, conjugate := 0.0, w[k]*x // in a group w ∈ ∂θ(x), so θ(x) + θ*(w) = wᵀx
 		if theta.GroupOf(k) == nil {
 			if j.deriveW {
-				w[k] = j.pull[k] - gradient
+				w[k] = j.rowGradient[k] - gradient
 			}
 			w[k], value, conjugate = theta.Settle(k, x, w[k], j.deriveW)
 		}
@@ -63,10 +63,10 @@ func (j *Judge) measureColumns(lo, hi int) (t par.Tally) {
 		noteSize(&t, math.Abs(x*j.curvature[k])+math.Abs(x*j.linear[k])+math.Abs(value)+math.Abs(conjugate))
 		t.Sum[objectiveSum] += x*(0.5*j.hessianTimesX(k)+d.G[k]) + value
 
-		worst.See(gradient - j.pull[k] + w[k])
+		worst.See(gradient - j.rowGradient[k] + w[k])
 		scale.See(j.curvature[k])
 		scale.See(j.linear[k])
-		scale.See(j.pull[k])
+		scale.See(j.rowGradient[k])
 		scale.See(w[k])
 		if theta.LB[k] >= -math.MaxFloat64 || theta.UB[k] <= math.MaxFloat64 {
 			bounded.See(x)

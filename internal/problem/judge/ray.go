@@ -75,12 +75,14 @@ func (m *rayMeasure) holds() bool {
 // bounds and sets take up.
 func (j *Judge) Infeasible(z *form.Point) bool {
 	j.dropUnusable(z.Lambda)
-	if j.multiplyDual(z.Lambda); !j.conflicts(z) {
+	j.multiplyDual(z.Lambda)
+	if !j.conflicts(z) {
 		return false
 	}
-	for _, dust := range dustLevels {
-		sweepDust(z.Lambda, j.rays.scaling.Row, dust)
-		if j.data.M.PreciseMulT(j.pull, z.Lambda); j.conflicts(z) && j.columnsCancel(z) {
+	for _, share := range tinyShares {
+		zeroTinyEntries(z.Lambda, j.rays.scaling.Row, share)
+		j.data.M.PreciseMulT(j.rowGradient, z.Lambda)
+		if j.conflicts(z) && j.columnsCancel(z) {
 			return true
 		}
 	}
@@ -96,18 +98,18 @@ func (j *Judge) columnsCancel(z *form.Point) bool {
 	magnitude := j.rays.magnitude[:d.N]
 	linop.FromRows(d.M.ByColumns(), nil).PlainMul(j.scratch, magnitude, z.Lambda)
 	for k, w := range z.W {
-		if g := d.Theta.GroupOf(k); (g == nil || !isSet(g)) && math.Abs(j.pull[k]-w) > rayTolerance*magnitude[k] {
+		if g := d.Theta.GroupOf(k); (g == nil || !isSet(g)) && math.Abs(j.rowGradient[k]-w) > rayTolerance*magnitude[k] {
 			return false
 		}
 	}
 	return true
 }
 
-// dustLevels are the shares of a ray's length below which its entries are tried as zeros. An engine
-// leaves such dust where the ray has none, and a column that holds only dust does not cancel.
-var dustLevels = [...]float64{0, 1e-14, 1e-12, 1e-10, 1e-8, 1e-6}
+// tinyShares are the shares of a ray's length below which its entries are tried as zeros. An engine
+// leaves such entries where the ray has none, and a column that holds only those does not cancel.
+var tinyShares = [...]float64{0, 1e-14, 1e-12, 1e-10, 1e-8, 1e-6}
 
-func sweepDust(ray, scale []float64, share float64) {
+func zeroTinyEntries(ray, scale []float64, share float64) {
 	var size form.Largest
 	for i, v := range ray {
 		size.See(v / scale[i])
@@ -119,7 +121,7 @@ func sweepDust(ray, scale []float64, share float64) {
 	}
 }
 
-// conflicts tests the ray whose pull is in place.
+// conflicts tests the ray whose Mᵀλ is in place.
 func (j *Judge) conflicts(z *form.Point) bool {
 	d, s := j.data, j.equilibration()
 	var m rayMeasure
@@ -133,11 +135,11 @@ func (j *Judge) conflicts(z *form.Point) bool {
 			k = g.Hi - 1
 			continue
 		}
-		z.W[k] = blocked(j.pull[k], d.Theta.LB[k], d.Theta.UB[k])
+		z.W[k] = blocked(j.rowGradient[k], d.Theta.LB[k], d.Theta.UB[k])
 		m.add(rowValue(-z.W[k], d.Theta.LB[k], d.Theta.UB[k]))
 	}
 	for k, w := range z.W {
-		m.see(j.pull[k]-w, s.Column[k])
+		m.see(j.rowGradient[k]-w, s.Column[k])
 	}
 	m.error.See(sumRounding * unitRoundoff * d.M.Norm() * length(z.Lambda)) // what even twice the precision hides
 	return m.holds()
@@ -148,17 +150,17 @@ func isSet(g *form.Group) bool {
 	return ok
 }
 
-// support sets w to a vector near the group's pull at which its set has a finite support function,
-// and returns that: for x the projection of t·pull, t·pull − x is normal to the set at x.
+// support sets w to a vector near the group's Mᵀλ at which its set has a finite support function,
+// and returns that: for x the projection of t·Mᵀλ, t·Mᵀλ − x is normal to the set at x.
 func (j *Judge) support(g *form.Group, w []float64) float64 {
-	pull, x := j.pull[g.Lo:g.Hi], j.scratch[g.Lo:g.Hi]
-	size := kernels.MaxAbs(pull)
+	rowGradient, x := j.rowGradient[g.Lo:g.Hi], j.scratch[g.Lo:g.Hi]
+	size := kernels.MaxAbs(rowGradient)
 	if !(size > 0) {
 		clear(w)
 		return 0
 	}
 	t := farAway / form.PowerOfTwo(size)
-	kernels.Combine(w, t, pull, 0, pull)
+	kernels.Combine(w, t, rowGradient, 0, rowGradient)
 	proxGroup(&j.data.Theta, g, x, w, 1)
 	kernels.Combine(w, 1/t, w, -1/t, x)
 	return kernels.Dot(w, x)

@@ -15,8 +15,8 @@ func (j *Judge) Unbounded(x []float64) bool {
 	if !j.descends(x, plainMul) {
 		return false
 	}
-	for _, dust := range dustLevels {
-		sweepDust(x, j.rays.scaling.Column, dust)
+	for _, share := range tinyShares {
+		zeroTinyEntries(x, j.rays.scaling.Column, share)
 		if j.descends(x, (*linop.Matrix).PreciseMul) && j.rowsCancel(x) {
 			return true
 		}
@@ -57,7 +57,7 @@ func (j *Judge) descends(x []float64, multiply product) bool {
 
 func plainMul(m *linop.Matrix, dst, x []float64) { m.PlainMul(dst, nil, x) }
 
-// staysFlat completes the measure of the direction x with its curvature and its pull on the rows.
+// staysFlat completes the measure of the direction x with its curvature and its movement of the rows.
 func (j *Judge) staysFlat(m rayMeasure, x []float64, multiply product) bool {
 	d, s := j.data, j.equilibration()
 	multiply(d.H, j.curvature, x)

@@ -111,7 +111,8 @@ func (s *Presolver) removeIfFixed(j int) {
 	s.events = append(s.events, event{variable: int32(j), row: -1})
 	rows, _ := s.full.M.ByColumns().Row(j)
 	for _, i := range rows {
-		if s.live[i]--; s.live[i] <= 1 {
+		s.live[i]--
+		if s.live[i] <= 1 {
 			s.pending = append(s.pending, i)
 		}
 	}
@@ -166,7 +167,8 @@ func (s *Presolver) tighten(r *run.Run, i, j int, entry, lo, hi float64) {
 
 // tryConflict tests the ray that starts from one row with the given sign.
 func (s *Presolver) tryConflict(r *run.Run, i int, sign float64) {
-	if s.attempts++; s.attempts > conflictAttempts {
+	s.attempts++
+	if s.attempts > conflictAttempts {
 		return
 	}
 	z := s.full.NewPoint()

@@ -42,7 +42,10 @@ func (t *Tape) Finished() bool { return !t.failed && len(t.data) == 0 }
 func (t *Tape) word(value uint64) uint64 {
 	if !t.playing {
 		t.data = binary.LittleEndian.AppendUint64(t.data, value)
-	} else if t.Require(len(t.data) >= wordBytes); !t.failed {
+		return value
+	}
+	t.Require(len(t.data) >= wordBytes)
+	if !t.failed {
 		value, t.data = binary.LittleEndian.Uint64(t.data), t.data[wordBytes:]
 	}
 	return value
@@ -90,7 +93,8 @@ func (t *Tape) entries(vector []float64) {
 // Length transfers the length of a list whose items take at least itemBytes each.
 func (t *Tape) Length(length, itemBytes int) int {
 	stated := t.word(uint64(length))
-	if t.Require(!t.playing || stated <= uint64(len(t.data)/itemBytes)); t.failed {
+	t.Require(!t.playing || stated <= uint64(len(t.data)/itemBytes))
+	if t.failed {
 		return 0
 	}
 	return int(stated)

@@ -27,7 +27,8 @@ func (s *schur) layOut(ctx context.Context) error {
 	top := s.z
 	if s.ct != nil {
 		var err error
-		if top, err = s.productPattern(ctx); err != nil {
+		top, err = s.productPattern(ctx)
+		if err != nil {
 			return err
 		}
 	}

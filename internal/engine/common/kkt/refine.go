@@ -90,7 +90,8 @@ func (r *Refiner) Solve(v, right []float64) (residual float64, steps int) {
 		r.add(r.residual, -length, image)
 		previous := energy
 		energy, residual = r.product(r.residual, r.residual), kernels.MaxAbs(r.residual)
-		if idle++; energy < idleShare*idleShare*previous {
+		idle++
+		if energy < idleShare*idleShare*previous {
 			idle = 0
 		}
 	}

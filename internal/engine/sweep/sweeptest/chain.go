@@ -14,7 +14,8 @@ func Chain(n, span int) *solve.Problem {
 	var h, a triplets
 	for j := range n {
 		p.G[j] = math.Sin(float64(j))
-		if h.add(j, j, 2.5); j > 0 {
+		h.add(j, j, 2.5)
+		if j > 0 {
 			h.add(j, j-1, -1)
 			h.add(j-1, j, -1)
 		}
@@ -22,7 +23,8 @@ func Chain(n, span int) *solve.Problem {
 			a.add(j/span, j, 1+float64(j%5))
 		}
 	}
-	if p.H = h.matrix(n, n); span > 0 {
+	p.H = h.matrix(n, n)
+	if span > 0 {
 		p.A = a.matrix((n-1)/span+1, n)
 	}
 	return p

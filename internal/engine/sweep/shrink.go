@@ -1,0 +1,95 @@
+package sweep
+
+// This file skips lone variables, as the shrinking of liblinear does, while their update would do nothing: those that sit on a bound
+// or in a corner of their term, with a gradient that is far from moving them. The choice is made
+// anew at every test, from the full gradient, so a variable that should move waits at most until
+// then. The others keep their cyclic order, or get a uniform one, as if all were visited.
+
+import (
+	"math"
+)
+
+const (
+	// shrinkMargin is how many times its recent drift a gradient must be from moving its variable.
+	shrinkMargin = 1.5
+	// shrinkBlocks is the number of blocks below which shrinking saves nothing.
+	shrinkBlocks = 64
+	// shrinkShare is the least share of pinned variables that is worth a pass over K.
+	shrinkShare = 0.2
+)
+
+// A shrinker holds the workspace for choosing the skipped variables of one state.
+type shrinker struct {
+	state   *State
+	skipped []bool
+	drift   []float64 // v at the last choice, and during a choice how far it has moved
+	primed  bool
+	decide  func(lo, hi int)
+}
+
+// newShrinker returns nil for a plan in which nothing can be skipped.
+func newShrinker(s *State) *shrinker {
+	if s.plain() || !s.hasLone() || s.count < shrinkBlocks {
+		return nil
+	}
+	r := &shrinker{state: s, skipped: make([]bool, len(s.x)), drift: make([]float64, len(s.v))}
+	r.decide = func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			r.skipped[j] = r.settled(j)
+		}
+	}
+	return r
+}
+
+// choose sets the state's visits to the blocks that are not skipped.
+func (r *shrinker) choose() {
+	s := r.state
+	clear(r.skipped)
+	if r.primed && r.manyPinned() {
+		for i, now := range s.v {
+			r.drift[i] = math.Abs(now - r.drift[i])
+		}
+		s.pool.Range(len(s.x), r.decide)
+	}
+	s.active = s.active[:0]
+	for _, visit := range s.visits {
+		if visit < 0 || !r.skipped[visit] {
+			s.active = append(s.active, visit)
+		}
+	}
+	s.order = append(s.order[:0], s.active...)
+	r.remember()
+}
+
+// remember takes the current point as the one that drift is measured from.
+func (r *shrinker) remember() {
+	copy(r.drift, r.state.v)
+	r.primed = true
+}
+
+func (r *shrinker) manyPinned() bool {
+	s, pinned := r.state, 0
+	for j, x := range s.x {
+		if math.IsInf(s.problem.Theta.Curvature(j, x), 1) {
+			pinned++
+		}
+	}
+	return float64(pinned) >= shrinkShare*float64(len(s.x))
+}
+
+// settled reports whether variable j is a block of its own that may be skipped.
+func (r *shrinker) settled(j int) bool {
+	s := r.state
+	c := &s.coordinates[j]
+	least, most := s.problem.Theta.Subgradients(j, s.x[j])
+	if !(least < most) || c.custom || s.visits[s.labels[j]] < 0 {
+		return false
+	}
+	negativeGradient, drift := -c.g, 0.0
+	values := s.coupling.Val[c.lo:c.hi]
+	for k, i := range s.coupling.Idx[c.lo:c.hi] {
+		negativeGradient -= values[k] * s.v[i]
+		drift += math.Abs(values[k]) * r.drift[i]
+	}
+	return min(negativeGradient-least, most-negativeGradient) > shrinkMargin*drift
+}
