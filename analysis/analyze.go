@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/sweep"
 	"github.com/blockqp/blockqp/solve"
 )
@@ -105,8 +105,8 @@ func (s *study) prepareToAnalyze(ctx context.Context) (defined, forced bool, err
 	if _, singular := errors.AsType[*sweep.SingularError](err); singular {
 		return false, false, nil
 	}
-	if _, inexact := errors.AsType[*sweep.InexactError](err); inexact && s.Settings.Inner != run.Linearized {
-		s.Settings.Inner = run.Linearized
+	if _, inexact := errors.AsType[*sweep.InexactError](err); inexact && s.Settings.Inner != engine.Linearized {
+		s.Settings.Inner = engine.Linearized
 		defined, _, err = s.prepareToAnalyze(ctx)
 		return defined, true, err
 	}

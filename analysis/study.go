@@ -12,6 +12,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/driver"
 	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/sweep"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/solve"
@@ -80,7 +81,7 @@ func (s *study) point(z []float64) solve.Point {
 }
 
 func publicError(err error) error {
-	if input, ok := errors.AsType[*run.InputError](err); ok {
+	if input, ok := errors.AsType[*engine.InputError](err); ok {
 		return (*solve.InputError)(input)
 	}
 	return err

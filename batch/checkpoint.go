@@ -121,7 +121,7 @@ func (f *checkpointFile) write(body []byte) error {
 // took a step, for the caller to write.
 func (f *checkpointFile) solve(ctx context.Context, s *solve.Solver, saved []byte) (result *solve.Result, last []byte, err error) {
 	d := driverOf(s)
-	d.Settings.Keeper = &run.Keeper{Resume: saved, Store: f.write, Interval: f.interval()}
+	d.Keeper = &run.Keeper{Resume: saved, Store: f.write, Interval: f.interval()}
 	result, err = s.Solve(ctx)
 	if errors.Is(err, run.ErrSnapshot) {
 		return nil, nil, fmt.Errorf("%s: %w, which another version or memory limit can cause; remove it to start over", f.Path, err)

@@ -95,7 +95,7 @@ func TestOtherMethodsResumeFromTheirLastPoint(t *testing.T) {
 		problem *solve.Problem
 		options solve.Options
 	}{{p, solve.Options{Method: solve.Split}}, {p, solve.Options{Inner: solve.CG}}, {p, solve.Options{Method: solve.Newton}},
-		{p, solve.Options{Method: solve.RPADMM}}, {lasso, solve.Options{}}} {
+		{p, solve.Options{Method: solve.RPADMM}}, {lasso, solve.Options{Method: solve.Coordinate}}} {
 		o, file := c.options, scratchCheckpoint(t)
 		o.MaxIterations = must(solve.Minimize(t.Context(), c.problem, o))(t).Iterations / 2
 		var checks []solve.Progress

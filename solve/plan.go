@@ -8,11 +8,13 @@ type Plan struct {
 	Inner  Inner
 	Reason string
 	Memory int64 // an estimate of the solve's peak, in bytes
+	// Fallbacks lists in words what may take over, in order, if that method gives up.
+	Fallbacks string
 }
 
 // Plan chooses the method without running it. That may take an ordering, which the next solve keeps.
-// The error is an [*InputError], or that of ctx.
+// The error is the [*InputError] that [Solver.Solve] would return, or that of ctx.
 func (s *Solver) Plan(ctx context.Context) (Plan, error) {
 	p, err := s.core().Plan(ctx)
-	return Plan{Method(p.Method), Inner(p.Inner), p.Reason, p.Bytes}, publicError(err)
+	return Plan{p.Method, p.Inner, p.Reason, p.Bytes, p.Fallbacks}, publicError(err)
 }

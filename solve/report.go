@@ -7,13 +7,14 @@ import (
 	"time"
 
 	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 )
 
 func newResult(r *run.Run) *Result {
 	res := &Result{
-		Status:     Status(r.Status),
+		Status:     r.Status,
 		Message:    r.Message,
 		Warnings:   r.Warnings,
 		Point:      publicPoint(r.Data, r.Best),
@@ -23,9 +24,7 @@ func newResult(r *run.Run) *Result {
 		Iterations: r.Iterations,
 		Sweep:      (*SweepResult)(r.Sweep),
 	}
-	for k, m := range r.Methods {
-		res.Methods[k] = Method(m)
-	}
+	copy(res.Methods, r.Methods)
 	if r.Ray != nil {
 		res.Ray = publicPoint(r.Data, r.Ray)
 	}
@@ -57,9 +56,9 @@ func residuals(r *judge.Report) Residuals {
 	return Residuals{Primal: r.Errors.Primal, Dual: r.Errors.Dual, Gap: r.Errors.Gap, Distance: r.Distance}
 }
 
-func publicProgress(d *form.Data, p *run.Progress) Progress {
+func publicProgress(d *form.Data, p *engine.Progress) Progress {
 	z := p.Point
-	return Progress{Method: Method(p.Method), Iteration: p.Iteration, Elapsed: p.Elapsed,
+	return Progress{Method: p.Method, Iteration: p.Iteration, Elapsed: p.Elapsed,
 		Objective: userObjective(d, &p.Report), Residuals: residuals(&p.Report),
 		X: z.X, Mu: z.Lambda[:d.A.Rows], Nu: z.Lambda[d.A.Rows:]}
 }

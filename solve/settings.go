@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 )
@@ -22,9 +22,9 @@ func (o *Options) checkRanges() error {
 		return err
 	}
 	switch {
-	case o.Method < 0 || int(o.Method) >= len(methodNames):
+	case o.Method < 0 || o.Method > Coordinate:
 		return faultf("Method", "%v is not a method", o.Method)
-	case o.Inner < 0 || int(o.Inner) >= len(innerNames):
+	case o.Inner < 0 || o.Inner > Linearized:
 		return faultf("Inner", "%v is not an inner solve", o.Inner)
 	case o.MaxIterations < 0:
 		return faultf("MaxIterations", "is negative")
@@ -55,7 +55,7 @@ func (t *Tolerance) checked() (judge.Tolerance, error) {
 }
 
 func (s *Sweep) checkRanges(m Method) error {
-	if field := s.firstSet(); field != "" && !run.Method(m).IsSweep() {
+	if field := s.firstSet(); field != "" && !engine.IsSweep(m) {
 		return faultf("Sweep."+field, "needs one of the methods admm, rpadmm, bcd, rpbcd and bcpg, not %v", m)
 	}
 	switch {
@@ -97,16 +97,16 @@ func (s *Sweep) firstSet() string {
 
 func finiteAndNotNegative(v float64) bool { return 0 <= v && v <= math.MaxFloat64 }
 
-func (o *Options) settings(d *form.Data) (*run.Settings, error) {
+func (o *Options) settings(d *form.Data) (*engine.Settings, error) {
 	tolerance, _ := o.Tolerance.checked()
-	s := &run.Settings{Method: run.Method(o.Method), Inner: run.Inner(o.Inner), Tolerance: tolerance,
+	s := &engine.Settings{Method: o.Method, Inner: o.Inner, Tolerance: tolerance,
 		MaxIterations: o.MaxIterations, TimeLimit: o.TimeLimit, MaxMemory: o.MaxMemory, Seed: o.Seed,
 		Beta: o.Beta, Gamma: o.Gamma, Logger: o.Logger, Trace: o.Trace,
-		Sweep: run.SweepSettings{Plain: o.Sweep.Plain, BlockCount: o.Sweep.BlockCount, Contiguous: o.Sweep.Contiguous,
+		Sweep: engine.SweepSettings{Plain: o.Sweep.Plain, BlockCount: o.Sweep.BlockCount, Contiguous: o.Sweep.Contiguous,
 			Partition: slices.Clone(o.Sweep.Partition), Proximal: o.Sweep.Proximal, Curvature: slices.Clone(o.Sweep.Curvature)},
 	}
 	if callback := o.Callback; callback != nil {
-		s.Callback = func(p *run.Progress) bool { return callback(publicProgress(d, p)) }
+		s.Callback = func(p *engine.Progress) bool { return callback(publicProgress(d, p)) }
 	}
 	if labels := o.Sweep.Partition; labels != nil && len(labels) != d.N {
 		return nil, faultf("Sweep.Partition", "has %d entries, but there are %d variables", len(labels), d.N)

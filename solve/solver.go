@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/blockqp/blockqp/internal/driver"
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
@@ -94,8 +94,8 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) {
 }
 
 func publicError(err error) error {
-	if input, ok := errors.AsType[*run.InputError](err); ok {
-		return (*InputError)(input)
+	if input, ok := errors.AsType[*engine.InputError](err); ok {
+		return &InputError{input.Field, input.Reason}
 	}
 	return err
 }

@@ -35,10 +35,11 @@ type census struct {
 
 // An expectedPlan is a solve.Plan with the keys of its JSON form.
 type expectedPlan struct {
-	Method solve.Method `json:"method"`
-	Inner  solve.Inner  `json:"inner"`
-	Reason string       `json:"reason"`
-	Memory int64        `json:"memory_bytes"`
+	Method    solve.Method `json:"method"`
+	Inner     solve.Inner  `json:"inner"`
+	Reason    string       `json:"reason"`
+	Memory    int64        `json:"memory_bytes"`
+	Fallbacks string       `json:"fallbacks"`
 }
 
 // A dataCensus describes a matrix or a vector. Its range is that of the finite nonzero magnitudes.
@@ -107,6 +108,9 @@ func (p expectedPlan) print(command *cobra.Command) {
 		method += " with " + p.Inner.String()
 	}
 	printTo(command, "method      %s: %s\n", method, p.Reason)
+	if p.Fallbacks != "" {
+		printTo(command, "fallbacks   %s\n", p.Fallbacks)
+	}
 	printTo(command, "memory      about %s\n", memory.Format(float64(p.Memory)))
 }
 

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/problem/convex"
 	"github.com/blockqp/blockqp/internal/problem/form"
@@ -18,7 +18,7 @@ type convexity struct {
 	watch    func(x []float64) error // if the check left a doubt
 }
 
-// CheckConvex returns a *run.InputError if H is not positive semidefinite, or ctx's error.
+// CheckConvex returns a *engine.InputError if H is not positive semidefinite, or ctx's error.
 func (d *Driver) CheckConvex(ctx context.Context) error {
 	h := d.Data.H
 	if d.convexity.of == h {
@@ -40,7 +40,7 @@ func (d *Driver) CheckConvex(ctx context.Context) error {
 
 // CheckConvex is the driver's check, for a problem that is not going to be solved.
 func CheckConvex(d *form.Data) error {
-	return (&Driver{Data: d, Settings: &run.Settings{}}).CheckConvex(context.Background())
+	return (&Driver{Data: d, Settings: &engine.Settings{}}).CheckConvex(context.Background())
 }
 
 func (d *Driver) blameH(err error) error {
@@ -49,7 +49,7 @@ func (d *Driver) blameH(err error) error {
 	case !ok:
 		return err
 	case d.Data.Maximize:
-		return &run.InputError{Field: "H", Reason: "negated for maximizing, it " + fault.Error()}
+		return &engine.InputError{Field: "H", Reason: "negated for maximizing, it " + fault.Error()}
 	}
-	return &run.InputError{Field: "H", Reason: fault.Error()}
+	return &engine.InputError{Field: "H", Reason: fault.Error()}
 }

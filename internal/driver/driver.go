@@ -1,5 +1,5 @@
 // Package driver drives a solve from the user's data to its outcome: it checks convexity, presolves,
-// chooses the engines and hands over between them.
+// lists the stages that may solve the problem, and walks that route.
 package driver
 
 import (
@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/presolve"
@@ -17,25 +18,34 @@ import (
 // A Driver holds a problem and all that is kept between its solves.
 type Driver struct {
 	Data     *form.Data
-	Settings *run.Settings
+	Settings *engine.Settings
 	// Start is where the next solve starts, or nil for zero. Its W may be nil.
 	Start *form.Point
 	// GroupTerms holds, for each group of Data.Theta, its term before the bounds were joined to it.
 	GroupTerms []prox.Term
+	// Keeper, unless nil, takes snapshots of the next solve.
+	Keeper *run.Keeper
 	// Spent is the time of set-up since the last solve, which the next one counts as its own.
 	Spent time.Duration
 	// Loading is how long it took to check and copy the problem.
 	Loading time.Duration
 
-	run      *run.Run
-	changed  bool        // Data, since the last solve
-	last     *form.Point // where the last solve ended
-	cutShort bool        // by a limit
+	run       *run.Run
+	changed   bool        // Data, since the last solve
+	last      *form.Point // where the last solve ended
+	cutShort  bool        // by a limit
+	continued bool        // the solve in progress goes on from there
 
 	convexity convexity
 	presolver presolve.Presolver
 	scaled    prepared.Problem
-	engines
+	engines   [kinds]engine.Engine
+
+	stages  []stage // the route
+	refusal error   // the last one met while listing them
+	walk
+	task   engine.Task
+	extend func(spent float64) float64 // extendBudget, bound once
 }
 
 // A Handle is a Driver that only this module can open. The public solver is defined on it.
@@ -59,11 +69,15 @@ func (d *Driver) Solve(ctx context.Context) (*run.Run, error) {
 	d.Data.Pool.Attach(ctx)
 	defer d.Data.Pool.Stop()
 
-	r, worthChecking := d.begin(ctx, began)
-	err := d.work(r, worthChecking)
+	r := d.begin(ctx, began)
+	err := d.prepare(r)
+	if err == nil {
+		err = d.iterate(r)
+	}
 	if err != nil && !(errors.Is(err, ctx.Err()) && r.Done()) {
 		return nil, err
 	}
+	d.changed = false
 	d.finish(r)
 	if r.Fault != nil {
 		d.Start = nil
@@ -72,49 +86,26 @@ func (d *Driver) Solve(ctx context.Context) (*run.Run, error) {
 	return r, nil
 }
 
-// Winding down a solve means finishing the pass in hand, and testing and copying the last point. That
-// takes up to windDown times as long as loading a sparse problem did, and at most windDownPerEntry
-// for each entry. It goes unnoticed unless there are more than slowToWindDown of them.
-const (
-	windDown         = 10
-	windDownPerEntry = 150 * time.Nanosecond
-	slowToWindDown   = 1 << 20
-)
-
-// deadline returns when to start winding down so as to be done by the caller's limits, unless ctx
-// ends at that time by itself.
-func (d *Driver) deadline(ctx context.Context, began time.Time) (deadline time.Time, needed bool) {
-	deadline, limited := ctx.Deadline()
-	if limit := d.Settings.TimeLimit; limit > 0 && (!limited || began.Add(limit).Before(deadline)) {
-		deadline, limited, needed = began.Add(limit), true, true
-	}
-	if size := bulk(&d.Data.Problem); limited && size > slowToWindDown {
-		return deadline.Add(-min(windDown*d.Loading, windDownPerEntry*time.Duration(size))), true
-	}
-	return deadline, needed
-}
-
-// begin readies the run, and reports whether the start may be a solution already.
-func (d *Driver) begin(ctx context.Context, began time.Time) (r *run.Run, worthChecking bool) {
-	worthChecking = d.Start != nil && !d.Settings.Sweep.Plain && (!d.changed || d.Start != d.last)
+func (d *Driver) begin(ctx context.Context, began time.Time) *run.Run {
 	if d.run == nil {
 		d.run = run.New(d.Data, d.Settings)
 	} else if d.changed {
 		d.run.Judge.Refresh()
 	}
-	continued := d.cutShort && !d.changed && d.Start == d.last
-	d.changed = false
+	d.continued = d.cutShort && !d.changed && d.Start == d.last
 	d.run.Release(d.Start)
 	d.run.Begin(ctx, began)
-	d.run.Continued = continued
-	if d.Settings.Method != run.Auto {
+	d.run.Keeper = d.Keeper
+	if d.Settings.Method != engine.Auto {
 		d.run.Enter(d.Settings.Method)
 	}
-	return d.run, worthChecking
+	return d.run
 }
 
-func (d *Driver) work(r *run.Run, worthChecking bool) error {
-	if err := checkSuitability(r.Settings, &d.Data.Problem); err != nil {
+// prepare lists the stages, and does what comes before any of them, which may end the run.
+func (d *Driver) prepare(r *run.Run) error {
+	d.walk = walk{}
+	if err := d.route(); err != nil {
 		return err
 	}
 	if r.Keeper == nil && r.Done() { // a checkpoint is taken up even so, lest it be replaced by nothing
@@ -125,25 +116,32 @@ func (d *Driver) work(r *run.Run, worthChecking bool) error {
 	}
 	r.Watch = d.convexity.watch
 	if message := run.CrossedBounds(d.Data); message != "" {
-		r.Status, r.Message = run.PrimalInfeasible, message
+		r.Status, r.Message = engine.PrimalInfeasible, message
 		return nil
 	}
-	if err := d.restore(r); err != nil {
+	mayBeSolved := d.Start != nil && !d.Settings.Sweep.Plain && (!d.changed || d.Start != d.last)
+	if err := d.resume(r); err != nil {
 		return err
 	}
-	if worthChecking && !r.Checked() && !refusesRows(r.Method, d.Data) {
+	if mayBeSolved && !r.Checked() {
 		r.CheckOwn(d.Start)
 	}
-	if r.Done() {
-		return nil
-	}
-	return d.dispatch(r)
+	return nil
 }
 
-// refusesRows reports whether the method's engine is going to refuse the problem for its rows.
-func refusesRows(m run.Method, d *form.Data) bool {
-	return d.M.Rows > 0 && (m == run.BCD || m == run.RPBCD || m == run.BCPG || m == run.Coordinate)
+// resume takes up the snapshot to resume from, if there is one.
+func (d *Driver) resume(r *run.Run) error {
+	start, err := r.Restore()
+	if start != nil {
+		d.Start = start
+		err = d.route() // a start has stages of its own
+	}
+	d.skipToResumed(r)
+	return err
 }
+
+// LastSnapshot returns that of the last solve, which had a keeper, or nil if it took no step.
+func (d *Driver) LastSnapshot() []byte { return d.run.LastSnapshot() }
 
 // finish makes sure that there is a point and a message, and sets the start of the next solve.
 func (d *Driver) finish(r *run.Run) {
@@ -157,21 +155,21 @@ func (d *Driver) finish(r *run.Run) {
 	if r.Message == "" {
 		r.Message = limitMessages[r.Status]
 	}
-	if r.Status == run.PrimalInfeasible || r.Status == run.DualInfeasible || r.Status == run.Diverged {
+	if r.Status == engine.PrimalInfeasible || r.Status == engine.DualInfeasible || r.Status == engine.Diverged {
 		d.Start = nil
 		return
 	}
-	d.last, d.cutShort = r.Best, r.Status != run.Solved && r.Last != nil
+	d.last, d.cutShort = r.Best, r.Status != engine.Solved && r.Last != nil
 	if d.cutShort {
 		d.last = r.Last
 	}
 	d.Start = d.last
 }
 
-var limitMessages = [run.Stalled + 1]string{
-	run.IterationLimit: "the iteration limit came before the tolerance; this is the best point seen",
-	run.TimeLimit:      "the time limit came before the tolerance; this is the best point seen",
-	run.Interrupted:    "the solve was interrupted; this is the best point seen",
+var limitMessages = [engine.Stalled + 1]string{
+	engine.IterationLimit: "the iteration limit came before the tolerance; this is the best point seen",
+	engine.TimeLimit:      "the time limit came before the tolerance; this is the best point seen",
+	engine.Interrupted:    "the solve was interrupted; this is the best point seen",
 }
 
 func (d *Driver) startOrZero() *form.Point {

@@ -5,7 +5,7 @@ package driver
 import (
 	"context"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 )
 
 // Footprint returns an estimate of the next solve's peak bytes. It makes no plan if the sizes alone
@@ -13,12 +13,9 @@ import (
 func (d *Driver) Footprint(ctx context.Context, little, limit int64) (int64, error) {
 	const entryBytes = 8
 	p := &d.Data.Problem
-	least, most := (&route{method: run.Coordinate}).bytes(p), int64(0)
-	for method := range footprints {
-		most = max(most, (&route{method: run.Method(method)}).bytes(p))
-	}
 	order := p.N + p.M.Rows + p.F.Rows
-	most += int64(min(entryBytes*float64(order)*float64(order), float64(d.Settings.MemoryFor(order))))
+	least := engine.Bytes(engine.Auto, p)
+	most := engine.MostBytes(p) + int64(min(entryBytes*float64(order)*float64(order), float64(d.Settings.MemoryFor(order))))
 	switch {
 	case least > limit:
 		return least, nil

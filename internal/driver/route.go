@@ -1,157 +1,122 @@
 package driver
 
-// This file chooses the first engine, from structure and counted work and never from the clock.
+// This file turns a problem and its settings into the list of stages that may solve it.
+//
+// A route has at most one main stage, which uses a factor and so has a cost that can be predicted
+// well. The stages before it are trials: one runs only if it is predicted to cost less, and hands
+// over once the trials have spent what the main stage would cost. A wrong first choice therefore
+// costs at most about twice the right one. The stages after it are retries.
 
 import (
-	"errors"
-	"fmt"
+	"math"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
-	"github.com/blockqp/blockqp/internal/engine/common/kkt"
-	"github.com/blockqp/blockqp/internal/engine/coordinate"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/interior"
-	"github.com/blockqp/blockqp/internal/engine/newton"
-	"github.com/blockqp/blockqp/internal/linalg/order"
 	"github.com/blockqp/blockqp/internal/problem/form"
-	"github.com/blockqp/blockqp/internal/sys/memory"
+)
+
+// A stage is an engine to run, its budget and the reason for it.
+type stage struct {
+	kind kind
+	role role
+	// The budget is work, plus share times the predicted work of the main stage.
+	work, share float64
+	// cold repeats the stage before from zero, if that one started from a point.
+	cold   bool
+	reason string
+}
+
+type role int
+
+const (
+	trial role = iota
+	mainStage
+	retry
 )
 
 const (
-	// A factorization is cheap up to cheapFlops, about a second, or cheapPerEntry for each entry of
-	// the problem, at which a whole interior solve costs some thousands of products. The Newton
-	// engine is a strong rival, so where it applies both limits are a share of these.
-	cheapFlops    = 2e10
-	cheapPerEntry = 5e4
-	newtonShare   = 0.1
-
-	// With at most fewRows, rowsToColumns times as many variables and manyEntries, most variables
-	// often end on a bound, and Newton's steps skip them. If not, even a dense factor is cheap.
-	fewRows       = 2000
-	rowsToColumns = 50
-	manyEntries   = 100_000
-
-	// A problem without rows or F goes to coordinate descent from this many entries. Below it, an
-	// interior solve is over as soon as the sweeps could show their rate.
-	coordinateEntries = 20_000
+	// warmShare is the share of an interior solve that a warm start may spend.
+	warmShare = 0.5
+	// After the interior steps have stalled, each retry may spend retryShare times their predicted
+	// work, plus retryWork, about a twentieth of a second.
+	retryShare, retryWork = 5, 5e7
 )
 
-// A route is an engine to run, and why.
-type route struct {
-	method  run.Method
-	inner   run.Inner
-	reason  string
-	fewRows bool
-	cold    bool        // it is to ignore the best point so far
-	system  *kkt.System // if it was priced
-}
+// route lists in d.stages those that the options allow and whose engines accept the problem. If
+// there is none, it returns the last refusal.
+func (d *Driver) route() error {
+	p, unlimited := &d.Data.Problem, math.Inf(1)
+	d.stages, d.refusal = d.stages[:0], nil
 
-func bulk(p *form.Problem) float64 { return float64(p.Matrices().Entries() + p.N + p.M.Rows) }
-
-// wantsSplit reports whether the options speak of ADMM.
-func wantsSplit(s *run.Settings) bool {
-	return s.Method == run.Split || s.Method == run.Auto && (s.Inner == run.CG || s.Inner == run.Linearized || s.Beta > 0 || s.Gamma > 0)
-}
-
-// startsWithCoordinates reports whether coordinate descent gets the first try.
-func startsWithCoordinates(s *run.Settings, p *form.Problem) bool {
-	return s.Method == run.Auto && s.Inner == run.AutoInner && p.M.Rows == 0 &&
-		(p.F.Rows > 0 || p.H.Entries() >= coordinateEntries) && coordinate.Suits(p)
-}
-
-// choose picks the engine for the presolved problem, which is loaded.
-func (d *Driver) choose(r *run.Run, p *form.Problem, warm bool) (route, error) {
-	piecewise, split := len(p.Theta.Groups) == 0, wantsSplit(r.Settings)
-	switch {
-	case r.Method == run.Interior:
-		return d.demandFactor(r, route{method: run.Interior, reason: asked}, "Method")
-	case r.Method == run.Newton:
-		return route{method: run.Newton, inner: run.CG, reason: asked}, nil
-	case r.Inner == run.CG || r.Inner == run.Linearized:
-		return route{method: run.Split, inner: r.Inner, reason: asked}, nil
-	case r.Inner == run.Cholesky:
-		return d.demandFactor(r, factored(piecewise, split, warm), "Inner")
+	d.add(stage{kind: sweepEngine, work: unlimited})
+	if d.Settings.Method == engine.Coordinate {
+		d.add(stage{kind: coordinateEngine, work: unlimited})
+	} else if p.M.Rows == 0 {
+		d.add(stage{kind: coordinateEngine, work: guessWork(p), reason: "there are no rows"})
 	}
-	rival := !split && newton.Suits(p)
-	if rows := p.M.Rows + p.F.Rows; rival && rows <= fewRows && rows*rowsToColumns <= p.N && p.Matrices().Entries() >= manyEntries {
-		return route{method: run.Newton, inner: run.CG, reason: "H is diagonal and the rows are few", fewRows: true}, nil
+	d.addWithColdStart(stage{kind: newtonEngine, share: 1, reason: "H is diagonal, and a factor would cost more"})
+	d.addWithColdStart(stage{kind: splitCG, share: 1, reason: "a factor would cost more, or cannot be had"})
+	d.addWithColdStart(stage{kind: splitLinearized, work: unlimited})
+	if d.accepts(interiorEngine) {
+		if d.Start != nil {
+			d.add(stage{kind: splitCholesky, share: warmShare, reason: "there is a warm start"})
+		}
+		d.add(stage{kind: interiorEngine, role: mainStage, work: unlimited, reason: "a factor costs least"})
+		d.addWithColdStart(stage{kind: splitCholesky, role: retry, work: retryWork, share: retryShare, reason: "the interior steps stalled"})
+	} else {
+		d.addWithColdStart(stage{kind: splitCholesky, role: mainStage, work: unlimited, reason: "a factor costs least, and interior does not apply"})
 	}
-	limit := max(cheapFlops, cheapPerEntry*bulk(p))
-	if rival {
-		limit *= newtonShare
-	}
-	system, err := d.price(r, limit)
-	switch {
-	case err != nil:
-		return route{}, err
-	case system != nil:
-		chosen := factored(piecewise, split, warm)
-		chosen.system = system
-		return chosen, nil
-	case rival:
-		return route{method: run.Newton, inner: run.CG, reason: "H is diagonal, and a factor would be dear"}, nil
-	case !p.Matrices().HasEntries():
-		return route{method: run.Split, inner: run.CG, reason: "an operator cannot be factored"}, nil
-	}
-	return route{method: run.Split, inner: run.CG, reason: "a factor would be dear"}, nil
-}
-
-const asked = "it was asked for"
-
-// factored returns the route for a problem whose factor is affordable.
-func factored(piecewise, split, warm bool) route {
-	switch {
-	case split:
-		return route{method: run.Split, inner: run.Cholesky, reason: asked}
-	case !piecewise:
-		return route{method: run.Split, inner: run.Cholesky, reason: "a term is not piecewise linear-quadratic"}
-	case warm:
-		return route{method: run.Split, inner: run.Cholesky, reason: "there is a warm start"}
-	}
-	return route{method: run.Interior, inner: run.Cholesky, reason: "a factor is cheap"}
-}
-
-// price returns the analysed system, or nil if its factor passes the memory or the given flops.
-func (d *Driver) price(r *run.Run, flops float64) (*kkt.System, error) {
-	system, err := d.scaled.System(r, flops, interior.Factorizations)
-	if errors.Is(err, order.ErrTooDense) {
-		return nil, nil
-	}
-	return system, err
-}
-
-// demandFactor completes a route that needs a factor, or blames the option that asked for one.
-func (d *Driver) demandFactor(r *run.Run, chosen route, field string) (_ route, err error) {
-	if !d.scaled.Matrices().HasEntries() {
-		return chosen, &run.InputError{Field: field, Reason: "needs a factorization, which an operator does not allow"}
-	}
-	chosen.inner = run.Cholesky
-	chosen.system, err = d.price(r, 0)
-	if err == nil && chosen.system == nil {
-		err = &run.InputError{Field: field, Reason: fmt.Sprintf("needs a factor that would not fit in %s; the default method does without one",
-			memory.Format(float64(r.Memory())))}
-	}
-	return chosen, err
-}
-
-// checkSuitability refuses a method that cannot take the problem.
-func checkSuitability(s *run.Settings, p *form.Problem) error {
-	refuse := func(field, reason string) error { return &run.InputError{Field: field, Reason: reason} }
-	switch {
-	case s.Method != run.Interior && s.Method != run.Newton && s.Method != run.Coordinate:
-		return nil
-	case s.Inner != run.AutoInner && !(s.Method == run.Interior && s.Inner == run.Cholesky || s.Method == run.Newton && s.Inner == run.CG):
-		return refuse("Inner", "is a choice only for split and the sweep methods")
-	case p.M.Rows > 0 && s.Beta > 0:
-		return refuse("Beta", "is a choice only for split and the sweep methods")
-	case p.M.Rows > 0 && s.Gamma > 0:
-		return refuse("Gamma", "is a choice only for split and the sweep methods")
-	case s.Method == run.Coordinate:
-		return nil
-	case len(p.Theta.Groups) > 0:
-		g := p.Theta.Groups[0]
-		return refuse("Method", fmt.Sprintf("takes only piecewise linear-quadratic terms, which the one on variables %d to %d is not; use split", g.Lo+1, g.Hi))
-	case s.Method == run.Newton && !newton.Suits(p):
-		return refuse("Method", "newton needs a diagonal H; use split or interior")
+	if len(d.stages) == 0 {
+		return d.refusal
 	}
 	return nil
+}
+
+func (d *Driver) accepts(k kind) bool {
+	if !k.allowedBy(d.Settings) {
+		return false
+	}
+	d.refusal = d.engine(k).Accepts(&d.Data.Problem, d.Settings)
+	return d.refusal == nil
+}
+
+func (d *Driver) add(st stage) {
+	if st.reason == "" || d.Settings.Method != engine.Auto && d.Settings.Method != engine.Split {
+		st.reason = "it was asked for"
+	}
+	if d.accepts(st.kind) {
+		d.stages = append(d.stages, st)
+	}
+}
+
+// addWithColdStart adds a stage and its repeat from zero, since a start can lie so far out on an
+// unbounded set of solutions that no point near it passes.
+func (d *Driver) addWithColdStart(st stage) {
+	before := len(d.stages)
+	d.add(st)
+	if len(d.stages) > before {
+		st.cold, st.reason = true, "its start led nowhere"
+		d.stages = append(d.stages, st)
+	}
+}
+
+const (
+	// stencilRow is the longest mean row of F whose factor is taken to stay sparse.
+	stencilRow = 7
+	// mostGuessedPasses bounds the guess, since the engines without a factor take over there.
+	mostGuessedPasses = 5000
+)
+
+// guessWork guesses the work of the other stages on a problem without rows. It takes no scaling and
+// no ordering, which would cost more than coordinate descent usually does.
+func guessWork(p *form.Problem) float64 {
+	most := mostGuessedPasses * engine.Pass(p)
+	if len(p.Theta.Groups) > 0 {
+		return most
+	}
+	order := 0.0 // of the dense part of the factor
+	if p.F.Entries() > stencilRow*p.F.Rows {
+		order = float64(min(p.F.Rows, p.N))
+	}
+	return min(most, interior.Use.Work(p, order*order*order/3, order*order/2))
 }

@@ -4,9 +4,9 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
-	"github.com/blockqp/blockqp/kernels"
 )
 
 // Check tests z, a point of the engine's problem under the scaling s, and ends the solve if it
@@ -49,9 +49,12 @@ func (r *Run) CheckOwn(z *form.Point) judge.Report {
 // Checked reports whether any point has been checked.
 func (r *Run) Checked() bool { return r.checked }
 
+// BestRatios returns the errors of the best point in units of their tolerances.
+func (r *Run) BestRatios() judge.Errors { return r.BestReport.Ratios }
+
 // Concluded reports whether the solve has ended with a solution or a certificate.
 func (r *Run) Concluded() bool {
-	return r.Status == Solved || r.Status == PrimalInfeasible || r.Status == DualInfeasible
+	return r.Status == engine.Solved || r.Status == engine.PrimalInfeasible || r.Status == engine.DualInfeasible
 }
 
 func (r *Run) receive(z *form.Point, s *form.Scaling) {
@@ -73,19 +76,19 @@ func (r *Run) judgeCandidate(deriveW bool) judge.Report {
 		r.Best, r.candidate, r.BestReport = z, r.Best, report
 	}
 	r.checked = true
-	if r.Status == TimeLimit || r.Status == Interrupted || r.MaxIterations > 0 && r.Iterations >= r.MaxIterations {
+	if r.Status == engine.TimeLimit || r.Status == engine.Interrupted || r.AtLastIteration() {
 		r.Last = z
 	}
 	if r.Watch != nil && r.Fault == nil {
 		r.Fault = r.Watch(z.X)
 	}
 	if r.Fault != nil {
-		r.Status = Interrupted
+		r.Status = engine.Interrupted
 		return report
 	}
 	// A plain run with no tolerance at all is a request for a fixed number of sweeps.
 	if report.Passed() && !r.Concluded() && !(plain && r.Tolerance == judge.Tolerance{}) {
-		r.Status, r.Message = Solved, ""
+		r.Status, r.Message = engine.Solved, ""
 	}
 	r.publish(z, &report)
 	return report
@@ -104,52 +107,41 @@ func (r *Run) publish(z *form.Point, report *judge.Report) {
 	if r.Callback == nil || len(r.Methods) == 0 {
 		return
 	}
-	r.progress = Progress{r.Methods[len(r.Methods)-1], r.Iterations, r.shown, *report, z}
-	if !r.Callback(&r.progress) && (r.Status == Running || r.GaveUp()) {
-		r.Status, r.Message = Interrupted, "the callback stopped the solve"
-	}
-}
-
-// CheckDrift tests the way from an earlier point to a later one as either certificate. It
-// overwrites the earlier one.
-func (r *Run) CheckDrift(earlier, later *form.Point, s *form.Scaling) {
-	kernels.Combine(earlier.X, 1, later.X, -1, earlier.X)
-	kernels.Combine(earlier.Lambda, 1, later.Lambda, -1, earlier.Lambda)
-	if !r.CheckInfeasible(earlier.Lambda, s) {
-		r.CheckUnbounded(earlier.X, s)
+	r.progress = engine.Progress{Method: r.method(), Iteration: r.Iterations, Elapsed: r.shown, Report: *report, Point: z}
+	if !r.Callback(&r.progress) && (r.Status == engine.Running || r.GaveUp()) {
+		r.Status, r.Message = engine.Interrupted, "the callback stopped the solve"
 	}
 }
 
 // CheckInfeasible ends the solve if lambda, multipliers of the engine's rows under the scaling s,
 // proves that no point is feasible. A good guess is the change in the multipliers over some steps.
-func (r *Run) CheckInfeasible(lambda []float64, s *form.Scaling) bool {
+func (r *Run) CheckInfeasible(lambda []float64, s *form.Scaling) {
 	if r.Concluded() || r.Last != nil || len(lambda) == 0 {
-		return false
+		return
 	}
 	r.receive(&form.Point{Lambda: lambda}, s)
 	if r.Reduction != nil {
 		r.Reduction.RestoreInfeasibility(r.candidate)
 	}
-	return r.CheckOwnInfeasible(r.candidate.Lambda)
+	r.CheckOwnInfeasible(r.candidate.Lambda)
 }
 
 // CheckOwnInfeasible is CheckInfeasible for multipliers of the user's own rows.
-func (r *Run) CheckOwnInfeasible(lambda []float64) bool {
+func (r *Run) CheckOwnInfeasible(lambda []float64) {
 	z := r.candidate
 	copy(z.Lambda, lambda)
 	if !judge.Normalize(z.Lambda) || !r.Judge.Infeasible(z) {
-		return false
+		return
 	}
-	r.Status, r.Message = PrimalInfeasible, describeConflict(r.Data, z)
+	r.Status, r.Message = engine.PrimalInfeasible, describeConflict(r.Data, z)
 	r.Ray = &form.Point{Lambda: z.Clone().Lambda}
-	return true
 }
 
 // CheckUnbounded ends the solve if the objective falls without limit along the direction x of the
 // engine's variables. A good guess is the change in x over some steps.
-func (r *Run) CheckUnbounded(x []float64, s *form.Scaling) bool {
+func (r *Run) CheckUnbounded(x []float64, s *form.Scaling) {
 	if r.Concluded() || r.Last != nil {
-		return false
+		return
 	}
 	z := r.candidate
 	r.receive(&form.Point{X: x}, s)
@@ -157,9 +149,8 @@ func (r *Run) CheckUnbounded(x []float64, s *form.Scaling) bool {
 		r.Reduction.RestoreUnboundedness(z)
 	}
 	if !judge.Normalize(z.X) || !r.Judge.Unbounded(z.X) {
-		return false
+		return
 	}
-	r.Status, r.Message = DualInfeasible, describeRay(r.Data, z.X)
+	r.Status, r.Message = engine.DualInfeasible, describeRay(r.Data, z.X)
 	r.Ray = &form.Point{X: z.Clone().X}
-	return true
 }

@@ -1,14 +1,6 @@
-// Package run is what every engine sees of one solve: its limits, the optimality test, the best
-// point so far, and how it ended. An engine's loop has this shape:
-//
-//	for r.Next() {
-//		step()
-//		if due() {
-//			r.Check(point, scaling)
-//		}
-//	}
-//
-// Only this package sets the statuses that make a claim, and only on the judge's word.
+// Package run is the state of one solve: its limits, the best point so far, and how it ended. It is
+// the engines' Monitor. Only this package sets the statuses that make a claim, and only on the
+// judge's word.
 package run
 
 import (
@@ -18,21 +10,10 @@ import (
 	"math"
 	"time"
 
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 )
-
-// An Engine is a method with whatever it keeps between solves of related problems.
-type Engine interface {
-	// Solve iterates on p until r is done, or until it gives up through r.GiveUp. start is a point
-	// of p, or nil for a cold start; it is not modified. Before it returns it has checked its last
-	// point, if it took a step. An error is an *InputError, or the context's.
-	Solve(r *Run, p *form.Problem, start *form.Point) error
-}
-
-// A Yield is asked now and then whether an engine should give up, so that another can take over.
-// work is what the engine has done in this solve, in entries of matrices and vectors read.
-type Yield func(work float64) bool
 
 // A Reduction maps points and rays of the problem that the engines see to those of the user's.
 type Reduction interface {
@@ -43,33 +24,25 @@ type Reduction interface {
 	RestoreUnboundedness(z *form.Point)
 }
 
-// Progress describes one optimality check.
-type Progress struct {
-	Method    Method
-	Iteration int
-	Elapsed   time.Duration
-	Report    judge.Report
-	Point     *form.Point
-}
-
 // A Run is the state of one solve. It can be reused for the next.
 type Run struct {
-	*Settings
+	*engine.Settings
 	Context   context.Context
 	Data      *form.Data
 	Judge     *judge.Judge
 	Reduction Reduction // or nil
+	Keeper    *Keeper   // or nil
 	// Watch, unless nil, sees each checked x, and returns an error if the problem proves unfit.
 	Watch func(x []float64) error
 	// Fault is Watch's error, which ends the solve.
 	Fault error
 
-	Status     Status
+	Status     engine.Status
 	Message    string
 	Warnings   []string
-	Methods    []Method
+	Methods    []engine.Method
 	Iterations int
-	Sweep      *SweepResult
+	Sweep      *engine.SweepResult
 
 	// Best is the best point so far, of the user's problem, or the last one under Plain.
 	Best       *form.Point
@@ -77,8 +50,6 @@ type Run struct {
 	// Last is the last point of a solve that a limit cut short, or nil. Going on from the best point
 	// instead could repeat the same steps for ever.
 	Last *form.Point
-	// Continued says that the start is the Last of the solve before, and the problem the same.
-	Continued bool
 	// Ray holds the certificate of an infeasible status.
 	Ray *form.Point
 
@@ -86,12 +57,12 @@ type Run struct {
 
 	candidate, spare *form.Point
 	checked          bool
-	progress         Progress
+	progress         engine.Progress
 	shown            time.Duration // when the last was published
 }
 
 // New returns a run for solves of d.
-func New(d *form.Data, s *Settings) *Run {
+func New(d *form.Data, s *engine.Settings) *Run {
 	return &Run{Settings: s, Data: d, Judge: judge.New(d, s.Tolerance), Best: d.NewPoint(), candidate: d.NewPoint()}
 }
 
@@ -100,6 +71,11 @@ func (r *Run) Begin(ctx context.Context, began time.Time) {
 	*r = Run{Settings: r.Settings, Context: ctx, Data: r.Data, Judge: r.Judge, Methods: r.Methods[:0],
 		Best: r.Best, candidate: r.candidate, spare: r.spare, Began: began}
 	r.BestReport.Distance = math.Inf(1)
+}
+
+// Task returns a task on the user's own problem, from zero and without a budget.
+func (r *Run) Task() engine.Task {
+	return engine.Task{Settings: r.Settings, Monitor: r, Context: r.Context, Problem: &r.Data.Problem, Blocks: r.Data.Blocks, Budget: engine.Unlimited()}
 }
 
 // Release makes sure that the next solve does not write to z, which may be its start.
@@ -114,28 +90,31 @@ func (r *Run) Release(z *form.Point) {
 	}
 }
 
-// Enter records that a method takes over.
-func (r *Run) Enter(m Method) {
+// Enter records that a method takes over, perhaps from one that gave up.
+func (r *Run) Enter(m engine.Method) {
 	if len(r.Methods) == 0 || r.Methods[len(r.Methods)-1] != m {
 		r.Methods = append(r.Methods, m)
 	}
-	r.Resume()
+	r.Reopen()
 }
 
-// Resume lets the solve go on after an engine gave up.
-func (r *Run) Resume() {
+// Reopen lets the solve go on after an engine gave up.
+func (r *Run) Reopen() {
 	if r.GaveUp() {
-		r.Status, r.Message = Running, ""
+		r.Status, r.Message = engine.Running, ""
 	}
 }
 
 // Next reports whether another iteration may start, and counts it.
 func (r *Run) Next() bool {
-	if r.Done() || r.Keeper != nil && !r.snapshot() {
+	if r.Keeper != nil && !r.Done() {
+		r.snapshot()
+	}
+	if r.Done() {
 		return false
 	}
-	if r.MaxIterations > 0 && r.Iterations >= r.MaxIterations {
-		r.Status = IterationLimit
+	if r.AtLastIteration() {
+		r.Status = engine.IterationLimit
 		return false
 	}
 	if r.FirstStep.IsZero() {
@@ -145,22 +124,31 @@ func (r *Run) Next() bool {
 	return true
 }
 
+// Uncount takes back an iteration that was left unfinished.
+func (r *Run) Uncount() { r.Iterations-- }
+
+// AtLastIteration reports whether the iteration limit allows no more.
+func (r *Run) AtLastIteration() bool { return r.MaxIterations > 0 && r.Iterations >= r.MaxIterations }
+
+// Stopped reports whether a limit or the caller has ended the solve.
+func (r *Run) Stopped() bool { return r.Done() && !r.Concluded() && !r.GaveUp() }
+
 // Done reports whether the solve has ended, by the context's wish among other things.
 func (r *Run) Done() bool {
-	if r.Status == Running {
+	if r.Status == engine.Running {
 		if err := r.Context.Err(); errors.Is(err, context.DeadlineExceeded) {
-			r.Status = TimeLimit
+			r.Status = engine.TimeLimit
 		} else if err != nil {
-			r.Status = Interrupted
+			r.Status = engine.Interrupted
 		}
 	}
-	return r.Status != Running
+	return r.Status != engine.Running
 }
 
 // GiveUp ends an engine's work as Diverged or Stalled, unless the solve has ended already.
 // Another engine may take over.
-func (r *Run) GiveUp(status Status, message string) {
-	if status != Diverged && status != Stalled {
+func (r *Run) GiveUp(status engine.Status, message string) {
+	if status != engine.Diverged && status != engine.Stalled {
 		panic("run: an engine may only give up as diverged or stalled")
 	}
 	if !r.Done() {
@@ -169,7 +157,13 @@ func (r *Run) GiveUp(status Status, message string) {
 }
 
 // GaveUp reports whether the last engine gave up.
-func (r *Run) GaveUp() bool { return r.Status == Stalled || r.Status == Diverged }
+func (r *Run) GaveUp() bool { return r.Status == engine.Stalled || r.Status == engine.Diverged }
+
+// Warn adds a warning to the result.
+func (r *Run) Warn(message string) { r.Warnings = append(r.Warnings, message) }
+
+// RecordSweep adds a sweep's parameters to the result.
+func (r *Run) RecordSweep(result *engine.SweepResult) { r.Sweep = result }
 
 // Explain tells the logger, if there is one, of a choice and its reason. Its arguments are
 // allocated either way, so it does not belong in an iteration.

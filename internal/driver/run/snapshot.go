@@ -9,6 +9,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/tape"
 )
@@ -19,12 +20,6 @@ const snapshotPause = 30
 // ErrSnapshot says that a snapshot does not fit the solve that was to resume from it.
 var ErrSnapshot = errors.New("the saved state does not fit this solve")
 
-// A State is all that an engine needs to go on exactly as it would have.
-type State interface {
-	// Transfer records the state or plays it back, and makes the tape fail if it is not valid.
-	Transfer(t *tape.Tape)
-}
-
 // A Keeper holds the snapshots of one solve.
 type Keeper struct {
 	// Resume is the snapshot to go on from, or nil.
@@ -33,16 +28,16 @@ type Keeper struct {
 	Store    func(snapshot []byte) error
 	Interval time.Duration
 
-	resumed           Method // the one that was running in Resume, or Auto
-	pending           []byte // its state, until it asks for it
-	state             State  // of the running engine, or nil
+	resumed           engine.Method // the one that was running in Resume, or Auto
+	pending           []byte        // its state, until it asks for it
+	state             engine.State  // of the running engine, or nil
 	last              []byte
 	nextTake, nextPut time.Time
 }
 
 // Keep makes state a part of the snapshots, until it is called with nil. If the solve resumes in
 // this engine, it first restores the state, and reports so.
-func (r *Run) Keep(state State) (restored bool) {
+func (r *Run) Keep(state engine.State) (restored bool) {
 	k := r.Keeper
 	if k == nil {
 		return false
@@ -55,28 +50,28 @@ func (r *Run) Keep(state State) (restored bool) {
 	k.pending = nil
 	state.Transfer(t)
 	if !t.Finished() {
-		r.Fault, r.Status = ErrSnapshot, Interrupted
+		r.Fault, r.Status = ErrSnapshot, engine.Interrupted
 	}
 	return r.Fault == nil
 }
 
 // Resumed returns the method in which the solve resumes, or Auto if it starts afresh.
-func (r *Run) Resumed() Method {
+func (r *Run) Resumed() engine.Method {
 	if r.Keeper == nil {
-		return Auto
+		return engine.Auto
 	}
 	return r.Keeper.resumed
 }
 
-func (r *Run) method() Method {
+func (r *Run) method() engine.Method {
 	if len(r.Methods) == 0 {
-		return Auto
+		return engine.Auto
 	}
 	return r.Methods[len(r.Methods)-1]
 }
 
 // needsState reports whether the best point is no place for the running engine to go on from.
-func (r *Run) needsState() bool { return r.method() == Interior || r.Settings.Sweep.Plain }
+func (r *Run) needsState() bool { return r.method() == engine.Interior || r.Settings.Sweep.Plain }
 
 // Restore takes up the count, the methods and the point of the snapshot to resume from. It
 // returns that point if the engine is to start from it.
@@ -106,11 +101,11 @@ func (r *Run) transfer(t *tape.Tape, best *form.Point) (hasBest bool) {
 	const methodBytes = 8
 	tape.Integers(t, &r.Iterations)
 	if count := t.Length(len(r.Methods), methodBytes); t.Playing() {
-		r.Methods = make([]Method, count)
+		r.Methods = make([]engine.Method, count)
 	}
 	for k := range r.Methods {
 		tape.Integers(t, &r.Methods[k])
-		t.Require(Auto < r.Methods[k] && r.Methods[k] <= Coordinate)
+		t.Require(engine.Auto < r.Methods[k] && r.Methods[k] <= engine.Coordinate)
 	}
 	points := 0
 	if r.checked {
@@ -124,30 +119,29 @@ func (r *Run) transfer(t *tape.Tape, best *form.Point) (hasBest bool) {
 	return points == 1
 }
 
-// snapshot takes one and stores it, each if it is due. It reports whether the solve may go on.
-func (r *Run) snapshot() bool {
+// snapshot takes one and stores it, each if it is due. A failure to store it ends the solve.
+func (r *Run) snapshot() {
 	k, now := r.Keeper, time.Now()
 	if k.nextPut.IsZero() {
 		k.nextPut = now.Add(k.Interval)
 	}
-	due, atLimit := !now.Before(k.nextPut), r.MaxIterations > 0 && r.Iterations >= r.MaxIterations
+	due, atLimit := !now.Before(k.nextPut), r.AtLastIteration()
 	if !due && !atLimit && now.Before(k.nextTake) || k.state == nil && r.needsState() {
-		return true
+		return
 	}
 	// Finding room for the first says nothing of the others' cost, and any is cheap beside a factorization.
 	first := k.last == nil
 	r.take()
-	if !first && r.method() != Interior {
+	if !first && r.method() != engine.Interior {
 		k.nextTake = now.Add(snapshotPause * time.Since(now))
 	}
 	if due {
 		if err := k.Store(k.last); err != nil {
-			r.Status, r.Message = Interrupted, err.Error()
-			return false
+			r.Status, r.Message = engine.Interrupted, err.Error()
+			return
 		}
 		k.nextPut = time.Now().Add(k.Interval)
 	}
-	return true
 }
 
 func (r *Run) take() {

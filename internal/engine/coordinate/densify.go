@@ -7,7 +7,7 @@ package coordinate
 import (
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/linalg/gram"
 	"github.com/blockqp/blockqp/internal/problem/form"
 )
@@ -24,21 +24,21 @@ const (
 	maxSurplus = 3
 )
 
-func fitsDense(r *run.Run, size int) bool {
+func fitsDense(task *engine.Task, size int) bool {
 	const bytesPerEntry = 12
-	return size <= alwaysDense || size <= maxDense && (r.MaxMemory == 0 || int64(size*size*bytesPerEntry) <= r.MaxMemory)
+	return size <= alwaysDense || size <= maxDense && (task.MaxMemory == 0 || int64(size*size*bytesPerEntry) <= task.MaxMemory)
 }
 
 // startsDense reports whether the Gram matrix of all variables is worth forming at once.
-func startsDense(r *run.Run, p *form.Problem) bool {
+func startsDense(task *engine.Task, p *form.Problem) bool {
 	entries := float64(p.Matrices().Entries())
 	tall := float64(p.N)*float64(p.N) <= 4*entries && gram.Cost(p.F.Rows, p.N, p.F.Entries()) <= gramPasses*entries
-	return fitsDense(r, p.N) && (tall || p.N <= alwaysDense)
+	return fitsDense(task, p.N) && (tall || p.N <= alwaysDense)
 }
 
 // invest gives the chosen variables a Gram matrix, if they have none and it is time to buy one.
-func (w *workingSet) invest(r *run.Run) error {
-	if !fitsDense(r, len(w.chosen)) || w.denseCovers() {
+func (w *workingSet) invest(task *engine.Task) error {
+	if !fitsDense(task, len(w.chosen)) || w.denseCovers() {
 		return nil
 	}
 	pace, entries := w.state.pace, w.entriesOf(w.chosen)
@@ -46,15 +46,15 @@ func (w *workingSet) invest(r *run.Run) error {
 	if w.dense != nil && len(w.absent) > 0 {
 		size := len(w.dense.index) + len(w.absent)
 		price := float64(len(w.absent))*float64(w.entriesOf(w.dense.index)+w.entriesOf(w.absent)+visitCost*size) + float64(size*size)
-		if price < fresh && size <= maxSurplus*len(w.chosen) && fitsDense(r, size) {
+		if price < fresh && size <= maxSurplus*len(w.chosen) && fitsDense(task, size) {
 			if pace.buy(price) {
-				return w.extend(r)
+				return w.extend(task)
 			}
 			return nil
 		}
 	}
 	if pace.buy(fresh) {
-		return w.densify(r)
+		return w.densify(task)
 	}
 	return nil
 }
@@ -100,13 +100,13 @@ func (w *workingSet) denseCovers() bool {
 }
 
 // densify forms H + FᵀF on the chosen variables.
-func (w *workingSet) densify(r *run.Run) (err error) {
+func (w *workingSet) densify(task *engine.Task) (err error) {
 	p, size := w.state.p, len(w.chosen)
 	q := &denseForm{pace: w.state.pace, index: slices.Clone(w.chosen), gradient: make([]float64, size)}
 	if p.F.IsZero() {
 		q.hessian = make([]float64, size*size)
 	} else {
-		q.hessian, err = gram.Of(r.Context, p.Pool, p.F.ByColumns(), q.index)
+		q.hessian, err = gram.Of(task.Context, p.Pool, p.F.ByColumns(), q.index)
 	}
 	if err != nil {
 		return err
@@ -132,7 +132,7 @@ func (w *workingSet) densify(r *run.Run) (err error) {
 }
 
 // extend adds the absent variables to the Gram matrix, at one product with Q for each.
-func (w *workingSet) extend(r *run.Run) error {
+func (w *workingSet) extend(task *engine.Task) error {
 	old := w.dense
 	index := slices.Concat(old.index, w.absent)
 	slices.Sort(index)
@@ -153,7 +153,7 @@ func (w *workingSet) extend(r *run.Run) error {
 	}
 	w.sparse.index = index
 	for _, j := range w.absent {
-		if err := r.Context.Err(); err != nil {
+		if err := task.Context.Err(); err != nil {
 			return err
 		}
 		k, _ := slices.BinarySearch(index, j)

@@ -6,7 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 )
 
 const (
@@ -39,13 +39,13 @@ func (d *descent) reset(set *workingSet, pace *pace) {
 func (d *descent) begin(seed uint64) { d.random.Seed(seed, 1) }
 
 // run sweeps until the error is at most goal, or the round's allowance of work is spent.
-func (d *descent) run(r *run.Run, goal float64) {
+func (d *descent) run(task *engine.Task, goal float64) {
 	defer d.set.store()
 	hasGroups := d.arrange()
 	limit, earlier := d.pace.roundLimit(), math.Inf(1)
-	for count := 0; r.Next(); count++ {
+	for count := 0; task.Next(); count++ {
 		d.shuffle()
-		residual := d.sweep(r)
+		residual := d.sweep(task)
 		if !(residual > goal) || d.pace.spent > limit {
 			return
 		}
@@ -55,10 +55,10 @@ func (d *descent) run(r *run.Run, goal float64) {
 		slow := residual > slowShare*earlier || !hasGroups && d.set.hasFactor()
 		earlier = residual
 		if slow && hasGroups {
-			d.extrapolate(r, goal, limit)
+			d.extrapolate(task, goal, limit)
 			return
 		} else if slow {
-			d.face.step(r.Context, goal/residual, limit)
+			d.face.step(task.Context, goal/residual, limit)
 		}
 	}
 }
@@ -89,13 +89,13 @@ func (d *descent) shuffle() {
 }
 
 // sweep minimizes over each variable in turn, and returns the largest error that it removed.
-func (d *descent) sweep(r *run.Run) (residual float64) {
+func (d *descent) sweep(task *engine.Task) (residual float64) {
 	w, theta := d.set, &d.set.state.p.Theta
 	poll := d.pace.spent + pollWork
 	for _, place := range d.order {
 		if d.pace.spent > poll {
 			poll += pollWork
-			if r.Done() {
+			if task.Done() {
 				break
 			}
 		}

@@ -9,20 +9,27 @@
 package coordinate
 
 import (
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 )
 
-// largestSuitableGroup bounds the groups of a problem that suits. A group takes gradient steps, so
-// a large one gains nothing from this method.
-const largestSuitableGroup = 256
+// A solve is predicted to take a few passes, since the working sets are small. A group of more than
+// smallGroup variables takes gradient steps, and so gains nothing from this method.
+const (
+	usualPasses, gradientPasses = 15, 37_500
+	smallGroup                  = 256
+)
 
-// An Engine keeps the columns' norms, the Gram matrix and its factor while the matrices stay.
+var (
+	errRows     = &engine.InputError{Field: "Method", Reason: "coordinate descent takes no rows in A or C; use auto"}
+	errOperator = &engine.InputError{Field: "Method", Reason: "coordinate descent needs the entries of H and F, not an operator; use auto"}
+)
+
+// An Engine keeps the columns' norms, the Gram matrix and its factor while the matrices stay. The
+// zero value is ready for use.
 type Engine struct {
-	// Budget bounds the counted work of a solve, in passes over the entries. The engine gives up
-	// once it is spent, or when the observed rate shows that it will be. Zero means no bound.
-	Budget float64
-
 	matrices form.Matrices
 	state    state
 	set      workingSet
@@ -30,94 +37,92 @@ type Engine struct {
 	pace     pace
 }
 
-// New returns an engine without a budget.
-func New() *Engine { return &Engine{} }
-
-// Suits reports whether the engine takes p and is worth trying on it.
-func Suits(p *form.Problem) bool {
-	for _, g := range p.Theta.Groups {
-		if g.Separable == nil && g.Hi-g.Lo > largestSuitableGroup {
-			return false
-		}
-	}
-	return refusal(p) == nil
-}
-
-func refusal(p *form.Problem) error {
+// Accepts implements engine.Engine.
+func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 	switch {
 	case p.M.Rows > 0:
-		return &run.InputError{Field: "Method", Reason: "coordinate descent takes no rows in A or C; use auto"}
+		return errRows
 	case !p.Matrices().HasEntries():
-		return &run.InputError{Field: "Method", Reason: "coordinate descent needs the entries of H and F, not an operator; use auto"}
+		return errOperator
 	}
-	return nil
+	return engine.RefuseADMMOptions(p, s, engine.AutoInner)
 }
 
-// Solve implements run.Engine.
-func (e *Engine) Solve(r *run.Run, p *form.Problem, start *form.Point) error {
-	if err := refusal(p); err != nil {
+// Cost implements engine.Engine.
+func (e *Engine) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
+	passes := float64(usualPasses)
+	if slices.ContainsFunc(task.Problem.Theta.Groups, func(g form.Group) bool { return g.Separable == nil && g.Hi-g.Lo > smallGroup }) {
+		passes = gradientPasses
+	}
+	return engine.CostWithoutFactor(engine.Coordinate, task.Problem, passes), nil
+}
+
+// Solve implements engine.Engine. It gives up once the observed rate shows that the budget will not do.
+func (e *Engine) Solve(task *engine.Task) error {
+	if err := e.begin(task, task.Problem, task.Start); err != nil {
 		return err
 	}
-	if err := e.begin(r, p, start); err != nil {
-		return err
-	}
+	defer func() { task.Budget.Spent = e.pace.spent }()
 	s := &e.state
-	for s.measure(); !e.finished(r); s.measure() {
-		if err := e.set.choose(r); err != nil {
-			s.check(r)
+	for e.review(task); !task.Done(); e.review(task) {
+		if err := e.set.choose(task); err != nil {
+			s.check(task)
 			return err
 		}
-		e.descent.run(r, s.goal(e.set.isWhole()))
-		if r.Context.Err() != nil {
-			r.Check(&form.Point{X: s.x}, nil) // and no further pass, as time is up
-			return r.Context.Err()
+		e.descent.run(task, s.goal(e.set.isWhole()))
+		if task.Context.Err() != nil {
+			task.Check(&form.Point{X: s.x}, nil) // and no further pass, as time is up
+			return task.Context.Err()
 		}
 		s.differentiate()
 	}
 	return nil
 }
 
-func (e *Engine) begin(r *run.Run, p *form.Problem, start *form.Point) error {
+func (e *Engine) begin(task *engine.Task, p *form.Problem, start *form.Point) error {
 	if e.matrices != p.Matrices() {
 		e.matrices, e.pace = form.Matrices{}, pace{}
 		e.state.reset(p, &e.pace)
-		if err := e.set.reset(r, &e.state); err != nil {
+		if err := e.set.reset(task, &e.state); err != nil {
 			return err
 		}
 		e.descent.reset(&e.set, &e.pace)
 		e.matrices = p.Matrices()
 	}
-	e.pace.begin(p, e.Budget)
-	e.state.begin(p, r.Tolerance, start)
-	e.descent.begin(r.Seed)
+	e.pace.begin(p, task.Budget.Work)
+	e.state.begin(p, task.Tolerance, start)
+	e.descent.begin(task.Seed)
 	return nil
 }
 
-// finished ends a round. It asks for the optimality test only if the point should pass, or is the
+// review ends a round. It asks for the optimality test only if the point should pass, or is the
 // last one.
-func (e *Engine) finished(r *run.Run) bool {
+func (e *Engine) review(task *engine.Task) {
 	s := &e.state
+	s.measure()
 	reason := e.pace.review(&s.estimate)
 	promising := s.distance*s.underestimate <= 1
-	if promising || reason != "" || r.Done() {
-		if report := s.check(r); promising && !report.Passed() {
+	if promising || reason != "" || task.Done() {
+		report := s.check(task)
+		if promising && !report.Passed() {
 			s.correctEstimate(report.Distance)
 		}
-	} else if r.Watched() {
-		r.Show(&form.Point{X: s.x}, nil)
+	} else if task.Watched() {
+		task.Show(&form.Point{X: s.x}, nil)
 	}
-	if !r.Done() && (reason != "" || e.pace.suspectsRay()) {
-		e.lookForRay(r)
+	if !task.Done() && (reason != "" || e.pace.suspectsRay()) {
+		e.lookForRay(task)
 	}
 	if reason != "" {
-		r.GiveUp(run.Stalled, reason)
+		task.GiveUp(engine.Stalled, reason)
 	}
-	return r.Done()
 }
 
 // lookForRay tries the last round's step, and then the point itself, which may have run far out.
-func (e *Engine) lookForRay(r *run.Run) {
-	if !r.CheckUnbounded(e.set.lastStep(), nil) && !r.CheckUnbounded(e.state.x, nil) && !r.Checked() {
-		e.state.check(r)
+func (e *Engine) lookForRay(task *engine.Task) {
+	task.CheckUnbounded(e.set.lastStep(), nil)
+	task.CheckUnbounded(e.state.x, nil)
+	if !task.Done() && !task.Checked() {
+		e.state.check(task)
 	}
 }

@@ -12,7 +12,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/accel"
 	"github.com/blockqp/blockqp/kernels"
 )
@@ -40,16 +40,16 @@ type extrapolation struct {
 }
 
 // extrapolate is run for slow sweeps. It starts and ends on a point that a sweep gave.
-func (d *descent) extrapolate(r *run.Run, goal, limit float64) {
+func (d *descent) extrapolate(task *engine.Task, goal, limit float64) {
 	w, e := d.set, &d.ahead
 	e.begin(w)
-	for r.Next() {
+	for task.Next() {
 		w.moveTo(0, e.target)
-		d.sweep(r)
+		d.sweep(task)
 		slices.Reverse(d.order)
-		residual := d.sweep(r)
+		residual := d.sweep(task)
 		slices.Reverse(d.order)
-		if r.Done() || e.rose(w) {
+		if task.Done() || e.rose(w) {
 			w.moveTo(0, e.kept)
 			e.turn(!e.momentum)
 			continue

@@ -6,7 +6,7 @@ package coordinate
 import (
 	"math"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/internal/sys/par"
@@ -126,12 +126,12 @@ func (s *state) goal(whole bool) float64 {
 }
 
 // check submits the point that was last measured to the optimality test.
-func (s *state) check(r *run.Run) judge.Report {
+func (s *state) check(task *engine.Task) judge.Report {
 	s.point = form.Point{X: s.x}
 	if len(s.p.Theta.Groups) > 0 {
 		s.point = s.settledPoint()
 	}
-	return r.Check(&s.point, nil)
+	return task.Check(&s.point, nil)
 }
 
 // correctEstimate takes note that the test found the given distance, where the estimate had passed.

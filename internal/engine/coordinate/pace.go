@@ -46,10 +46,7 @@ type pace struct {
 
 func (p *pace) begin(problem *form.Problem, budget float64) {
 	pass := float64(max(leastPass, problem.Matrices().Entries()+visitCost*problem.N))
-	*p = pace{pass: pass, budget: budget * pass, invested: p.invested - p.spent, best: math.Inf(1), lowest: math.MaxFloat64}
-	if budget <= 0 {
-		p.budget = math.Inf(1)
-	}
+	*p = pace{pass: pass, budget: budget, invested: p.invested - p.spent, best: math.Inf(1), lowest: math.MaxFloat64}
 }
 
 // roundLimit returns the count of work at which the next round ends.

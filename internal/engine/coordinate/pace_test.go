@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/problem/form"
@@ -32,13 +33,27 @@ func chain(n int, shift float64) *form.Data {
 		Theta: form.Theta{LB: form.Filled(n, 0), UB: form.Filled(n, math.Inf(1))}}}
 }
 
-func newRun(d *form.Data) *run.Run {
-	return run.New(d, &run.Settings{Tolerance: judge.Tolerance{Abs: 1e-6, Rel: 1e-6}})
+// A fixture is an engine with one problem to solve.
+type fixture struct {
+	Engine
+	run  *run.Run
+	task engine.Task
 }
 
-func solveCold(t *testing.T, e *Engine, r *run.Run) {
-	r.Begin(t.Context(), time.Now())
-	if err := e.Solve(r, &r.Data.Problem, nil); err != nil {
+func newFixture(d *form.Data) *fixture {
+	return &fixture{run: run.New(d, &engine.Settings{Tolerance: judge.Tolerance{Abs: 1e-6, Rel: 1e-6}})}
+}
+
+func (f *fixture) begin(t *testing.T) {
+	f.run.Begin(t.Context(), time.Now())
+	f.task = f.run.Task()
+}
+
+// solveCold solves within a budget of so many passes.
+func (f *fixture) solveCold(t *testing.T, passes float64) {
+	f.begin(t)
+	f.task.Budget.Work = passes * float64(f.task.Problem.H.Entries()+visitCost*f.task.Problem.N)
+	if err := f.Solve(&f.task); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -47,15 +62,16 @@ func TestBudget(t *testing.T) {
 	for _, c := range []struct {
 		size                  int
 		shift, budget, passes float64
-		want                  run.Status
+		want                  engine.Status
 	}{
-		{5000, 0, 1000, 400, run.Stalled}, // long before the budget is spent
-		{5000, 1, 1000, 200, run.Solved},
-		{5000, 1, 3, 8, run.Stalled},
-		{500, 0, 0, math.Inf(1), run.Solved},
+		{5000, 0, 1000, 400, engine.Stalled}, // long before the budget is spent
+		{5000, 1, 1000, 200, engine.Solved},
+		{5000, 1, 3, 8, engine.Stalled},
+		{500, 0, math.Inf(1), math.Inf(1), engine.Solved},
 	} {
-		e, r := &Engine{Budget: c.budget}, newRun(chain(c.size, c.shift))
-		solveCold(t, e, r)
+		e := newFixture(chain(c.size, c.shift))
+		e.solveCold(t, c.budget)
+		r := e.run
 		if passes := e.pace.spent / e.pace.pass; r.Status != c.want || passes > c.passes || !r.Checked() {
 			t.Errorf("%+v: the status is %v after %.0f passes", c, r.Status, passes)
 		}
@@ -68,11 +84,12 @@ func TestSolvingAgainAllocatesNothing(t *testing.T) {
 		grouped.Theta.Add(prox.GroupL2{Weight: 0.5}, lo, lo+4)
 	}
 	for name, d := range map[string]*form.Data{"dense": chain(40, 0.01), "sparse": chain(100, 0.1), "groups": grouped} {
-		e, r := New(), newRun(d)
+		e := newFixture(d)
+		r := e.run
 		for range 4 { // by then any Gram matrix has been bought
-			solveCold(t, e, r)
+			e.solveCold(t, math.Inf(1))
 		}
-		if allocations := testing.AllocsPerRun(3, func() { solveCold(t, e, r) }); allocations > 0 || r.Status != run.Solved {
+		if allocations := testing.AllocsPerRun(3, func() { e.solveCold(t, math.Inf(1)) }); allocations > 0 || r.Status != engine.Solved {
 			t.Errorf("%s: %g allocations, and the status %v", name, allocations, r.Status)
 		}
 	}
@@ -81,15 +98,15 @@ func TestSolvingAgainAllocatesNothing(t *testing.T) {
 func TestExtendedGramMatrixIsTheFreshOne(t *testing.T) {
 	d := chain(200, 0.5)
 	d.F, d.Y = chain(200, 2).H, make([]float64, 200)
-	e, r := New(), newRun(d)
-	solveCold(t, e, r)
-	r.Begin(t.Context(), time.Now())
+	e := newFixture(d)
+	e.solveCold(t, math.Inf(1))
+	e.begin(t)
 	e.state.whole = nil
 	w := &e.set
-	grow := func(method func(*run.Run) error, variables ...int32) []float64 {
+	grow := func(method func(*engine.Task) error, variables ...int32) []float64 {
 		w.chosen = variables
 		w.denseCovers()
-		if method(r) != nil {
+		if method(&e.task) != nil {
 			t.Fatal("the context ended")
 		}
 		return w.dense.hessian
@@ -101,11 +118,12 @@ func TestExtendedGramMatrixIsTheFreshOne(t *testing.T) {
 	}
 }
 
-func TestSuits(t *testing.T) {
-	plain, simplex, rows := chain(1000, 1), chain(1000, 1), chain(1000, 1)
+func TestALargeGroupIsPredictedToBeSlow(t *testing.T) {
+	plain, simplex := chain(1000, 1), chain(1000, 1)
 	simplex.Theta.Add(prox.Simplex{Total: 1}, 0, 1000)
-	rows.M = linop.Zero(1, 1000)
-	if !Suits(&plain.Problem) || Suits(&simplex.Problem) || Suits(&rows.Problem) {
-		t.Error("only the problem without rows and without a large group should suit")
+	quick, _ := new(Engine).Cost(&engine.Task{Problem: &plain.Problem}, math.Inf(1))
+	slow, _ := new(Engine).Cost(&engine.Task{Problem: &simplex.Problem}, math.Inf(1))
+	if slow.Work < 100*quick.Work {
+		t.Errorf("the work is %g with the group, and %g without", slow.Work, quick.Work)
 	}
 }

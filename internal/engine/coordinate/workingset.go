@@ -6,7 +6,7 @@ package coordinate
 import (
 	"math"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 )
 
 const (
@@ -34,14 +34,14 @@ type workingSet struct {
 	ray    []float64
 }
 
-func (w *workingSet) reset(r *run.Run, s *state) error {
+func (w *workingSet) reset(task *engine.Task, s *state) error {
 	*w = workingSet{state: s}
-	if startsDense(r, s.p) {
+	if startsDense(task, s.p) {
 		w.chosen = make([]int32, s.p.N)
 		for j := range w.chosen {
 			w.chosen[j] = int32(j)
 		}
-		return w.densify(r)
+		return w.densify(task)
 	}
 	w.sparse = newSparseForm(s)
 	return nil
@@ -50,11 +50,11 @@ func (w *workingSet) reset(r *run.Run, s *state) error {
 func (w *workingSet) isWhole() bool { return len(w.index) == w.state.p.N }
 
 // choose loads the next working set from the state.
-func (w *workingSet) choose(r *run.Run) error {
+func (w *workingSet) choose(task *engine.Task) error {
 	s := w.state
 	if s.whole == nil {
 		w.pick()
-		if err := w.invest(r); err != nil {
+		if err := w.invest(task); err != nil {
 			return err
 		}
 	}

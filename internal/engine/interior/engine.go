@@ -7,14 +7,17 @@
 package interior
 
 import (
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"cmp"
+	"math"
+
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// Factorizations is about how many a solve takes, for pricing it.
-const Factorizations = 15
+// Use is that of a typical solve: 15 iterations, each of which reads the data and the factor 20 times.
+var Use = engine.FactorUse{Factorizations: 15, Passes: 300}
 
 const (
 	// checkEvery is the longest pause between optimality checks.
@@ -24,7 +27,7 @@ const (
 	nearGap = 3
 )
 
-// An Engine keeps its workspace between solves.
+// An Engine keeps its workspace between solves. The zero value is ready for use.
 type Engine struct {
 	scaled       *prepared.Problem
 	path         *path
@@ -32,12 +35,20 @@ type Engine struct {
 	attemptState attemptState
 }
 
-// New returns an engine that works on the given set-up, which its caller keeps loaded.
-func New(scaled *prepared.Problem) *Engine { return &Engine{scaled: scaled} }
+// Accepts implements engine.Engine.
+func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
+	return cmp.Or(engine.RefuseADMMOptions(p, s, engine.Cholesky), engine.RefuseGroups(p), engine.RefuseOperators(p, s))
+}
 
-// Solve implements run.Engine.
-func (e *Engine) Solve(r *run.Run, _ *form.Problem, _ *form.Point) error {
-	system, err := e.scaled.System(r, 0, Factorizations)
+// Cost implements engine.Engine.
+func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
+	return task.CostWithFactor(engine.Interior, Use, ceiling)
+}
+
+// Solve implements engine.Engine.
+func (e *Engine) Solve(task *engine.Task) error {
+	e.scaled = task.Scaled
+	system, err := e.scaled.System(task.Context, task.MemoryFor, math.Inf(1))
 	if err != nil {
 		return err
 	}
@@ -45,59 +56,58 @@ func (e *Engine) Solve(r *run.Run, _ *form.Problem, _ *form.Point) error {
 		e.path, e.point = newPath(e.scaled.Problem, system), e.scaled.NewPoint()
 	}
 	e.path.Problem = e.scaled.Problem
-	for s := aggressive; s < strategies && err == nil && !r.Done(); s = e.attemptState.strategy + 1 {
-		if err = e.attempt(r, s); err == nil && e.attemptState.strategy == aggressive {
-			err = e.searchRays(r)
+	for s := aggressive; s < strategies && err == nil && !task.Done(); s = e.attemptState.strategy + 1 {
+		if err = e.attempt(task, s); err == nil && e.attemptState.strategy == aggressive {
+			err = e.searchRays(task)
 		}
 	}
 	if err == nil {
-		r.GiveUp(run.Stalled, "the interior-point steps stopped making progress; the tolerance may be below what rounding allows for this problem")
+		task.GiveUp(engine.Stalled, "the interior-point steps stopped making progress; the tolerance may be below what rounding allows for this problem")
 	}
 	return err
 }
 
 // attempt follows the central path by one strategy, until the run is done or the path stalls.
-func (e *Engine) attempt(r *run.Run, s strategy) error {
+func (e *Engine) attempt(task *engine.Task, s strategy) error {
 	t := e.path
-	if err := t.start(r.Context, s); err != nil {
+	if err := t.start(task.Context, s); err != nil {
 		return err
 	}
-	c := e.beginAttempt(r, s)
-	defer r.Keep(nil)
-	for !c.progress.stalled() && r.Next() {
-		t.setRefinementTolerances(r.Tolerance)
-		if err := t.iterate(r.Context); err != nil {
+	c := e.beginAttempt(task, s)
+	defer task.Keep(nil)
+	for !c.progress.stalled() && task.Next() {
+		t.setRefinementTolerances(task.Tolerance)
+		if err := t.iterate(task.Context); err != nil {
 			return err
 		}
 		c.unchecked++
-		if c.unchecked == checkEvery || t.complementarity <= nearGap*r.Tolerance.At(t.objectiveSize) {
-			e.check(r)
+		if c.unchecked == checkEvery || t.complementarity <= nearGap*task.Tolerance.At(t.objectiveSize) {
+			e.check(task)
 			c.unchecked = 0
-		} else if r.Watched() {
+		} else if task.Watched() {
 			t.export(e.point)
-			r.Show(e.point, e.scaled.Scaling)
+			task.Show(e.point, e.scaled.Scaling)
 		}
 		c.progress.note(t)
 		if c.progress.idle > 1 {
-			e.testStepAsRay(r)
+			e.testStepAsRay(task)
 		}
 	}
 	if c.unchecked > 0 {
-		e.check(r)
+		e.check(task)
 	}
 	return nil
 }
 
-func (e *Engine) check(r *run.Run) {
+func (e *Engine) check(task *engine.Task) {
 	e.path.export(e.point)
-	r.Check(e.point, e.scaled.Scaling)
+	task.Check(e.point, e.scaled.Scaling)
 }
 
 // testStepAsRay tests the last step as a certificate.
-func (e *Engine) testStepAsRay(r *run.Run) {
+func (e *Engine) testStepAsRay(task *engine.Task) {
 	t, lambda := e.path, e.point.Lambda
 	kernels.Combine(lambda, -1, t.step[t.N:t.rows], 0, t.step[t.N:t.rows])
-	if !r.CheckInfeasible(lambda, e.scaled.Scaling) {
-		r.CheckUnbounded(t.step[:t.N], e.scaled.Scaling)
-	}
+	task.CheckInfeasible(lambda, e.scaled.Scaling)
+	task.CheckUnbounded(t.step[:t.N], e.scaled.Scaling)
 }

@@ -7,7 +7,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/kkt"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/ldl"
@@ -24,38 +24,38 @@ var rayTolerance = judge.Tolerance{Abs: 1e-12, Rel: 1e-12}
 // passingRatio is the distance from which a stalled run may be on a problem without a solution.
 const passingRatio = 1
 
-func (e *Engine) searchRays(r *run.Run) error {
-	p, scaling, ratios := e.scaled.Problem, e.scaled.Scaling, r.BestReport.Ratios
-	if !r.Done() && p.M.Rows > 0 && !(ratios.Primal <= passingRatio) {
-		r.Explain("interior: stalled, so minimizing the rows' violation to look for a conflict")
-		err := e.solveAuxiliary(r, leastViolation(p), func(z *form.Point) { r.CheckInfeasible(z.Lambda, scaling) })
+func (e *Engine) searchRays(task *engine.Task) error {
+	p, scaling, ratios := e.scaled.Problem, e.scaled.Scaling, task.BestRatios()
+	if !task.Done() && p.M.Rows > 0 && !(ratios.Primal <= passingRatio) {
+		task.Explain("interior: stalled, so minimizing the rows' violation to look for a conflict")
+		err := e.solveAuxiliary(task, leastViolation(p), func(z *form.Point) { task.CheckInfeasible(z.Lambda, scaling) })
 		if err != nil {
 			return err
 		}
 	}
-	if !r.Done() && !(ratios.Dual <= passingRatio) {
-		r.Explain("interior: stalled, so looking for a direction of endless descent")
-		return e.solveAuxiliary(r, steepestRecession(p), func(z *form.Point) { r.CheckUnbounded(z.X, scaling) })
+	if !task.Done() && !(ratios.Dual <= passingRatio) {
+		task.Explain("interior: stalled, so looking for a direction of endless descent")
+		return e.solveAuxiliary(task, steepestRecession(p), func(z *form.Point) { task.CheckUnbounded(z.X, scaling) })
 	}
 	return nil
 }
 
 // solveAuxiliary solves p, and shows each iterate to test. It does nothing if p's factor would not fit.
-func (e *Engine) solveAuxiliary(r *run.Run, p *form.Problem, test func(*form.Point)) error {
-	budget := ldl.Budget{Entries: r.MemoryFor(p.N+p.M.Rows)/8 + 1, Factorizations: Factorizations}
-	system, err := kkt.Analyze(r.Context, p.Pool, p.Matrices(), kkt.Natural, budget)
+func (e *Engine) solveAuxiliary(task *engine.Task, p *form.Problem, test func(*form.Point)) error {
+	budget := ldl.Budget{Entries: task.MemoryFor(p.N+p.M.Rows)/8 + 1, Factorizations: int(Use.Factorizations)}
+	system, err := kkt.Analyze(task.Context, p.Pool, p.Matrices(), kkt.Natural, budget)
 	if errors.Is(err, order.ErrTooDense) {
 		return nil
 	} else if err != nil {
 		return err
 	}
 	t, z := newPath(p, system), p.NewPoint()
-	if err := t.start(r.Context, aggressive); err != nil {
+	if err := t.start(task.Context, aggressive); err != nil {
 		return err
 	}
-	for progress := newProgress(t); !progress.stalled() && r.Next(); progress.note(t) {
+	for progress := newProgress(t); !progress.stalled() && task.Next(); progress.note(t) {
 		t.setRefinementTolerances(rayTolerance)
-		if err := t.iterate(r.Context); err != nil {
+		if err := t.iterate(task.Context); err != nil {
 			return err
 		}
 		t.export(z)

@@ -3,7 +3,7 @@ package interior
 // This file saves and restores an attempt between two iterations. All else follows from measure.
 
 import (
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/sys/tape"
 )
 
@@ -15,15 +15,16 @@ type attemptState struct {
 }
 
 // beginAttempt begins an attempt on a path that has its start, or goes on with a saved one.
-func (e *Engine) beginAttempt(r *run.Run, s strategy) *attemptState {
+func (e *Engine) beginAttempt(task *engine.Task, s strategy) *attemptState {
 	e.attemptState = attemptState{strategy: s, progress: newProgress(e.path)}
-	if r.Keep(e) {
+	restored := task.Keep(e)
+	if restored {
 		e.path.measure()
 	}
 	return &e.attemptState
 }
 
-// Transfer implements run.State.
+// Transfer implements engine.State.
 func (e *Engine) Transfer(record *tape.Tape) {
 	t, c := e.path, &e.attemptState
 	tape.Integers(record, &c.strategy)

@@ -7,9 +7,10 @@
 package newton
 
 import (
+	"cmp"
 	"math"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
@@ -37,64 +38,85 @@ const (
 	hardSteps     = 40
 	cgLimit       = 1000
 
-	// mostActive is the share of the entries in active columns up to which WantsPinned is content.
-	mostActive = 0.5
-
 	checkEvery = 10
 	// patience is how many steps may pass before the distance to the tolerance halves.
 	patience = 300
 )
 
-// Suits reports whether the engine takes p.
-func Suits(p *form.Problem) bool {
-	if len(p.Theta.Groups) > 0 || !p.H.HasEntries() {
-		return false
-	}
-	return p.H.IsZero() || p.H.ByRows().IsDiagonal()
-}
+// A solve is predicted to take fixedPasses over the data, and columnPasses over the active columns.
+// An LP's solution has one of those for each row, and the iterates on the way about activePerRow.
+const (
+	fixedPasses  = 200
+	columnPasses = 3500
+	activePerRow = 5
+)
 
-// An Engine keeps its workspace between solves.
+var errNotDiagonal = &engine.InputError{Field: "Method", Reason: "newton needs a diagonal H; use split or interior"}
+
+// An Engine keeps its workspace between solves. The zero value is ready for use.
 type Engine struct {
-	// Yield may be nil.
-	Yield run.Yield
-	// WantsPinned makes the engine give up if most columns stay active, for a caller that has a
-	// cheap factor to turn to.
-	WantsPinned bool
-
 	scaled         *prepared.Problem
 	system         *system
 	point, earlier *form.Point
 
 	now             measures
 	damping         float64
-	work            float64
-	inner           int // steps on the present subproblem
+	work            float64 // since the last check
+	inner           int     // steps on the present subproblem
 	unchecked, idle int
 	bestDistance    float64
 }
 
-// New returns an engine that works on the given set-up, which its caller keeps loaded.
-func New(scaled *prepared.Problem) *Engine { return &Engine{scaled: scaled} }
+// Accepts implements engine.Engine.
+func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
+	if err := cmp.Or(engine.RefuseADMMOptions(p, s, engine.CG), engine.RefuseGroups(p)); err != nil {
+		return err
+	}
+	if !p.H.HasEntries() || !p.H.IsZero() && !p.H.ByRows().IsDiagonal() {
+		return errNotDiagonal
+	}
+	return nil
+}
 
-// Solve implements run.Engine.
-func (e *Engine) Solve(r *run.Run, _ *form.Problem, start *form.Point) error {
-	e.begin(start)
-	for r.Next() {
-		e.step(r)
-		primal, dual := e.now.residual/r.Tolerance.At(e.now.size), e.now.proximalResidual/r.Tolerance.At(e.now.shiftedGradient)
+// Cost implements engine.Engine.
+func (e *Engine) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
+	return engine.CostWithoutFactor(engine.Newton, task.Problem, fixedPasses+columnPasses*activeShare(task.Problem)), nil
+}
+
+// activeShare predicts the share of the columns that a product reads.
+func activeShare(p *form.Problem) float64 {
+	if !skipsColumns(p) {
+		return 1
+	}
+	active := activePerRow * (p.M.Rows + p.F.Rows)
+	for j := range p.N {
+		if p.Theta.Free(j) {
+			active++
+		}
+	}
+	return min(1, float64(active)/float64(p.N))
+}
+
+// Solve implements engine.Engine.
+func (e *Engine) Solve(task *engine.Task) error {
+	e.scaled = task.Scaled
+	e.begin(task.Start)
+	for task.Next() {
+		e.step(task)
+		primal, dual := e.now.residual/task.Tolerance.At(e.now.size), e.now.proximalResidual/task.Tolerance.At(e.now.shiftedGradient)
 		e.unchecked++
 		if e.unchecked == checkEvery || max(primal, dual) <= nearTolerance {
-			e.check(r)
-		} else if r.Watched() {
+			e.check(task)
+		} else if task.Watched() {
 			e.system.export(e.point)
-			r.Show(e.point, e.scaled.Scaling)
+			task.Show(e.point, e.scaled.Scaling)
 		}
 		if e.now.residual <= innerShare*e.now.moved && primal <= max(1, primalLag*dual) {
 			e.nextSubproblem(dual)
 		}
 	}
 	if e.unchecked > 0 {
-		e.check(r)
+		e.check(task)
 	}
 	return nil
 }
@@ -125,14 +147,14 @@ func (e *Engine) begin(start *form.Point) {
 }
 
 // step takes one damped Newton step.
-func (e *Engine) step(r *run.Run) {
+func (e *Engine) step(task *engine.Task) {
 	s := e.system
 	e.inner++
-	cgSteps := s.solve(r.Context, e.damping, cgReduction*min(1, math.Pow(hardSteps/float64(e.inner), 4)), cgLimit)
-	if r.Done() {
+	cgSteps := s.solve(task.Context, e.damping, cgReduction*min(1, math.Pow(hardSteps/float64(e.inner), 4)), cgLimit)
+	if task.Done() {
 		return
 	}
-	length, trials := s.search(r.Context)
+	length, trials := s.search(task.Context)
 	e.now = s.advance(length)
 	if length == 1 {
 		e.damping = max(e.damping/dampingFall, leastDamping)
@@ -156,19 +178,21 @@ func (e *Engine) nextSubproblem(dual float64) {
 	e.now, e.inner = d.advance(0), 0
 }
 
-func (e *Engine) check(r *run.Run) {
+func (e *Engine) check(task *engine.Task) {
 	e.system.export(e.point)
-	report := r.Check(e.point, e.scaled.Scaling)
+	report := task.Check(e.point, e.scaled.Scaling)
 	e.idle += e.unchecked
 	if report.Distance < e.bestDistance/2 {
 		e.bestDistance, e.idle = report.Distance, 0
 	} else if e.idle > 2*checkEvery {
-		r.CheckDrift(e.earlier, e.point, e.scaled.Scaling)
+		task.CheckDrift(e.earlier, e.point, e.scaled.Scaling)
 	}
 	e.earlier.CopyFrom(e.point)
 	e.unchecked = 0
 	stuck := e.idle > patience || math.IsNaN(kernels.MaxAbs(e.point.X))
-	if stuck || e.WantsPinned && e.system.share > mostActive || e.Yield != nil && !r.Done() && e.Yield(e.work) {
-		r.GiveUp(run.Stalled, "the Newton steps stopped making progress; try the interior method, or a looser tolerance")
+	if stuck {
+		task.GiveUp(engine.Stalled, "the Newton steps stopped making progress; try the interior method, or a looser tolerance")
 	}
+	task.Spend(e.work)
+	e.work = 0
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/linalg/cg"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
 )
 
@@ -37,6 +38,10 @@ type system struct {
 	task   func(index, worker int)
 }
 
+func skipsColumns(p *form.Problem) bool {
+	return p.M.Rows+p.F.Rows <= fewRows && p.Matrices().HasEntries()
+}
+
 func newSystem(d *dual) *system {
 	m := len(d.lambda)
 	s := &system{dual: d, diagonal: make([]float64, m), share: 1}
@@ -44,7 +49,7 @@ func newSystem(d *dual) *system {
 		kernels.Multiply(d.gradientStep[lo:hi], d.gradientStep[lo:hi], d.proxJacobian[lo:hi])
 	}
 	s.solver = cg.New(d.Pool, m, s.multiply)
-	if m <= fewRows && d.Matrices().HasEntries() {
+	if skipsColumns(d.Problem) {
 		s.parts = [2]*csr.Matrix{d.M.ByColumns(), d.F.ByColumns()}
 		s.active, s.sums, s.task = make([]int32, 0, d.N), make([]float64, maxTasks*m), s.sumColumns
 	}

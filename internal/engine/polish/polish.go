@@ -8,7 +8,7 @@ package polish
 import (
 	"math"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/kkt"
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
 	"github.com/blockqp/blockqp/internal/problem/form"
@@ -51,7 +51,7 @@ func New(scaled *prepared.Problem, system *kkt.System) *Polisher {
 // Try runs at most the given rounds from z, a point of the scaled problem, and has r check each
 // answer. penalty is the size of a multiplier that weighs as much as a unit of x. It returns the
 // rounds that it ran.
-func (p *Polisher) Try(r *run.Run, z *form.Point, penalty float64, rounds int) (int, error) {
+func (p *Polisher) Try(task *engine.Task, z *form.Point, penalty float64, rounds int) (int, error) {
 	p.point.CopyFrom(z)
 	fewest, worse := math.MaxInt, 0
 	for round := range rounds {
@@ -65,16 +65,16 @@ func (p *Polisher) Try(r *run.Run, z *form.Point, penalty float64, rounds int) (
 				return round, nil
 			}
 		}
-		if !r.Next() {
+		if !task.Next() {
 			return round, nil
 		}
 		if changes > 0 || p.version != p.system.Version {
-			if err := p.factorize(r, penalty); err != nil {
+			if err := p.factorize(task, penalty); err != nil {
 				return round, err
 			}
 		}
-		p.solve(r)
-		r.Check(p.point, p.scaled.Scaling)
+		p.solve(task)
+		task.Check(p.point, p.scaled.Scaling)
 	}
 	return rounds, nil
 }
@@ -111,7 +111,7 @@ func (p *Polisher) guessActive(step float64) (changes int) {
 	return changes
 }
 
-func (p *Polisher) factorize(r *run.Run, penalty float64) error {
+func (p *Polisher) factorize(task *engine.Task, penalty float64) error {
 	n := p.scaled.N
 	for c, d := range p.guess {
 		if c < n {
@@ -121,7 +121,7 @@ func (p *Polisher) factorize(r *run.Run, penalty float64) error {
 		}
 	}
 	p.version = -1
-	_, err := p.system.Factorize(r.Context, p.factored[:n], p.factored[n:], 0)
+	_, err := p.system.Factorize(task.Context, p.factored[:n], p.factored[n:], 0)
 	if err == nil {
 		p.version = p.system.Version
 	}
@@ -129,7 +129,7 @@ func (p *Polisher) factorize(r *run.Run, penalty float64) error {
 }
 
 // solve takes the Newton step for the guess, and gives each pinned variable the w that it needs.
-func (p *Polisher) solve(r *run.Run) {
+func (p *Polisher) solve(task *engine.Task) {
 	s, z, n := p.scaled, p.point, p.scaled.N
 	onX, onRows := p.right[:n], p.right[n:len(p.guess)]
 	p.reducedCosts(onX)
@@ -141,7 +141,7 @@ func (p *Polisher) solve(r *run.Run) {
 			p.right[c] = 0
 		}
 	}
-	goal := accuracy*r.Tolerance.At(0) + 1e-14*kernels.MaxAbs(p.right)
+	goal := accuracy*task.Tolerance.At(0) + 1e-14*kernels.MaxAbs(p.right)
 	for c := range p.refiner.Weight {
 		p.refiner.Weight[c] = 1 / goal
 	}

@@ -8,7 +8,7 @@ package split
 import (
 	"math"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/accel"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
@@ -35,13 +35,13 @@ type accelerator struct {
 	periodDistance float64
 }
 
-func newAccelerator(pool *par.Pool, size int, inner run.Inner) *accelerator {
+func newAccelerator(pool *par.Pool, size int, inner engine.Inner) *accelerator {
 	a := &accelerator{metric: make([]float64, size)}
-	if inner != run.Linearized {
+	if inner != engine.Linearized {
 		a.anderson = accel.New(pool, size, andersonDepth)
 		a.anderson.Metric = a.metric
 	}
-	if inner != run.CG {
+	if inner != engine.CG {
 		a.halpern = newHalpern(pool, a.metric)
 	}
 	return a

@@ -7,7 +7,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
 	"github.com/blockqp/blockqp/internal/engine/common/kkt"
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
@@ -17,8 +17,14 @@ import (
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// Factorizations is about how many a solve takes, for pricing it.
-const Factorizations = 8
+// What a solve is predicted to take: with a factor, from cold and from a warm start whose active set
+// is nearly right, and without one.
+var (
+	coldUse = engine.FactorUse{Factorizations: 8, Passes: 600}
+	warmUse = engine.FactorUse{Factorizations: 2, Passes: 20}
+)
+
+const passesWithoutFactor = 37_500
 
 // cgReduction is the factor by which each inner solve by CG cuts the residual of the last x. As
 // that residual shrinks with the steps, so do the errors.
@@ -26,15 +32,11 @@ const cgReduction = 0.2
 
 // An Engine keeps its factor and its β between solves.
 type Engine struct {
-	// Inner is how to take the smooth step: Cholesky, CG or Linearized.
-	Inner run.Inner
-	// Yield may be nil.
-	Yield run.Yield
-
+	inner    engine.Inner // how to take the smooth step
 	scaled   *prepared.Problem
-	made     madeFor
-	system   *kkt.System // nil without a factor
-	version  int         // of the system when it held this engine's factor
+	made     *form.Problem // what the workspace is for
+	system   *kkt.System   // nil without a factor
+	version  int           // of the system when it held this engine's factor
 	polisher *polish.Polisher
 
 	iteration   *iteration
@@ -47,28 +49,43 @@ type Engine struct {
 	schedule
 }
 
-type madeFor struct {
-	problem *form.Problem
-	inner   run.Inner
+// New returns an engine whose smooth step is by Cholesky, CG or Linearized.
+func New(inner engine.Inner) *Engine { return &Engine{inner: inner, beta: startBeta} }
+
+// Accepts implements engine.Engine.
+func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
+	if e.inner == engine.Cholesky {
+		return engine.RefuseOperators(p, s)
+	}
+	return nil
 }
 
-// New returns an engine that works on the given set-up, which its caller keeps loaded.
-func New(scaled *prepared.Problem) *Engine { return &Engine{scaled: scaled, beta: startBeta} }
+// Cost implements engine.Engine.
+func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
+	switch {
+	case e.inner != engine.Cholesky:
+		return engine.CostWithoutFactor(engine.Split, task.Problem, passesWithoutFactor), nil
+	case task.Start != nil && len(task.Problem.Theta.Groups) == 0:
+		return task.CostWithFactor(engine.Split, warmUse, ceiling)
+	}
+	return task.CostWithFactor(engine.Split, coldUse, ceiling)
+}
 
-// Solve implements run.Engine.
-func (e *Engine) Solve(r *run.Run, _ *form.Problem, start *form.Point) error {
-	if err := e.setUp(r); err != nil {
+// Solve implements engine.Engine.
+func (e *Engine) Solve(task *engine.Task) error {
+	e.scaled = task.Scaled
+	if err := e.setUp(task); err != nil {
 		return err
 	}
-	if err := e.begin(r, start); err != nil || r.Done() {
+	if err := e.begin(task, task.Start); err != nil || task.Done() {
 		return err
 	}
 	it := e.iteration
-	for r.Next() {
+	for task.Next() {
 		e.steps++
 		it.apply()
 		if e.steps >= e.nextCheck || e.accelerator.wantsRestart() {
-			restarted, err := e.review(r)
+			restarted, err := e.review(task)
 			if err != nil {
 				return err
 			} else if restarted {
@@ -78,49 +95,49 @@ func (e *Engine) Solve(r *run.Run, _ *form.Problem, start *form.Point) error {
 		e.accelerator.step(it.v, it.next)
 		it.v, it.next = it.next, it.v
 	}
-	if e.steps > 0 && !r.Concluded() && !r.GaveUp() {
-		e.check(r)
+	if e.steps > 0 && task.Stopped() {
+		e.check(task)
 	}
 	return nil
 }
 
 // setUp readies what polishing needs. The rest waits for setUpIteration, since a warm start often
 // ends with the polish.
-func (e *Engine) setUp(r *run.Run) (err error) {
+func (e *Engine) setUp(task *engine.Task) (err error) {
 	p := e.scaled.Problem
-	if e.made == (madeFor{p, e.Inner}) {
+	if e.made == p {
 		return nil
 	}
 	e.system, e.polisher, e.iteration = nil, nil, nil
-	if e.Inner == run.Cholesky {
-		e.system, err = e.scaled.System(r, 0, Factorizations)
+	if e.inner == engine.Cholesky {
+		e.system, err = e.scaled.System(task.Context, task.MemoryFor, math.Inf(1))
 		if err != nil {
 			return err
 		}
 	}
-	e.point, e.made = p.NewPoint(), madeFor{p, e.Inner}
+	e.point, e.made = p.NewPoint(), p
 	return nil
 }
 
 func (e *Engine) setUpIteration() {
 	p := e.scaled.Problem
 	var solver inner.Solver
-	switch e.Inner {
-	case run.CG:
+	switch e.inner {
+	case engine.CG:
 		solver = inner.NewCG(p.Pool, p.Matrices())
-	case run.Linearized:
+	case engine.Linearized:
 		solver = inner.NewLinearized(p.Pool, p.Matrices(), inner.Jacobi)
 	default:
 		solver = inner.OnSystem(e.system)
 	}
-	e.iteration = newIteration(p, solver, e.Inner == run.Linearized)
-	e.accelerator = newAccelerator(p.Pool, len(e.iteration.v), e.Inner)
+	e.iteration = newIteration(p, solver, e.inner == engine.Linearized)
+	e.accelerator = newAccelerator(p.Pool, len(e.iteration.v), e.inner)
 	e.earlier, e.lastAdapted = p.NewPoint(), p.NewPoint()
 	e.rowChange, e.changePass = make([]float64, p.M.Rows), e.changeChunk
 }
 
 // begin loads the start. From a warm one it first tries the active set.
-func (e *Engine) begin(r *run.Run, start *form.Point) error {
+func (e *Engine) begin(task *engine.Task, start *form.Point) error {
 	e.schedule = schedule{nextCheck: checkEvery, nextAdaptation: 2 * checkEvery, bestDistance: math.Inf(1)}
 	e.nextPolish = checkEvery + e.factorCost()
 	e.point.Clear()
@@ -129,13 +146,10 @@ func (e *Engine) begin(r *run.Run, start *form.Point) error {
 	} else {
 		e.scaled.Scaling.Scale(e.point, start)
 	}
-	if start != nil && !r.Continued {
-		if err := e.polish(r); err != nil || r.Done() {
+	if start != nil && !task.Continued {
+		if err := e.polish(task); err != nil || task.Done() {
 			return err
 		}
-	}
-	if e.yields(r) {
-		return nil
 	}
 	if e.iteration == nil {
 		e.setUpIteration()
@@ -148,20 +162,20 @@ func (e *Engine) begin(r *run.Run, start *form.Point) error {
 		e.nextCheck = 1
 	}
 	it.reduction = e.innerReduction()
-	if r.Beta > 0 {
-		e.beta, e.nextAdaptation = r.Beta, math.MaxInt
+	if task.Beta > 0 {
+		e.beta, e.nextAdaptation = task.Beta, math.MaxInt
 	}
 	e.earlier.CopyFrom(e.point)
 	e.lastAdapted.CopyFrom(e.point)
 	e.accelerator.begin()
-	return e.changeBeta(r, e.beta)
+	return e.changeBeta(task, e.beta)
 }
 
 // changeBeta continues from the point with new penalties.
-func (e *Engine) changeBeta(r *run.Run, beta float64) error {
+func (e *Engine) changeBeta(task *engine.Task, beta float64) error {
 	it, metric := e.iteration, e.accelerator.metric
 	e.setPenalties(beta)
-	if err := e.prepare(r); err != nil {
+	if err := e.prepare(task); err != nil {
 		return err
 	}
 	for c, penalty := range it.penalty {
@@ -173,26 +187,26 @@ func (e *Engine) changeBeta(r *run.Run, beta float64) error {
 		}
 	}
 	it.load(e.point)
-	e.restart(r)
+	e.restart(task)
 	return nil
 }
 
-func (e *Engine) restart(r *run.Run) {
+func (e *Engine) restart(task *engine.Task) {
 	e.accelerator.restart()
-	e.iteration.gamma = r.Gamma
-	if r.Gamma == 0 {
+	e.iteration.gamma = task.Gamma
+	if task.Gamma == 0 {
 		e.iteration.gamma = e.accelerator.gamma()
 	}
 }
 
-func (e *Engine) prepare(r *run.Run) error {
+func (e *Engine) prepare(task *engine.Task) error {
 	it := e.iteration
-	err := it.inner.Prepare(r.Context, it.penalty[:it.N], it.penalty[it.N:])
+	err := it.inner.Prepare(task.Context, it.penalty[:it.N], it.penalty[it.N:])
 	if e.system != nil {
 		e.version = e.system.Version
 	}
 	if errors.Is(err, inner.ErrSingular) { // with a positive shift, only overflow can make it so
-		r.GiveUp(run.Diverged, overflowMessage)
+		task.GiveUp(engine.Diverged, overflowMessage)
 		return nil
 	}
 	return err

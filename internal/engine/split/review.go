@@ -6,7 +6,7 @@ package split
 import (
 	"math"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
 	"github.com/blockqp/blockqp/internal/engine/polish"
 	"github.com/blockqp/blockqp/kernels"
@@ -20,8 +20,6 @@ const (
 	// patienceFactor times those before.
 	patience       = 100_000
 	patienceFactor = 10
-	// flopsPerEntry is how many flops of a factorization take as long as reading a sparse entry.
-	flopsPerEntry = 10
 	// vectorPasses is about how many vectors a step reads.
 	vectorPasses = 20
 )
@@ -36,58 +34,56 @@ type schedule struct {
 	probed, probeEnds int
 	bestAt            int
 	cgStepsSeen       int
-	work              float64
 	workedUpTo        int
 }
 
 // review checks the point, and does whatever else is due. It reports whether it replaced v.
-func (e *Engine) review(r *run.Run) (restarted bool, err error) {
+func (e *Engine) review(task *engine.Task) (restarted bool, err error) {
 	it := e.iteration
-	e.watchProgress(r, e.check(r))
+	e.watchProgress(task, e.check(task))
 	e.nextCheck = e.steps + checkEvery + int(math.Sqrt(float64(e.steps)))
-	if !r.Done() && e.steps >= e.nextPolish {
-		err = e.polish(r)
+	if !task.Done() && e.steps >= e.nextPolish {
+		err = e.polish(task)
 	}
-	if err != nil || r.Done() {
+	if err != nil || task.Done() {
 		return false, err
 	}
 	probed := e.probed
 	beta, wanted := e.nextBeta(), e.accelerator.wantsRestart()
 	switched := e.accelerator.switchIfSlow(e.steps, e.bestDistance)
 	if beta != e.beta || probed != e.probed {
-		return true, e.changeBeta(r, beta)
+		return true, e.changeBeta(task, beta)
 	}
 	if e.system != nil && e.version != e.system.Version {
-		err = e.prepare(r)
+		err = e.prepare(task)
 	}
 	if wanted || switched {
 		kernels.Combine(it.v, 1-1/it.gamma, it.v, 1/it.gamma, it.next) // the plain step
-		e.restart(r)
+		e.restart(task)
 	}
 	return wanted || switched, err
 }
 
-func (e *Engine) check(r *run.Run) (distance float64) {
+func (e *Engine) check(task *engine.Task) (distance float64) {
 	e.iteration.export(e.point)
-	return r.Check(e.point, e.scaled.Scaling).Distance
+	return task.Check(e.point, e.scaled.Scaling).Distance
 }
 
-func (e *Engine) watchProgress(r *run.Run, distance float64) {
+func (e *Engine) watchProgress(task *engine.Task, distance float64) {
 	if distance < e.bestDistance/2 {
 		e.bestDistance, e.bestAt = distance, e.steps
 	} else {
-		r.CheckDrift(e.earlier, e.point, e.scaled.Scaling)
+		task.CheckDrift(e.earlier, e.point, e.scaled.Scaling)
 	}
 	e.earlier.CopyFrom(e.point)
 	e.iteration.reduction = e.innerReduction()
 	switch {
 	case !(kernels.MaxAbs(e.iteration.next) <= math.MaxFloat64):
-		r.GiveUp(run.Diverged, overflowMessage)
+		task.GiveUp(engine.Diverged, overflowMessage)
 	case e.steps > patience+(1+patienceFactor)*e.bestAt:
-		r.GiveUp(run.Stalled, stallMessage)
+		task.GiveUp(engine.Stalled, stallMessage)
 	default:
-		e.countWork()
-		e.yields(r)
+		task.Spend(e.recentWork())
 	}
 }
 
@@ -107,28 +103,21 @@ const (
 	stallMessage    = "the iterates stopped improving; try a looser tolerance, units that bring the solution nearer to 1, or another β"
 )
 
-func (e *Engine) yields(r *run.Run) bool {
-	if e.Yield != nil && !r.Done() && e.Yield(e.work) {
-		r.GiveUp(run.Stalled, stallMessage)
-	}
-	return r.Done()
-}
-
-// countWork adds the steps since it was last called.
-func (e *Engine) countWork() {
+// recentWork returns the work of the steps since it was last called.
+func (e *Engine) recentWork() float64 {
 	steps := e.steps - e.workedUpTo
 	if cg, ok := e.iteration.inner.(*inner.CG); ok {
 		steps += cg.Steps() - e.cgStepsSeen
 		e.cgStepsSeen = cg.Steps()
 	}
-	e.work += float64(steps) * e.stepWork()
 	e.workedUpTo = e.steps
+	return float64(steps) * e.stepWork()
 }
 
 // stepWork returns the entries that one step, or one step of CG, reads.
 func (e *Engine) stepWork() float64 {
 	p := e.scaled
-	vectors := vectorPasses * float64(p.N+p.M.Rows+p.F.Rows) / 4 // a vector's entry costs less than a matrix's
+	vectors := vectorPasses * engine.VectorEntry * float64(p.N+p.M.Rows+p.F.Rows)
 	if e.system != nil {
 		return 2*float64(e.system.Entries()) + vectors
 	}
@@ -140,15 +129,15 @@ func (e *Engine) factorCost() int {
 	const linearizedCost = 30
 	switch {
 	case e.system != nil:
-		return int(e.system.Flops() / flopsPerEntry / e.stepWork())
-	case e.Inner == run.Linearized:
+		return int(e.system.Flops() / engine.FlopsPerEntry / e.stepWork())
+	case e.inner == engine.Linearized:
 		return linearizedCost
 	}
 	return 0
 }
 
 // polish tries the active set, and puts off the next try until the steps have cost as much.
-func (e *Engine) polish(r *run.Run) error {
+func (e *Engine) polish(task *engine.Task) error {
 	if e.system == nil || len(e.scaled.Theta.Groups) > 0 {
 		e.nextPolish = math.MaxInt
 		return nil
@@ -156,7 +145,7 @@ func (e *Engine) polish(r *run.Run) error {
 	if e.polisher == nil {
 		e.polisher = polish.New(e.scaled, e.system)
 	}
-	rounds, err := e.polisher.Try(r, e.point, e.beta, polishRounds)
+	rounds, err := e.polisher.Try(task, e.point, e.beta, polishRounds)
 	cost := (rounds + 1) * (checkEvery + e.factorCost())
 	e.nextPolish = e.steps + e.steps/5 + cost
 	return err

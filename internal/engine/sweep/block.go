@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
 	"github.com/blockqp/blockqp/internal/linalg/ldl"
 	"github.com/blockqp/blockqp/internal/linalg/order"
@@ -118,12 +118,12 @@ func (pr *probe) classify(b *block) error {
 }
 
 // An InexactError says that Plain has no exact update for a block.
-type InexactError struct{ run.InputError }
+type InexactError struct{ engine.InputError }
 
 func (e *InexactError) Unwrap() error { return &e.InputError }
 
 func inexactError(label int32, why string) error {
-	return &InexactError{run.InputError{Field: "Sweep.Plain", Reason: fmt.Sprintf(
+	return &InexactError{engine.InputError{Field: "Sweep.Plain", Reason: fmt.Sprintf(
 		"block %d cannot be solved exactly, since %s; ask for linearized steps, or use smaller blocks", label+1, why)}}
 }
 
@@ -141,7 +141,7 @@ func (pl *Plan) attachSolver(ctx context.Context, b *block, mayPart bool) error 
 		b.solver = inner.NewLinearized(pool, b.part.Matrices, inner.Uniform)
 	case b.linearized && !b.disjoint:
 		b.solver = inner.NewLinearized(pool, b.part.Matrices, inner.Jacobi)
-	case b.kind == solved && choice == run.CG:
+	case b.kind == solved && choice == engine.CG:
 		b.solver = inner.NewCG(pool, b.part.Matrices)
 	case b.kind == solved:
 		direct, err := inner.NewDirect(ctx, pool, b.part.Matrices, pl.budget(b), inner.Exact)
@@ -149,8 +149,8 @@ func (pl *Plan) attachSolver(ctx context.Context, b *block, mayPart bool) error 
 		case !errors.Is(err, order.ErrTooDense):
 			b.solver = direct
 			return err
-		case choice == run.Cholesky:
-			return &run.InputError{Field: "Inner", Reason: fmt.Sprintf(
+		case choice == engine.Cholesky:
+			return &engine.InputError{Field: "Inner", Reason: fmt.Sprintf(
 				"the factor of block %d would not fit in memory; use cg or linearized, more blocks, or a higher memory limit", b.label+1)}
 		case mayPart:
 			return errDearFreeBlock
@@ -164,7 +164,7 @@ func (pl *Plan) attachSolver(ctx context.Context, b *block, mayPart bool) error 
 func (pl *Plan) budget(b *block) ldl.Budget {
 	share := float64(b.work) / float64(len(pl.coupling.Idx)+pl.problem.N)
 	budget := ldl.Budget{Entries: max(1, int64(share*float64(pl.memory/factorEntryBytes))), Factorizations: 1}
-	if pl.settings.Inner != run.Cholesky {
+	if pl.settings.Inner != engine.Cholesky {
 		budget.Entries = min(budget.Entries, max(smallFactor, cheapFill*int64(b.work)))
 		budget.Flops = max(smallFactors, cheapFlops*float64(b.work))
 	}

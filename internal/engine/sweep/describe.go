@@ -5,25 +5,26 @@ package sweep
 import (
 	"fmt"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 )
 
-func (e *Engine) describe(r *run.Run, s *State) {
-	r.Sweep = s.Describe()
+func (e *Engine) describe(task *engine.Task, s *State) {
+	result := s.Describe()
+	task.RecordSweep(result)
 	if changed := e.tuner != nil && e.tuner.changes > 0; changed || e.anderson != nil && e.anderson.primed {
-		r.Sweep.Guarantee = "none: the paper's results are for a fixed β without acceleration, as in the plain iteration"
+		result.Guarantee = "none: the paper's results are for a fixed β without acceleration, as in the plain iteration"
 	}
 	if s.repaired >= 0 && s.visits[s.repaired] < 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("block %d is singular, and was given a small proximal term", s.repaired+1))
+		task.Warn(fmt.Sprintf("block %d is singular, and was given a small proximal term", s.repaired+1))
 	}
-	if r.Settings.Sweep.Curvature != nil && !s.Linearizes() {
-		r.Warnings = append(r.Warnings, "the curvature had no effect, since no block was linearized")
+	if task.Settings.Sweep.Curvature != nil && !s.Linearizes() {
+		task.Warn("the curvature had no effect, since no block was linearized")
 	}
 }
 
 // Describe returns the parameters of the prepared plan.
-func (pl *Plan) Describe() *run.SweepResult {
-	result := &run.SweepResult{Partition: make([]int, len(pl.labels)), Guarantee: pl.Guarantee(pl.permutes())}
+func (pl *Plan) Describe() *engine.SweepResult {
+	result := &engine.SweepResult{Partition: make([]int, len(pl.labels)), Guarantee: pl.Guarantee(pl.permutes())}
 	for j, label := range pl.labels {
 		result.Partition[j] = int(label)
 	}

@@ -6,10 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
-	"github.com/blockqp/blockqp/kernels"
 )
 
 const (
@@ -22,7 +21,7 @@ const (
 )
 
 // An Engine runs the sweep methods. It keeps its blocks, factors and penalties for as long as the
-// problem keeps its matrices and its shape.
+// problem keeps its matrices and its shape. The zero value is ready for use.
 type Engine struct {
 	matrices form.Matrices
 	shape    []role
@@ -39,46 +38,56 @@ type Engine struct {
 	nextCheck, nextRay int
 }
 
-// New returns an engine that has seen no problem.
-func New() *Engine { return &Engine{} }
+// passes is what a solve is predicted to take.
+const passes = 37_500
 
-// Solve implements run.Engine.
-func (e *Engine) Solve(r *run.Run, p *form.Problem, start *form.Point) error {
-	if err := e.setUp(r, p); err != nil {
+// Accepts implements engine.Engine.
+func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error { return checkMethod(p, s) }
+
+// Cost implements engine.Engine. It divides the problem into blocks and factors them, within the
+// memory limit, since only that shows whether each can be updated as asked.
+func (e *Engine) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
+	if err := e.setUp(task, task.Problem); err != nil {
 		e.state = nil
-		return err
+		return engine.Cost{}, err
 	}
-	s := e.begin(r, start)
-	e.keep(r)
-	defer e.describe(r, s)
-	for r.Next() {
-		if !s.Sweep(r.Context, s.permutes()) {
-			return e.abandon(r)
+	return engine.CostWithoutFactor(task.Method, task.Problem, passes), nil
+}
+
+// Solve implements engine.Engine.
+func (e *Engine) Solve(task *engine.Task) error {
+	s := e.begin(task, task.Start)
+	e.keep(task)
+	defer e.describe(task, s)
+	for task.Next() {
+		whole := s.Sweep(task.Context, s.permutes())
+		if !whole {
+			return e.abandon(task)
 		}
-		if s.sweeps >= e.nextCheck || r.Iterations == r.MaxIterations {
-			if err := e.review(r); err != nil {
+		if s.sweeps >= e.nextCheck || task.AtLastIteration() {
+			if err := e.review(task); err != nil {
 				e.state = nil
 				return err
 			}
 		}
-		if e.accelerating && s.sweeps >= unaccelerated && !r.Done() && r.Iterations != r.MaxIterations {
+		if e.accelerating && s.sweeps >= unaccelerated && !task.Done() && !task.AtLastIteration() {
 			e.accelerate()
 		}
 	}
-	if r.Status == run.TimeLimit || r.Status == run.Interrupted {
-		e.checkLast(r)
+	if task.Stopped() {
+		e.checkLast(task)
 	}
 	return nil
 }
 
-func (e *Engine) setUp(r *run.Run, p *form.Problem) error {
+func (e *Engine) setUp(task *engine.Task, p *form.Problem) error {
 	shape := shapeOf(p)
 	if e.state != nil && e.matrices == p.Matrices() && slices.Equal(e.shape, shape) {
 		e.state.problem = p
-		return e.state.resume(r.Context)
+		return e.state.resume(task.Context)
 	}
 	*e = Engine{matrices: p.Matrices(), shape: shape}
-	pl, err := NewPlan(r.Context, p, r.Data.Blocks, r.Settings)
+	pl, err := NewPlan(task.Context, p, task.Blocks, task.Settings)
 	if err != nil {
 		return err
 	}
@@ -89,17 +98,17 @@ func (e *Engine) setUp(r *run.Run, p *form.Problem) error {
 	e.shrinker = newShrinker(e.state)
 	e.point = form.Point{X: e.state.x, Lambda: make([]float64, p.M.Rows)}
 	e.anchor = form.Point{X: make([]float64, p.N), Lambda: make([]float64, p.M.Rows)}
-	r.Explain("sweep: %d blocks", pl.Blocks())
-	return pl.Prepare(r.Context)
+	task.Explain("sweep: %d blocks", pl.Blocks())
+	return pl.Prepare(task.Context)
 }
 
-func (e *Engine) begin(r *run.Run, start *form.Point) *State {
+func (e *Engine) begin(task *engine.Task, start *form.Point) *State {
 	s := e.state
 	if start == nil {
 		start = &form.Point{}
 	}
 	s.Load(start.X, start.Lambda)
-	s.Seed(r.Seed, 0)
+	s.Seed(task.Seed, 0)
 	e.watch, e.checked = watch{}, 0
 	e.watch.resetRecords(0)
 	e.accelerating, e.nextCheck, e.nextRay = !s.plain() && !s.permutes(), 1, firstRay
@@ -114,60 +123,60 @@ func (e *Engine) begin(r *run.Run, start *form.Point) *State {
 }
 
 // abandon ends a run in the middle of a sweep, which is not counted.
-func (e *Engine) abandon(r *run.Run) error {
-	r.Iterations--
-	r.Done()
-	e.checkLast(r)
+func (e *Engine) abandon(task *engine.Task) error {
+	task.Uncount()
+	task.Done()
+	e.checkLast(task)
 	return nil
 }
 
 // checkLast tests the point at which a run was stopped, unless it has been, or Plain wants a whole sweep.
-func (e *Engine) checkLast(r *run.Run) {
-	if !r.Checked() || !e.state.plain() && e.state.sweeps != e.checked {
-		e.check(r)
+func (e *Engine) checkLast(task *engine.Task) {
+	if !task.Checked() || !e.state.plain() && e.state.sweeps != e.checked {
+		e.check(task)
 	}
 }
 
-func (e *Engine) check(r *run.Run) judge.Report {
+func (e *Engine) check(task *engine.Task) judge.Report {
 	e.checked = e.state.sweeps
 	e.state.Multipliers(e.point.Lambda)
-	return r.Check(&e.point, nil)
+	return task.Check(&e.point, nil)
 }
 
 // review tests the iterate, and acts on what it sees.
-func (e *Engine) review(r *run.Run) error {
+func (e *Engine) review(task *engine.Task) error {
 	s := e.state
-	report := e.check(r)
+	report := e.check(task)
 	e.nextCheck = s.sweeps + 1
-	if r.Done() {
+	if task.Done() {
 		return nil
 	}
 	if !s.finite() {
-		r.GiveUp(run.Diverged, s.divergedMessage())
+		task.GiveUp(engine.Diverged, s.divergedMessage())
 	}
-	if s.plain() && r.Tolerance == (judge.Tolerance{}) && r.MaxIterations > 0 {
+	if s.plain() && task.Tolerance == (judge.Tolerance{}) && task.MaxIterations > 0 {
 		return nil // a fixed number of sweeps was asked for
 	}
-	e.seekRays(r)
-	e.judgeProgress(r, &report)
-	if r.Done() || s.plain() {
+	e.seekRays(task)
+	e.judgeProgress(task, &report)
+	if task.Done() || s.plain() {
 		return nil
 	}
-	return e.adapt(r, &report)
+	return e.adapt(task, &report)
 }
 
 // adapt chooses the skipped variables, the time of the next test and the penalties.
-func (e *Engine) adapt(r *run.Run, report *judge.Report) error {
+func (e *Engine) adapt(task *engine.Task, report *judge.Report) error {
 	s := e.state
 	if e.shrinker != nil {
 		e.shrinker.choose()
 	}
 	e.nextCheck = s.sweeps + int(math.Sqrt(float64(min(s.sweeps, maxCheckGap*maxCheckGap)*s.thinning())))
-	if e.tuner == nil || r.Beta != 0 || !e.tuner.observe(s, report) {
+	if e.tuner == nil || task.Beta != 0 || !e.tuner.observe(s, report) {
 		return nil
 	}
 	e.forgetHistory()
-	err := s.reweigh(r.Context)
+	err := s.reweigh(task.Context)
 	if e.shrinker != nil {
 		e.shrinker.remember()
 	}
@@ -175,30 +184,28 @@ func (e *Engine) adapt(r *run.Run, report *judge.Report) error {
 }
 
 // seekRays tries the change since the last search as a certificate.
-func (e *Engine) seekRays(r *run.Run) {
+func (e *Engine) seekRays(task *engine.Task) {
 	sweeps := e.state.sweeps
 	if sweeps < e.nextRay {
 		return
 	}
 	if e.nextRay > firstRay {
-		kernels.Combine(e.anchor.X, 1, e.point.X, -1, e.anchor.X)
-		kernels.Combine(e.anchor.Lambda, 1, e.point.Lambda, -1, e.anchor.Lambda)
-		_ = r.CheckInfeasible(e.anchor.Lambda, nil) || r.CheckUnbounded(e.anchor.X, nil)
+		task.CheckDrift(&e.anchor, &e.point, nil)
 	}
 	e.anchor.CopyFrom(&e.point)
 	e.nextRay = int(rayGrowth * float64(sweeps))
 }
 
-func (e *Engine) judgeProgress(r *run.Run, report *judge.Report) {
+func (e *Engine) judgeProgress(task *engine.Task, report *judge.Report) {
 	s := e.state
 	switch diverged, stalled := e.watch.observe(s.sweeps, report); {
 	case diverged:
-		r.GiveUp(run.Diverged, s.divergedMessage())
+		task.GiveUp(engine.Diverged, s.divergedMessage())
 	case stalled && e.accelerating:
 		e.accelerating = false
 		e.watch.resetRecords(s.sweeps)
 	case stalled:
-		r.GiveUp(run.Stalled, "the sweeps stopped making progress short of the tolerance; try fewer blocks, a looser tolerance, or the method auto")
+		task.GiveUp(engine.Stalled, "the sweeps stopped making progress short of the tolerance; try fewer blocks, a looser tolerance, or the method auto")
 	}
 }
 

@@ -7,14 +7,14 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/problem/blocks"
 	"github.com/blockqp/blockqp/internal/problem/form"
 )
 
 // requestedLabels returns the blocks that the options or the problem ask for, or nil.
-func requestedLabels(ctx context.Context, p *form.Problem, sizes []int, s *run.SweepSettings) ([]int32, error) {
+func requestedLabels(ctx context.Context, p *form.Problem, sizes []int, s *engine.SweepSettings) ([]int32, error) {
 	switch {
 	case s.Partition != nil:
 		labels := ranks(s.Partition)
@@ -64,7 +64,7 @@ func couplingOf(p *form.Problem) blocks.Coupling {
 func checkGroups(p *form.Problem, labels []int32, field string) error {
 	for j := 1; j < p.N; j++ {
 		if g := jointTerm(&p.Theta, j); g != nil && j > g.Lo && labels[j] != labels[j-1] {
-			return &run.InputError{Field: field, Reason: fmt.Sprintf(
+			return &engine.InputError{Field: field, Reason: fmt.Sprintf(
 				"the term on variables %d to %d is not separable, but lies in blocks %d and %d", g.Lo+1, g.Hi, labels[j-1]+1, labels[j]+1)}
 		}
 	}

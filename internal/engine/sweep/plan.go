@@ -16,7 +16,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 )
 
@@ -24,7 +24,7 @@ import (
 // sweep with one prepared plan at once.
 type Plan struct {
 	problem  *form.Problem
-	settings *run.Settings
+	settings *engine.Settings
 	memory   int64 // for all factors together
 
 	labels []int32 // the block of each variable
@@ -48,8 +48,8 @@ type Plan struct {
 var errDearFreeBlock = errors.New("sweep: the free variables have no cheap factor")
 
 // NewPlan divides p into blocks and chooses their updates. sizes are the problem's own blocks, or
-// nil. An error is a *run.InputError, or the context's.
-func NewPlan(ctx context.Context, p *form.Problem, sizes []int, s *run.Settings) (*Plan, error) {
+// nil. An error is a *engine.InputError, or the context's.
+func NewPlan(ctx context.Context, p *form.Problem, sizes []int, s *engine.Settings) (*Plan, error) {
 	if err := checkMethod(p, s); err != nil {
 		return nil, err
 	}
@@ -71,14 +71,14 @@ func NewPlan(ctx context.Context, p *form.Problem, sizes []int, s *run.Settings)
 	return pl, err
 }
 
-func checkMethod(p *form.Problem, s *run.Settings) error {
+func checkMethod(p *form.Problem, s *engine.Settings) error {
 	switch {
 	case !p.Matrices().HasEntries():
-		return &run.InputError{Field: "Method", Reason: "a sweep reads the matrices block by block, which an operator does not allow; use auto or split"}
-	case p.M.Rows > 0 && (s.Method == run.BCD || s.Method == run.RPBCD || s.Method == run.BCPG):
-		return &run.InputError{Field: "Method", Reason: "block coordinate descent cannot enforce the rows of A or C; use admm, rpadmm or auto"}
-	case s.Method == run.BCPG && (s.Inner == run.Cholesky || s.Inner == run.CG):
-		return &run.InputError{Field: "Inner", Reason: "bcpg takes linearized steps; use bcd to solve the blocks"}
+		return &engine.InputError{Field: "Method", Reason: "a sweep reads the matrices block by block, which an operator does not allow; use auto or split"}
+	case p.M.Rows > 0 && (s.Method == engine.BCD || s.Method == engine.RPBCD || s.Method == engine.BCPG):
+		return &engine.InputError{Field: "Method", Reason: "block coordinate descent cannot enforce the rows of A or C; use admm, rpadmm or auto"}
+	case s.Method == engine.BCPG && (s.Inner == engine.Cholesky || s.Inner == engine.CG):
+		return &engine.InputError{Field: "Inner", Reason: "bcpg takes linearized steps; use bcd to solve the blocks"}
 	}
 	return nil
 }
@@ -102,7 +102,7 @@ func orOne(v float64) float64 {
 func (pl *Plan) plain() bool { return pl.settings.Sweep.Plain }
 
 func (pl *Plan) linearizesAll() bool {
-	return pl.settings.Inner == run.Linearized || pl.settings.Method == run.BCPG
+	return pl.settings.Inner == engine.Linearized || pl.settings.Method == engine.BCPG
 }
 
 // inUserUnits reports whether the penalties and the linearized steps go without scaling.

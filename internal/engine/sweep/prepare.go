@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
 )
 
@@ -24,7 +24,7 @@ const (
 )
 
 // A SingularError says that a block's subproblem has no unique minimizer.
-type SingularError struct{ run.InputError }
+type SingularError struct{ engine.InputError }
 
 func (e *SingularError) Unwrap() error { return &e.InputError }
 
@@ -70,7 +70,7 @@ func (pl *Plan) singularError(label int) error {
 	if pl.Blocks() > 2 || pl.permutes() {
 		assumption = 2
 	}
-	return &SingularError{run.InputError{Field: "Sweep.Plain", Reason: fmt.Sprintf(
+	return &SingularError{engine.InputError{Field: "Sweep.Plain", Reason: fmt.Sprintf(
 		"block %d is singular: its part of H + FᵀF + βAᵀA + R is not positive definite, which breaks the paper's Assumption %d; "+
 			"add a proximal term, or do without the plain iteration", label+1, assumption)}}
 }
@@ -139,7 +139,7 @@ func (pl *Plan) prepareSolved(ctx context.Context, b *block) (err error) {
 			return err
 		}
 		if share > 1 {
-			return &run.InputError{Field: "H", Reason: fmt.Sprintf("block %d cannot be factored, even with a proximal term", b.label+1)}
+			return &engine.InputError{Field: "H", Reason: fmt.Sprintf("block %d cannot be factored, even with a proximal term", b.label+1)}
 		}
 	}
 }

@@ -5,7 +5,7 @@ package sweep
 import (
 	"fmt"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/problem/form"
 )
@@ -16,7 +16,7 @@ type proximalHessian struct {
 	shift  float64
 }
 
-func newProximalHessian(p *form.Problem, s *run.SweepSettings) proximalHessian {
+func newProximalHessian(p *form.Problem, s *engine.SweepSettings) proximalHessian {
 	if s.ProximalMatrix == nil {
 		return proximalHessian{p.H.ByRows(), s.Proximal}
 	}
@@ -57,11 +57,11 @@ func (pl *Plan) Proximal() bool {
 func (pl *Plan) checkProximal() error {
 	s := &pl.settings.Sweep
 	if given := len(s.Curvature); given > 1 && given != pl.count {
-		return &run.InputError{Field: "Sweep.Curvature", Reason: fmt.Sprintf(
+		return &engine.InputError{Field: "Sweep.Curvature", Reason: fmt.Sprintf(
 			"has %d values for %d blocks; give one for each block, or one for all", given, pl.count)}
 	}
 	if s.Curvature != nil && pl.Proximal() && pl.linearizesAll() {
-		return &run.InputError{Field: "Sweep.Curvature", Reason: "already fixes the proximal terms, as Rᵢ = rᵢI − Sᵢᵢ; give the one or the other"}
+		return &engine.InputError{Field: "Sweep.Curvature", Reason: "already fixes the proximal terms, as Rᵢ = rᵢI − Sᵢᵢ; give the one or the other"}
 	}
 	if s.ProximalMatrix == nil {
 		return nil
@@ -70,7 +70,7 @@ func (pl *Plan) checkProximal() error {
 		columns, values := s.ProximalMatrix.Row(i)
 		for k, j := range columns {
 			if values[k] != 0 && pl.labels[j] != label {
-				return &run.InputError{Field: "Sweep.ProximalMatrix", Reason: fmt.Sprintf(
+				return &engine.InputError{Field: "Sweep.ProximalMatrix", Reason: fmt.Sprintf(
 					"is not block diagonal: entry (%d, %d) joins blocks %d and %d", i+1, j+1, label+1, pl.labels[j]+1)}
 			}
 		}

@@ -6,18 +6,18 @@ package sweep
 import (
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/sys/tape"
 )
 
 // keep puts a plain run into the snapshots, and goes on from a saved one.
-func (e *Engine) keep(r *run.Run) {
+func (e *Engine) keep(task *engine.Task) {
 	if e.state.plain() {
-		r.Keep(e)
+		task.Keep(e)
 	}
 }
 
-// Transfer implements run.State.
+// Transfer implements engine.State.
 func (e *Engine) Transfer(t *tape.Tape) {
 	w := &e.watch
 	tape.Integers(t, &e.checked, &e.nextCheck, &e.nextRay, &w.improved)

@@ -6,7 +6,7 @@ import (
 	"context"
 	"math/bits"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
 )
 
 const (
@@ -19,7 +19,7 @@ const (
 )
 
 func (pl *Plan) permutes() bool {
-	return pl.settings.Method == run.RPADMM || pl.settings.Method == run.RPBCD
+	return pl.settings.Method == engine.RPADMM || pl.settings.Method == engine.RPBCD
 }
 
 // Sweep updates every block, in cyclic order or in a fresh random one, and then the multipliers.

@@ -9,7 +9,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
 	"github.com/blockqp/blockqp/internal/problem/form"
 )
 
@@ -45,9 +44,16 @@ type Presolver struct {
 	reduction
 }
 
-// Reduce returns the reduced problem and sets r.Reduction, or returns p itself if nothing goes. It
-// may end the run with a certificate.
-func (s *Presolver) Reduce(r *run.Run, p *form.Problem) *form.Problem {
+// A Certifier tests the rays that presolve finds.
+type Certifier interface {
+	// CheckOwnInfeasible tests multipliers of the full problem's rows as a proof of infeasibility.
+	CheckOwnInfeasible(lambda []float64)
+	// Concluded reports whether one has passed.
+	Concluded() bool
+}
+
+// Reduce returns the reduced problem, or p itself if nothing goes or a ray has passed.
+func (s *Presolver) Reduce(r Certifier, p *form.Problem) *form.Problem {
 	if !p.Matrices().HasEntries() || !reducible(p) {
 		return p
 	}
@@ -61,7 +67,6 @@ func (s *Presolver) Reduce(r *run.Run, p *form.Problem) *form.Problem {
 	if r.Concluded() || !slices.Contains(s.gone, true) {
 		return p
 	}
-	r.Reduction = s
 	return s.build()
 }
 
@@ -119,7 +124,7 @@ func (s *Presolver) removeIfFixed(j int) {
 }
 
 // removeShortRow removes a row that has at most one entry left, unless that is in a group.
-func (s *Presolver) removeShortRow(r *run.Run, i int) {
+func (s *Presolver) removeShortRow(r Certifier, i int) {
 	p := s.full
 	if s.gone[p.N+i] {
 		return
@@ -148,7 +153,7 @@ func (s *Presolver) removeShortRow(r *run.Run, i int) {
 }
 
 // tighten turns lo ≤ entry·xⱼ ≤ hi into bounds.
-func (s *Presolver) tighten(r *run.Run, i, j int, entry, lo, hi float64) {
+func (s *Presolver) tighten(r Certifier, i, j int, entry, lo, hi float64) {
 	lb, ub := min(lo/entry, hi/entry), max(lo/entry, hi/entry)
 	if math.IsInf(lb, 1) || math.IsInf(ub, -1) {
 		return // the quotient overflowed
@@ -166,7 +171,7 @@ func (s *Presolver) tighten(r *run.Run, i, j int, entry, lo, hi float64) {
 }
 
 // tryConflict tests the ray that starts from one row with the given sign.
-func (s *Presolver) tryConflict(r *run.Run, i int, sign float64) {
+func (s *Presolver) tryConflict(r Certifier, i int, sign float64) {
 	s.attempts++
 	if s.attempts > conflictAttempts {
 		return

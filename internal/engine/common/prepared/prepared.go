@@ -6,15 +6,18 @@ import (
 	"context"
 	"errors"
 
-	"github.com/blockqp/blockqp/internal/driver/run"
 	"github.com/blockqp/blockqp/internal/engine/common/kkt"
 	"github.com/blockqp/blockqp/internal/linalg/ldl"
 	"github.com/blockqp/blockqp/internal/linalg/order"
 	"github.com/blockqp/blockqp/internal/problem/form"
 )
 
-// bytesPerEntry is the least memory that an entry of a factor takes.
-const bytesPerEntry = 8
+const (
+	// bytesPerEntry is the least memory that an entry of a factor takes.
+	bytesPerEntry = 8
+	// factorizations is about how often the system is factored, which says what a better order is worth.
+	factorizations = 15
+)
 
 // A Problem is the scaled form of the last problem given to Load. The zero value is ready for use.
 type Problem struct {
@@ -42,9 +45,9 @@ func (s *Problem) Load(ctx context.Context, p *form.Problem) error {
 	return ctx.Err()
 }
 
-// System returns the analysed system, or order.ErrTooDense if its factor would pass the run's
-// memory or take more than the given flops. Zero flops are no limit.
-func (s *Problem) System(r *run.Run, flops float64, factorizations int) (*kkt.System, error) {
+// System returns the analysed system, or order.ErrTooDense if its factor would take more than the
+// given flops, or more bytes than memoryFor allows a matrix of its order.
+func (s *Problem) System(ctx context.Context, memoryFor func(order int) int64, flops float64) (*kkt.System, error) {
 	if !s.Matrices().HasEntries() {
 		return nil, order.ErrTooDense
 	}
@@ -55,12 +58,12 @@ func (s *Problem) System(r *run.Run, flops float64, factorizations int) (*kkt.Sy
 	if s.system != nil {
 		return s.system, nil
 	}
-	if s.refused.Entries > 0 && (s.refused.Flops == 0 || flops > 0 && flops <= s.refused.Flops) {
+	if s.refused.Entries > 0 && flops <= s.refused.Flops {
 		return nil, order.ErrTooDense
 	}
-	memory := r.MemoryFor(s.N + s.M.Rows + s.F.Rows)
+	memory := memoryFor(s.N + s.M.Rows + s.F.Rows)
 	budget := ldl.Budget{Entries: max(1, memory/bytesPerEntry), Flops: flops, Factorizations: factorizations}
-	system, err := kkt.Analyze(r.Context, s.Pool, s.Matrices(), kkt.Natural, budget)
+	system, err := kkt.Analyze(ctx, s.Pool, s.Matrices(), kkt.Natural, budget)
 	if err == nil && system.Bytes() > memory {
 		err = order.ErrTooDense
 	}

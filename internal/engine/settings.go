@@ -1,54 +1,13 @@
-package run
+package engine
 
 import (
 	"log/slog"
 	"time"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/internal/sys/memory"
-)
-
-// Method, Inner and Status have the values of their namesakes in package solve.
-type (
-	Method int
-	Inner  int
-	Status int
-)
-
-const (
-	Auto Method = iota
-	ADMM
-	RPADMM
-	BCD
-	RPBCD
-	BCPG
-	Split
-	Interior
-	Newton
-	Coordinate
-)
-
-// IsSweep reports whether the method sweeps over the user's blocks.
-func (m Method) IsSweep() bool { return ADMM <= m && m <= BCPG }
-
-const (
-	AutoInner Inner = iota
-	Cholesky
-	CG
-	Linearized
-)
-
-const (
-	Running Status = iota
-	Solved
-	PrimalInfeasible
-	DualInfeasible
-	IterationLimit
-	TimeLimit
-	Interrupted
-	Diverged
-	Stalled
 )
 
 // Settings are the options of package solve, checked and copied. A zero Beta or Gamma leaves the
@@ -66,7 +25,6 @@ type Settings struct {
 	Callback      func(*Progress) bool
 	Logger        *slog.Logger
 	Trace         bool
-	Keeper        *Keeper // or nil
 }
 
 // Memory returns the bytes that a factorization may take.
@@ -107,11 +65,11 @@ type SweepResult struct {
 	Guarantee   string
 }
 
-// An InputError is a fault in the problem or the options that only an engine can find. Field is
-// named as in package solve.
-type InputError struct {
-	Field  string
-	Reason string
+// Progress describes one optimality check.
+type Progress struct {
+	Method    Method
+	Iteration int
+	Elapsed   time.Duration
+	Report    judge.Report
+	Point     *form.Point
 }
-
-func (e *InputError) Error() string { return e.Field + ": " + e.Reason }

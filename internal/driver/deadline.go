@@ -1,0 +1,30 @@
+package driver
+
+import (
+	"context"
+	"time"
+
+	"github.com/blockqp/blockqp/internal/engine"
+)
+
+// Winding down a solve means finishing the pass in hand, and testing and copying the last point. That
+// takes up to windDown times as long as loading a sparse problem did, and at most windDownPerEntry
+// for each entry. It goes unnoticed unless there are more than slowToWindDown of them.
+const (
+	windDown         = 10
+	windDownPerEntry = 150 * time.Nanosecond
+	slowToWindDown   = 1 << 20
+)
+
+// deadline returns when to start winding down so as to be done by the caller's limits, unless ctx
+// ends at that time by itself.
+func (d *Driver) deadline(ctx context.Context, began time.Time) (deadline time.Time, needed bool) {
+	deadline, limited := ctx.Deadline()
+	if limit := d.Settings.TimeLimit; limit > 0 && (!limited || began.Add(limit).Before(deadline)) {
+		deadline, limited, needed = began.Add(limit), true, true
+	}
+	if size := engine.Pass(&d.Data.Problem); limited && size > slowToWindDown {
+		return deadline.Add(-min(windDown*d.Loading, windDownPerEntry*time.Duration(size))), true
+	}
+	return deadline, needed
+}

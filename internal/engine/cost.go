@@ -1,0 +1,109 @@
+package engine
+
+// This file is the cost model. Work is counted in entries of a sparse matrix read, and never
+// measured by the clock, so that a solve can be repeated. BenchmarkCostModel in package driver
+// compares the two.
+
+import (
+	"errors"
+	"math"
+
+	"github.com/blockqp/blockqp/internal/linalg/order"
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+const (
+	// FlopsPerEntry is how many flops of a factorization take as long as reading a sparse entry.
+	FlopsPerEntry = 20
+	// VectorEntry is the work of reading an entry of a vector.
+	VectorEntry = 0.25
+
+	// leastPass is the least work at which a pass of a method without a factor is predicted. The
+	// number of its passes is uncertain, and a small problem is no easier than a large one, while a
+	// factor that would lose to the prediction still takes well under a second.
+	leastPass = 4e5
+)
+
+// A Cost is what a stage is predicted to take.
+type Cost struct {
+	Work  float64
+	Bytes int64 // at the peak
+}
+
+// ErrTooCostly says that a factor would not fit in memory, or would take more than the given work.
+var ErrTooCostly = errors.New("the factor would cost too much")
+
+// Pass returns the work of reading the problem once.
+func Pass(p *form.Problem) float64 { return float64(p.Matrices().Entries() + p.N + p.M.Rows) }
+
+// footprints holds the bytes for each entry of the matrices, and for each variable and row, in all
+// the copies that a solve keeps: both storage orders, as given and as scaled, and the vectors.
+var footprints = [methods]struct{ entry, line float64 }{
+	Auto: {24, 160}, ADMM: {60, 300}, RPADMM: {60, 300}, BCD: {60, 300}, RPBCD: {60, 300}, BCPG: {60, 300},
+	Split: {44, 560}, Interior: {72, 480}, Newton: {44, 240}, Coordinate: {24, 160},
+}
+
+// Bytes returns the memory that a method takes on p, apart from a factor. That of Auto is the least.
+func Bytes(m Method, p *form.Problem) int64 {
+	return int64(footprints[m].entry*float64(p.Matrices().Entries()) + footprints[m].line*float64(p.N+p.M.Rows+p.F.Rows))
+}
+
+// MostBytes returns the largest of Bytes over all methods.
+func MostBytes(p *form.Problem) (most int64) {
+	for m := range methods {
+		most = max(most, Bytes(m, p))
+	}
+	return most
+}
+
+// CostWithoutFactor returns the cost of a method that needs about so many passes over p.
+func CostWithoutFactor(m Method, p *form.Problem, passes float64) Cost {
+	return Cost{passes * max(Pass(p), leastPass), Bytes(m, p)}
+}
+
+// A FactorUse counts a method's factorizations, and its passes over the data and the factor.
+type FactorUse struct{ Factorizations, Passes float64 }
+
+// Work returns that of the method on p, given the flops and entries of the factor.
+func (u FactorUse) Work(p *form.Problem, flops, entries float64) float64 {
+	return u.Factorizations*flops/FlopsPerEntry + u.Passes*(entries+Pass(p))
+}
+
+// CostWithFactor analyses the task's system, unless its size alone puts the work above the ceiling.
+func (t *Task) CostWithFactor(m Method, use FactorUse, ceiling float64) (Cost, error) {
+	if use.Work(t.Problem, 0, 0) > ceiling {
+		return Cost{}, ErrTooCostly
+	}
+	system, err := t.Scaled.System(t.Context, t.MemoryFor, ceiling*FlopsPerEntry/use.Factorizations)
+	if errors.Is(err, order.ErrTooDense) {
+		return Cost{}, ErrTooCostly
+	} else if err != nil {
+		return Cost{}, err
+	}
+	return Cost{use.Work(t.Problem, system.Flops(), float64(system.Entries())), Bytes(m, t.Problem) + system.Bytes()}, nil
+}
+
+// A Budget bounds the work of a stage.
+type Budget struct {
+	Work, Spent float64
+	// Extend, unless nil, is asked for a new bound once the present one is spent.
+	Extend func(spent float64) float64
+}
+
+// Unlimited returns a budget that is never spent.
+func Unlimited() Budget { return Budget{Work: math.Inf(1)} }
+
+// Spend counts work that was done, and ends the stage if that exhausts its budget.
+func (t *Task) Spend(work float64) {
+	b := &t.Budget
+	b.Spent += work
+	if b.Spent <= b.Work || t.Done() {
+		return
+	}
+	if b.Extend != nil {
+		b.Work = b.Extend(b.Spent)
+	}
+	if b.Spent > b.Work {
+		t.GiveUp(Stalled, "the method has spent its share of the work")
+	}
+}

@@ -1,0 +1,109 @@
+// Package engine is the contract between the driver and the methods, each of which is a package
+// below this one. An engine's loop has this shape:
+//
+//	for task.Next() {
+//		step()
+//		if due() {
+//			task.Check(point, scaling)
+//		}
+//	}
+//
+// An engine offers points and rays. It cannot claim that one is a solution or a certificate.
+package engine
+
+import (
+	"context"
+
+	"github.com/blockqp/blockqp/internal/engine/common/prepared"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
+	"github.com/blockqp/blockqp/internal/sys/tape"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+// An Engine is a method, with whatever it keeps between solves of related problems.
+type Engine interface {
+	// Accepts returns nil, or an *InputError that says in the user's words why the engine cannot
+	// take the problem under these settings.
+	Accepts(p *form.Problem, s *Settings) error
+	// Cost predicts the work and memory of Solve. It may do set-up that Solve then keeps. It returns
+	// ErrTooCostly if a factor would not fit in memory, or as soon as the work of one proves to be
+	// above the ceiling. Any other error is an *InputError, or the context's.
+	Cost(task *Task, ceiling float64) (Cost, error)
+	// Solve iterates until the task is done, or gives up. It has checked its last point, if it took
+	// a step. Cost has been called, so an error is the context's.
+	Solve(task *Task) error
+}
+
+// A Task is one stage of a solve.
+type Task struct {
+	*Settings
+	Monitor
+	Context context.Context
+
+	// Problem is presolved, and Scaled is its scaled form, for the engines that are listed so.
+	Problem *form.Problem
+	Scaled  *prepared.Problem
+	// Blocks holds the sizes of the user's consecutive blocks, or nil.
+	Blocks []int
+
+	// Start is a point of Problem, or nil for a cold start. It must not be modified.
+	Start *form.Point
+	// Continued says that Start is where a limit stopped the last solve of the same problem.
+	Continued bool
+	Budget    Budget
+}
+
+// A Monitor keeps the limits of a solve, tests what an engine offers, and remembers the best.
+// Points and rays are those of the task's problem under the scaling s, which may be nil.
+type Monitor interface {
+	// Next reports whether another iteration may start, and counts it. Uncount takes that back.
+	Next() bool
+	Uncount()
+	// AtLastIteration reports whether the iteration limit allows no more.
+	AtLastIteration() bool
+	// Done reports whether the stage has ended, and Stopped whether a limit or the caller ended it.
+	Done() bool
+	Stopped() bool
+	// GiveUp ends the stage as Diverged or Stalled, unless it has ended already.
+	GiveUp(status Status, message string)
+
+	// Check tests z, and ends the solve if it passes. If z.W is nil, the test derives it.
+	Check(z *form.Point, s *form.Scaling) judge.Report
+	// CheckInfeasible ends the solve if these multipliers prove that no point is feasible.
+	CheckInfeasible(lambda []float64, s *form.Scaling)
+	// CheckUnbounded ends the solve if the objective falls without limit along x.
+	CheckUnbounded(x []float64, s *form.Scaling)
+	// Checked reports whether any point has been checked, and BestRatios how the best one did.
+	Checked() bool
+	BestRatios() judge.Errors
+
+	// Watched reports whether an iterate that needs no check should be given to Show, which tests it
+	// for the callback and the logger alone.
+	Watched() bool
+	Show(z *form.Point, s *form.Scaling)
+	// Explain tells the logger of a choice. It allocates, so it does not belong in an iteration.
+	Explain(format string, args ...any)
+	// Warn and RecordSweep add to the result.
+	Warn(message string)
+	RecordSweep(result *SweepResult)
+
+	// Keep makes state a part of the snapshots, until it is called with nil. If the solve resumes in
+	// this engine, it first restores the state, and reports so.
+	Keep(state State) (restored bool)
+}
+
+// A State is all that an engine needs to go on exactly as it would have.
+type State interface {
+	// Transfer records the state or plays it back, and makes the tape fail if it is not valid.
+	Transfer(t *tape.Tape)
+}
+
+// CheckDrift tests the change from an earlier point to a later one as either certificate. It
+// overwrites the earlier one.
+func (t *Task) CheckDrift(earlier, later *form.Point, s *form.Scaling) {
+	kernels.Combine(earlier.X, 1, later.X, -1, earlier.X)
+	kernels.Combine(earlier.Lambda, 1, later.Lambda, -1, earlier.Lambda)
+	t.CheckInfeasible(earlier.Lambda, s)
+	t.CheckUnbounded(earlier.X, s)
+}
