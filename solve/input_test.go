@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 )
@@ -122,18 +123,18 @@ func TestIndefiniteHIsRefused(t *testing.T) {
 // which runs off along it, must not end as anything but an error.
 func TestHiddenNegativeCurvatureIsCaughtWhileSolving(t *testing.T) {
 	const n = 4000
-	var h triplets
+	var h testkit.Triplets
 	for j := range n {
-		h.add(j, j, 2)
+		h.Add(j, j, 2)
 		if coupling := -1.0; j > 0 {
 			if j > 100 && j < 200 {
 				coupling = -1.002
 			}
-			h.add(j, j-1, coupling)
-			h.add(j-1, j, coupling)
+			h.Add(j, j-1, coupling)
+			h.Add(j-1, j, coupling)
 		}
 	}
-	p := &solve.Problem{H: h.matrix(n, n), G: seeded(1).vector(n), LB: slices.Repeat([]float64{-1e6}, n), UB: slices.Repeat([]float64{1e6}, n)}
+	p := &solve.Problem{H: h.Matrix(n, n), G: seeded(1).vector(n), LB: slices.Repeat([]float64{-1e6}, n), UB: slices.Repeat([]float64{1e6}, n)}
 	requireInputError(t, p, solve.Options{MaxMemory: 1, MaxIterations: 20_000}, "H", "between two iterates")
 }
 

@@ -11,47 +11,30 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
-	"github.com/blockqp/blockqp/sparse"
 )
-
-type triplets struct {
-	i, j []int
-	v    []float64
-}
-
-func (m *triplets) add(i, j int, v float64) {
-	m.i, m.j, m.v = append(m.i, i), append(m.j, j), append(m.v, v)
-}
-
-func (m *triplets) matrix(rows, cols int) *sparse.CSR {
-	built, err := sparse.FromTriplets(rows, cols, m.i, m.j, m.v)
-	if err != nil {
-		panic(err)
-	}
-	return built
-}
 
 // network returns a quadratic flow problem with an ℓ1 cost, whose arcs join nodes at most reach
 // apart. A long reach makes the factor dense. If coupled, H is tridiagonal.
 func network(nodes, reach int, coupled bool) *solve.Problem {
 	s, arcs := seeded(nodes), 4*nodes
-	var a, h triplets
+	var a, h testkit.Triplets
 	flow := make([]float64, arcs)
 	for k := range arcs {
-		a.add(k/4, k, 1)
-		a.add((k/4+1+s.IntN(reach))%nodes, k, -1)
-		h.add(k, k, 1+s.Float64())
+		a.Add(k/4, k, 1)
+		a.Add((k/4+1+s.IntN(reach))%nodes, k, -1)
+		h.Add(k, k, 1+s.Float64())
 		if coupled && k > 0 {
-			h.add(k, k-1, -0.4)
-			h.add(k-1, k, -0.4)
+			h.Add(k, k-1, -0.4)
+			h.Add(k-1, k, -0.4)
 		}
 		flow[k] = s.Float64()
 	}
-	A, b := a.matrix(nodes, arcs), make([]float64, nodes)
+	A, b := a.Matrix(nodes, arcs), make([]float64, nodes)
 	A.MulVec(b, flow)
-	return &solve.Problem{H: h.matrix(arcs, arcs), G: s.vector(arcs), A: A, B: b,
+	return &solve.Problem{H: h.Matrix(arcs, arcs), G: s.vector(arcs), A: A, B: b,
 		LB: slices.Repeat([]float64{-0.2}, arcs), UB: slices.Repeat([]float64{1.2}, arcs),
 		Terms: []solve.Term{{Func: prox.L1{Weight: 0.3}, Size: arcs / 2}}}
 }

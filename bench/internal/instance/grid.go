@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
@@ -37,14 +38,14 @@ func (g grid) edges(visit func(from, to int)) {
 }
 
 // laplacian returns weight times the negative Laplacian's stencil, with zeros beyond the boundary.
-func (g grid) laplacian(weight float64) *entries {
-	var e entries
+func (g grid) laplacian(weight float64) *testkit.Triplets {
+	var e testkit.Triplets
 	for point := range g.points() {
-		e.add(point, point, weight*float64(2*g.dims))
+		e.Add(point, point, weight*float64(2*g.dims))
 	}
 	g.edges(func(from, to int) {
-		e.add(from, to, -weight)
-		e.add(to, from, -weight)
+		e.Add(from, to, -weight)
+		e.Add(to, from, -weight)
 	})
 	return &e
 }
@@ -53,7 +54,7 @@ func (g grid) laplacian(weight float64) *entries {
 func poisson(s source, side, dims int) *solve.Problem {
 	g := s.grid(side, dims)
 	n := g.points()
-	return &solve.Problem{H: g.laplacian(1).matrix(n, n), G: s.normal(n)}
+	return &solve.Problem{H: g.laplacian(1).Matrix(n, n), G: s.normal(n)}
 }
 
 // obstacle is a membrane that its weight presses onto a floor with ripples. Its energy is
@@ -66,7 +67,7 @@ func obstacle(s source) *solve.Problem {
 	floor := tabulate(n, func(i int) float64 {
 		return ripple*math.Cos(waves[0]*g.at(i, 0))*math.Cos(waves[1]*g.at(i, 1)) - depth
 	})
-	return &solve.Problem{H: g.laplacian(side).matrix(n, n), G: constant(n, weight/side), LB: floor}
+	return &solve.Problem{H: g.laplacian(side).Matrix(n, n), G: constant(n, weight/side), LB: floor}
 }
 
 // control steers the temperature in a cube toward a target by a heat source at every point. The
@@ -80,14 +81,14 @@ func control(s source) *solve.Problem {
 	heights := s.uniform(2, 0.8, 1.2)
 	equation, cost := g.laplacian(1), make([]float64, 2*n)
 	for i := range n {
-		equation.add(i, n+i, -1)
+		equation.Add(i, n+i, -1)
 		x, y, z := 2*math.Pi*g.at(i, 0), 2*math.Pi*g.at(i, 1), 2*math.Pi*g.at(i, 2)
 		cost[i] = -math.Sin(x) * math.Sin(y) * (heights[0]*math.Sin(z) + 0.3*heights[1]*math.Sin(z/2))
 	}
 	return &solve.Problem{
 		H:  sparse.Diagonal(slices.Concat(constant(n, 1), constant(n, effort))),
 		G:  cost,
-		A:  equation.matrix(n, 2*n),
+		A:  equation.Matrix(n, 2*n),
 		LB: slices.Concat(constant(n, -maxTemperature), constant(n, -maxSource)),
 		UB: slices.Concat(constant(n, maxTemperature), constant(n, maxSource)),
 	}
@@ -109,18 +110,18 @@ func denoise(s source) *solve.Problem {
 		}
 		return -pixel - noise*s.NormFloat64()
 	})
-	var differences entries
+	var differences testkit.Triplets
 	m := 0
 	g.edges(func(from, to int) {
-		differences.add(m, to, 1)
-		differences.add(m, from, -1)
-		differences.add(m, n+m, -1)
+		differences.Add(m, to, 1)
+		differences.Add(m, from, -1)
+		differences.Add(m, n+m, -1)
 		m++
 	})
 	return &solve.Problem{
 		H:     sparse.Diagonal(slices.Concat(constant(n, 1), constant(m, 0))),
 		G:     slices.Concat(cost, constant(m, 0)),
-		A:     differences.matrix(m, n+m),
+		A:     differences.Matrix(m, n+m),
 		Terms: []solve.Term{{Func: prox.L1{Weight: penalty}, Offset: n, Size: m}},
 	}
 }

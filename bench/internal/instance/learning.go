@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
@@ -16,15 +17,15 @@ import (
 // Each question's columns sum to one, so the matrix lacks full rank, and a hidden trait of each
 // respondent correlates the answers.
 func (s source) survey(respondents, questions, choices int) *sparse.CSR {
-	var e entries
+	var e testkit.Triplets
 	for i := range respondents {
 		trait := s.Float64()
 		for q := range questions {
 			leaning := 0.3*trait + 0.7*s.Float64()
-			e.add(i, q*choices+int(leaning*leaning*float64(choices)), 1)
+			e.Add(i, q*choices+int(leaning*leaning*float64(choices)), 1)
 		}
 	}
-	return e.matrix(respondents, questions*choices)
+	return e.Matrix(respondents, questions*choices)
 }
 
 // response returns Fx plus normal noise, whose deviation is the given share of that of Fx.
@@ -45,10 +46,10 @@ func svm(s source) *solve.Problem {
 	for i, score := range labels {
 		labels[i] = math.Copysign(1, score)
 	}
-	var signed entries
-	samples.DoNonZero(func(i, j int, v float64) { signed.add(j, i, labels[i]*v) })
+	var signed testkit.Triplets
+	samples.DoNonZero(func(i, j int, v float64) { signed.Add(j, i, labels[i]*v) })
 	return &solve.Problem{
-		F: signed.matrix(questions*choices, n), G: constant(n, -1),
+		F: signed.Matrix(questions*choices, n), G: constant(n, -1),
 		A: rowOf(labels), LB: constant(n, 0), UB: constant(n, 1),
 	}
 }
@@ -74,15 +75,15 @@ func tallLasso(s source) *solve.Problem {
 func wideLasso(s source) *solve.Problem {
 	const length = 80
 	documents, words := s.count(100_000), s.count(1_000_000)
-	var e entries
+	var e testkit.Triplets
 	for i := range documents {
 		rarity := s.uniform(length, 0, math.Log(float64(words)))
 		norm := floats.Norm(rarity, 2)
 		for _, r := range rarity {
-			e.add(i, int(math.Exp(r))-1, r/norm)
+			e.Add(i, int(math.Exp(r))-1, r/norm)
 		}
 	}
-	f, truth := e.matrix(documents, words), make([]float64, words)
+	f, truth := e.Matrix(documents, words), make([]float64, words)
 	copy(truth, s.mostlyZero(max(smallest, words/20), 0.1))
 	return lasso(f, s.response(f, truth, 0.2), 3e-3)
 }

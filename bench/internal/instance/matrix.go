@@ -1,32 +1,16 @@
 package instance
 
-import "github.com/blockqp/blockqp/sparse"
-
-// entries collects a matrix in any order. Repeated entries are summed.
-type entries struct {
-	rows, cols []int
-	values     []float64
-}
-
-func (e *entries) add(i, j int, value float64) {
-	e.rows, e.cols, e.values = append(e.rows, i), append(e.cols, j), append(e.values, value)
-}
-
-// matrix panics on an index out of range, which only a generator's own fault can cause.
-func (e *entries) matrix(rows, cols int) *sparse.CSR {
-	m, err := sparse.FromTriplets(rows, cols, e.rows, e.cols, e.values)
-	if err != nil {
-		panic(err)
-	}
-	return m
-}
+import (
+	"github.com/blockqp/blockqp/internal/testkit"
+	"github.com/blockqp/blockqp/sparse"
+)
 
 func rowOf(values []float64) *sparse.CSR {
-	var e entries
+	var e testkit.Triplets
 	for j, v := range values {
-		e.add(0, j, v)
+		e.Add(0, j, v)
 	}
-	return e.matrix(1, len(values))
+	return e.Matrix(1, len(values))
 }
 
 func times(m *sparse.CSR, x []float64) []float64 {
@@ -38,11 +22,11 @@ func times(m *sparse.CSR, x []float64) []float64 {
 
 // random returns a matrix with perRow standard normal entries in each row, in uniform columns.
 func (s source) random(rows, cols, perRow int) *sparse.CSR {
-	var e entries
+	var e testkit.Triplets
 	for k := range rows * perRow {
-		e.add(k/perRow, s.IntN(cols), s.NormFloat64())
+		e.Add(k/perRow, s.IntN(cols), s.NormFloat64())
 	}
-	return e.matrix(rows, cols)
+	return e.Matrix(rows, cols)
 }
 
 // Matrix returns a square matrix of about 10 million entries times the scale, 100 to a row. At

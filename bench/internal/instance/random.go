@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
@@ -18,16 +19,16 @@ func portfolio(s source) *solve.Problem {
 	const exposures, sectors, maxPosition = 10, 20, 0.5
 	assets, factors := s.count(200_000), s.side(500, 2)
 	budget := float64(assets) / 200
-	var membership entries
+	var membership testkit.Triplets
 	for j := range assets {
-		membership.add(j%sectors, j, 1)
+		membership.Add(j%sectors, j, 1)
 	}
 	return &solve.Problem{
 		H: sparse.Diagonal(s.uniform(assets, 0.4, 1.6)),
 		F: s.random(assets, factors, exposures).T(),
 		G: s.normal(assets),
 		A: rowOf(constant(assets, 1)), B: []float64{budget},
-		C: membership.matrix(sectors, assets), U: constant(sectors, 1.03*budget/float64(min(sectors, assets))),
+		C: membership.Matrix(sectors, assets), U: constant(sectors, 1.03*budget/float64(min(sectors, assets))),
 		LB: constant(assets, 0), UB: constant(assets, maxPosition),
 	}
 }
@@ -38,16 +39,16 @@ func flow(s source) *solve.Problem {
 	const arcsPerNode = 10
 	nodes := s.count(100_000)
 	arcs := arcsPerNode * nodes
-	var e entries
+	var e testkit.Triplets
 	for arc := range arcs {
 		from, to := s.IntN(nodes), s.IntN(nodes-1)
 		if to >= from {
 			to++
 		}
-		e.add(from, arc, 1)
-		e.add(to, arc, -1)
+		e.Add(from, arc, 1)
+		e.Add(to, arc, -1)
 	}
-	incidence, capacity, feasible := e.matrix(nodes, arcs), s.uniform(arcs, 0.5, 2), s.uniform(arcs, 0, 1)
+	incidence, capacity, feasible := e.Matrix(nodes, arcs), s.uniform(arcs, 0.5, 2), s.uniform(arcs, 0, 1)
 	floats.Mul(feasible, capacity)
 	return &solve.Problem{
 		H: sparse.Diagonal(s.uniform(arcs, 0.1, 1)), G: s.uniform(arcs, 0, 1),
@@ -61,7 +62,7 @@ func coupled(s source) *solve.Problem {
 	const support, perRow, ridge, penalty = 5, 8, 0.1, 0.5
 	half := s.count(100_000)
 	n := 2 * half
-	var e entries
+	var e testkit.Triplets
 	for range half - half/10 - 1 {
 		var where [support]int
 		for k := range where {
@@ -70,14 +71,14 @@ func coupled(s source) *solve.Problem {
 		v := s.normal(support)
 		for a, i := range where {
 			for b, j := range where {
-				e.add(i, j, v[a]*v[b])
+				e.Add(i, j, v[a]*v[b])
 			}
 		}
 	}
 	for j := range half {
-		e.add(j, j, ridge)
+		e.Add(j, j, ridge)
 	}
-	h, rows := e.matrix(n, n), s.random(half/2, n, perRow)
+	h, rows := e.Matrix(n, n), s.random(half/2, n, perRow)
 	centre := slices.Concat(s.mostlyZero(half, 0.5), s.mostlyZero(half, 0.2))
 	cost := times(h, centre)
 	floats.Scale(-1, cost)

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/format"
+	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )
@@ -18,21 +19,21 @@ import (
 // of the horizon. The steps share their matrices, and differ in G and B.
 func Sequence(seed uint64) []*solve.Problem {
 	const steps, horizon, period, maxSpeed, maxForce = 30, 30, 0.1, 0.8, 1.0
-	var dynamics entries
+	var dynamics testkit.Triplets
 	for k := range horizon {
 		position, speed, force := 3*k, 3*k+1, 3*k+2
-		dynamics.add(2*k, position, 1)
-		dynamics.add(2*k, speed, -period)
-		dynamics.add(2*k+1, speed, 1)
-		dynamics.add(2*k+1, force, -period)
+		dynamics.Add(2*k, position, 1)
+		dynamics.Add(2*k, speed, -period)
+		dynamics.Add(2*k+1, speed, 1)
+		dynamics.Add(2*k+1, force, -period)
 		if k > 0 {
-			dynamics.add(2*k, position-3, -1)
-			dynamics.add(2*k+1, speed-3, -1)
+			dynamics.Add(2*k, position-3, -1)
+			dynamics.Add(2*k+1, speed-3, -1)
 		}
 	}
 	shared := solve.Problem{
 		H:  sparse.Diagonal(slices.Repeat([]float64{1, 0.05, 0.01}, horizon)),
-		A:  dynamics.matrix(2*horizon, 3*horizon),
+		A:  dynamics.Matrix(2*horizon, 3*horizon),
 		LB: slices.Repeat([]float64{math.Inf(-1), -maxSpeed, -maxForce}, horizon),
 		UB: slices.Repeat([]float64{math.Inf(1), maxSpeed, maxForce}, horizon),
 	}

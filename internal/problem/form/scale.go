@@ -136,12 +136,6 @@ func PowerOfTwo(v float64) float64 {
 	return math.Float64frombits(math.Float64bits(v*math.Sqrt2) &^ mantissa)
 }
 
-// PowerOfFour returns the power of four nearest to a positive v, for use as a Cost.
-func PowerOfFour(v float64) float64 {
-	root := PowerOfTwo(math.Sqrt(v))
-	return root * root
-}
-
 // Suits reports whether each of t's groups that needs one scale has it.
 func (s *Scaling) Suits(t *Theta) bool {
 	for _, g := range t.Groups {
