@@ -16,8 +16,9 @@ type Plan struct {
 	Method    engine.Method
 	Inner     engine.Inner
 	Reason    string
-	Bytes     int64  // an estimate of the peak memory
-	Fallbacks string // the later stages
+	Bytes     int64   // an estimate of the peak memory
+	Fallbacks string  // the later stages
+	Work      float64 // predicted, in the units of package engine
 }
 
 // Plan goes the way of Solve as far as the first iteration. The next solve keeps its set-up.
@@ -43,7 +44,7 @@ func (d *Driver) Plan(ctx context.Context) (Plan, error) {
 		return Plan{Reason: "the start, the bounds or presolve settle the problem", Bytes: engine.Bytes(engine.Auto, &d.Data.Problem)}, nil
 	}
 	method, inner := d.current.kind.choices(d.Settings)
-	return Plan{method, inner, d.current.reason, d.cost.Bytes, d.fallbacks()}, nil
+	return Plan{method, inner, d.current.reason, d.cost.Bytes, d.fallbacks(), d.cost.Work}, nil
 }
 
 func (d *Driver) fallbacks() string {

@@ -118,5 +118,7 @@ func guessWork(p *form.Problem) float64 {
 	if p.F.Entries() > stencilRow*p.F.Rows {
 		order = float64(min(p.F.Rows, p.N))
 	}
-	return min(most, interior.Use.Work(p, order*order*order/3, order*order/2))
+	entries := float64(p.F.Entries())
+	assembly := entries * entries / float64(max(p.F.Rows, p.N)) / 2
+	return min(most, interior.Use.Work(p, assembly, order*order*order/3, order*order/2))
 }

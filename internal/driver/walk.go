@@ -207,6 +207,9 @@ func (st *stage) name() string {
 	return engineList[st.kind].name
 }
 
+// CountedWork returns what the last stage has counted of its own work. Those with a factor count less, or none.
+func (d *Driver) CountedWork() float64 { return d.task.Budget.Spent }
+
 // skipToResumed takes a solve that resumes from a snapshot to the stage that was running.
 func (d *Driver) skipToResumed(r *run.Run) {
 	at := slices.IndexFunc(d.stages, func(st stage) bool {

@@ -1,7 +1,7 @@
 package engine
 
 // This file is the cost model. Work is counted in entries of a sparse matrix read, and never
-// measured by the clock, so that a solve can be repeated. BenchmarkCostModel in package driver
+// measured by the clock, so that a solve can be repeated. BenchmarkCostModel in package bench
 // compares the two.
 
 import (
@@ -14,7 +14,7 @@ import (
 
 const (
 	// FlopsPerEntry is how many flops of a factorization take as long as reading a sparse entry.
-	FlopsPerEntry = 20
+	FlopsPerEntry = 40
 	// VectorEntry is the work of reading an entry of a vector.
 	VectorEntry = 0.25
 
@@ -64,14 +64,15 @@ func CostWithoutFactor(m Method, p *form.Problem, passes float64) Cost {
 // A FactorUse counts a method's factorizations, and its passes over the data and the factor.
 type FactorUse struct{ Factorizations, Passes float64 }
 
-// Work returns that of the method on p, given the flops and entries of the factor.
-func (u FactorUse) Work(p *form.Problem, flops, entries float64) float64 {
-	return u.Factorizations*flops/FlopsPerEntry + u.Passes*(entries+Pass(p))
+// Work returns that of the method on p, given the entries read to assemble the matrix, and the flops
+// and entries of its factor.
+func (u FactorUse) Work(p *form.Problem, assembly, flops, entries float64) float64 {
+	return u.Factorizations*(assembly+flops/FlopsPerEntry) + u.Passes*(entries+Pass(p))
 }
 
 // CostWithFactor analyses the task's system, unless its size alone puts the work above the ceiling.
 func (t *Task) CostWithFactor(m Method, use FactorUse, ceiling float64) (Cost, error) {
-	if use.Work(t.Problem, 0, 0) > ceiling {
+	if use.Work(t.Problem, 0, 0, 0) > ceiling {
 		return Cost{}, ErrTooCostly
 	}
 	system, err := t.Scaled.System(t.Context, t.MemoryFor, ceiling*FlopsPerEntry/use.Factorizations)
@@ -80,7 +81,7 @@ func (t *Task) CostWithFactor(m Method, use FactorUse, ceiling float64) (Cost, e
 	} else if err != nil {
 		return Cost{}, err
 	}
-	return Cost{use.Work(t.Problem, system.Flops(), float64(system.Entries())), Bytes(m, t.Problem) + system.Bytes()}, nil
+	return Cost{use.Work(t.Problem, system.Assembly(), system.Flops(), float64(system.Entries())), Bytes(m, t.Problem) + system.Bytes()}, nil
 }
 
 // A Budget bounds the work of a stage.

@@ -27,7 +27,7 @@ const (
 	// rayRounds is the number of rounds without progress between tests for a ray.
 	rayRounds = 3
 	// trialShare is the share of the budget that is spent before the rate is believed.
-	trialShare = 0.125
+	trialShare = 0.25
 )
 
 // A mark records the best distance after some work.

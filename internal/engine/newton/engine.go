@@ -162,7 +162,12 @@ func (e *Engine) step(task *engine.Task) {
 		e.damping = min(e.damping*dampingRise, mostDamping)
 	}
 	entries := float64(s.M.Entries() + s.F.Entries() + s.N)
-	e.work += 3*(entries+float64(s.N*trials)) + float64(cgSteps)*(2*entries*s.share+float64(len(s.lambda)))
+	const cgVectors = 12
+	product := 2 * entries
+	if s.task != nil {
+		product *= 2 * s.share // its sums are scattered, which takes twice as long
+	}
+	e.work += 3*(entries+float64(s.N*trials)) + float64(cgSteps)*(product+cgVectors*engine.VectorEntry*float64(len(s.lambda)))
 }
 
 // nextSubproblem moves the centres. dual is their terms' gradient in units of the tolerance; once that

@@ -129,7 +129,7 @@ func (e *Engine) factorCost() int {
 	const linearizedCost = 30
 	switch {
 	case e.system != nil:
-		return int(e.system.Flops() / engine.FlopsPerEntry / e.stepWork())
+		return int((e.system.Assembly() + e.system.Flops()/engine.FlopsPerEntry) / e.stepWork())
 	case e.inner == engine.Linearized:
 		return linearizedCost
 	}

@@ -125,6 +125,9 @@ func (s *System) Adopt(m form.Matrices, shape Shape) bool {
 // Flops returns the cost of one Factorize.
 func (s *System) Flops() float64 { return s.schur.symbolic.Flops + s.schur.formation }
 
+// Assembly returns the number of entries that one Factorize reads to form its matrix.
+func (s *System) Assembly() float64 { return s.schur.formation / 2 }
+
 // Entries returns the number of entries that one Solve reads, twice each.
 func (s *System) Entries() int64 { return s.schur.symbolic.Entries + s.schur.shortEntries }
 
