@@ -10,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/files/mps"
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
@@ -27,7 +26,7 @@ func WriteProblem(path string, p *solve.Problem) error {
 	}
 	switch filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) {
 	case ".mps", ".qps":
-		return atomicfile.Write(path, func(w io.Writer) error { return mps.Write(w, p) })
+		return atomicfile.Write(path, func(w io.Writer) error { return writeMPS(w, p) })
 	}
 	return writeFolder(path, p)
 }

@@ -7,9 +7,20 @@ import (
 
 	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
-	"github.com/blockqp/blockqp/solve"
-	"github.com/blockqp/blockqp/sparse"
 )
+
+// A Problem is what a file states: minimize or maximize ½xᵀHx + Gᵀx + Constant, subject to
+// Ax = B, L ≤ Cx ≤ U and LB ≤ x ≤ UB. An absent matrix is nil, and an absent vector is empty.
+type Problem struct {
+	H, A, C            *csr.Matrix
+	G, B, L, U, LB, UB []float64
+	Constant           float64
+	Maximize           bool
+	Names              Names
+}
+
+// Names are those of the variables, and of the rows of A and C.
+type Names struct{ Variables, A, C []string }
 
 // entries are those of a matrix, each with its line.
 type entries struct {
@@ -45,7 +56,7 @@ func (e *entries) assemble(rows, cols int, rowNames, columnNames *names) (*csr.M
 }
 
 // problem states the model in the solver's terms.
-func (p *parser) problem(triangle bool) (*solve.Problem, error) {
+func (p *parser) problem(triangle bool) (*Problem, error) {
 	if len(p.columns) == 0 {
 		return nil, errors.New("there are no columns")
 	}
@@ -56,7 +67,7 @@ func (p *parser) problem(triangle bool) (*solve.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	problem := &solve.Problem{G: make([]float64, len(p.columns)), Maximize: p.maximize}
+	problem := &Problem{G: make([]float64, len(p.columns)), Maximize: p.maximize}
 	problem.Names.Variables = p.columnNames.list
 	problem.LB, problem.UB = p.bounds()
 	if p.objective >= 0 {
@@ -76,13 +87,13 @@ func (p *parser) problem(triangle bool) (*solve.Problem, error) {
 		if err != nil {
 			return nil, err
 		}
-		problem.H = (*sparse.CSR)(csr.Seal(h))
+		problem.H = h
 	}
 	return problem, nil
 }
 
 // splitRows deals the rows out to A and C.
-func (p *parser) splitRows(problem *solve.Problem, all *csr.Matrix) {
+func (p *parser) splitRows(problem *Problem, all *csr.Matrix) {
 	var equalities, ranged []int32
 	for i, r := range p.rows {
 		if r.kind == 'N' && r.width.line != 0 {
@@ -103,9 +114,9 @@ func (p *parser) splitRows(problem *solve.Problem, all *csr.Matrix) {
 		place[j] = int32(j)
 	}
 	if len(equalities) > 0 {
-		problem.A = (*sparse.CSR)(csr.Seal(all.Select(equalities, place, all.Cols)))
+		problem.A = all.Select(equalities, place, all.Cols)
 	}
 	if len(ranged) > 0 {
-		problem.C = (*sparse.CSR)(csr.Seal(all.Select(ranged, place, all.Cols)))
+		problem.C = all.Select(ranged, place, all.Cols)
 	}
 }

@@ -15,7 +15,6 @@ import (
 	"strings"
 
 	"github.com/blockqp/blockqp/internal/files/textio"
-	"github.com/blockqp/blockqp/solve"
 )
 
 // A parser holds a model as the file states it.
@@ -40,7 +39,7 @@ type parser struct {
 
 // Read parses decoded text. Rows of type E without a range become A, and all others but the
 // objective become C. triangle accepts a QMATRIX that holds one triangle.
-func Read(ctx context.Context, text io.Reader, triangle bool) (problem *solve.Problem, warnings []string, err error) {
+func Read(ctx context.Context, text io.Reader, triangle bool) (problem *Problem, warnings []string, err error) {
 	p := &parser{lines: textio.NewReader(ctx, text), seen: map[string]bool{}, objective: -1}
 	var fields [][]byte
 	for {

@@ -5,38 +5,27 @@ package mps
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
 	"io"
 	"math"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
-	"github.com/blockqp/blockqp/solve"
-	"github.com/blockqp/blockqp/sparse"
 )
 
 type writer struct {
 	out           *bufio.Writer // keeps its first error
-	problem       *solve.Problem
+	problem       *Problem
 	h, a, c       *csr.Matrix // by columns
 	rows          []row       // the objective, those of A, and those of C
 	rowNames      []string
 	variableNames []string
 }
 
-// Write writes a valid problem that has neither F nor terms. It supplies missing names, and
+// Write writes a valid problem. It supplies missing names, and
 // changes those that are repeated or hold white space.
-func Write(out io.Writer, p *solve.Problem) error {
-	switch {
-	case p.F != nil:
-		return errors.New("MPS has no place for the least-squares matrix F")
-	case len(p.Terms) > 0:
-		return errors.New("MPS has no place for terms")
-	}
+func Write(out io.Writer, p *Problem) error {
 	w := &writer{out: bufio.NewWriter(out), problem: p}
 	if err := w.prepare(); err != nil {
 		return err
@@ -58,21 +47,15 @@ func Write(out io.Writer, p *solve.Problem) error {
 	return w.out.Flush()
 }
 
-func (w *writer) prepare() (err error) {
+func (w *writer) prepare() error {
 	p := w.problem
 	n := max(len(p.G), len(p.LB), len(p.UB))
-	for _, m := range []solve.Matrix{p.H, p.A, p.C} {
+	for _, m := range []*csr.Matrix{p.H, p.A, p.C} {
 		if m != nil {
-			_, n = m.Dims()
+			n = m.Cols
 		}
 	}
-	given := []solve.Matrix{p.H, p.A, p.C}
-	for k, target := range []**csr.Matrix{&w.h, &w.a, &w.c} {
-		*target, err = byColumns(given[k], n)
-		if err != nil {
-			return err
-		}
-	}
+	w.h, w.a, w.c = byColumns(p.H, n), byColumns(p.A, n), byColumns(p.C, n)
 	w.variableNames = uniqueNames(map[string]bool{}, p.Names.Variables, n, "X")
 	taken := map[string]bool{}
 	aNames, cNames := uniqueNames(taken, p.Names.A, w.a.Cols, "E"), uniqueNames(taken, p.Names.C, w.c.Cols, "R")
@@ -91,19 +74,11 @@ func (w *writer) prepare() (err error) {
 	return nil
 }
 
-func byColumns(m solve.Matrix, n int) (*csr.Matrix, error) {
+func byColumns(m *csr.Matrix, n int) *csr.Matrix {
 	if m == nil {
-		return csr.Zero(n, 0), nil
+		return csr.Zero(n, 0)
 	}
-	entries, ok := m.(mat.Matrix)
-	if !ok {
-		return nil, errors.New("an operator has no entries to write")
-	}
-	columns, err := sparse.ToCSC(entries)
-	if err != nil {
-		return nil, err
-	}
-	return csr.Open((*csr.Sealed)(columns)), nil
+	return m.Transpose(nil)
 }
 
 func at(vector []float64, k int, absent float64) float64 {

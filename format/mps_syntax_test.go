@@ -1,4 +1,4 @@
-package mps
+package format
 
 import (
 	"context"
@@ -18,13 +18,13 @@ var inf = math.Inf(1)
 // twoColumns is the start of a file. In these tests a semicolon ends a line.
 const twoColumns = "NAME;ROWS; N OBJ; G R;COLUMNS; X OBJ 1 R 1; Y R 2;"
 
-func parse(text string) (*solve.Problem, []string, error) {
-	return Read(context.Background(), strings.NewReader(strings.ReplaceAll(text, ";", "\n")), false)
+func parseLines(text string) (*solve.Problem, []string, error) {
+	return parseMPS(context.Background(), strings.NewReader(strings.ReplaceAll(text, ";", "\n")), false)
 }
 
-func read(t *testing.T, text string) (*solve.Problem, []string) {
+func mustParse(t *testing.T, text string) (*solve.Problem, []string) {
 	t.Helper()
-	p, warnings, err := parse(text)
+	p, warnings, err := parseLines(text)
 	if err != nil {
 		t.Fatalf("%q: %v", text, err)
 	}
@@ -45,35 +45,35 @@ func dump(p *solve.Problem) string {
 func rewrite(t *testing.T, p *solve.Problem) *solve.Problem {
 	t.Helper()
 	var text strings.Builder
-	if err := Write(&text, p); err != nil {
+	if err := writeMPS(&text, p); err != nil {
 		t.Fatal(err)
 	}
-	again, _, err := Read(context.Background(), strings.NewReader(text.String()), false)
+	again, _, err := parseMPS(context.Background(), strings.NewReader(text.String()), false)
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, &text)
 	}
 	return again
 }
 
-func TestRanges(t *testing.T) {
+func TestMPSRanges(t *testing.T) {
 	for row, want := range map[string][2]float64{
 		"L 3": {1, 4}, "L -3": {1, 4}, "G 3": {4, 7}, "G -3": {4, 7}, "E 3": {4, 7}, "E -3": {1, 4},
 		"L 0": {4, 4}, "E -1e30": {-inf, 4}, "N 3": {-inf, inf},
 	} {
-		p, _ := read(t, fmt.Sprintf("ROWS; N OBJ; %c R;COLUMNS; X R 1;RHS; R 4;RANGES; R%s;ENDATA", row[0], row[1:]))
+		p, _ := mustParse(t, fmt.Sprintf("ROWS; N OBJ; %c R;COLUMNS; X R 1;RHS; R 4;RANGES; R%s;ENDATA", row[0], row[1:]))
 		if got := [2]float64{p.L[0], p.U[0]}; got != want {
 			t.Errorf("%s: got %v, want %v", row, got, want)
 		}
 	}
 }
 
-func TestBounds(t *testing.T) {
+func TestMPSBounds(t *testing.T) {
 	for lines, want := range map[string][2]float64{
 		"": {0, inf}, " UP B X 3": {0, 3}, " up X 0": {0, 0}, " LO X -1": {-1, inf}, " FX B X 2": {2, 2}, " FR X": {-inf, inf},
 		" MI B X": {-inf, inf}, " PL X 0": {0, inf}, " FR B X 0; UP B X -1": {-inf, -1}, " UP B X -1; LO B X -5": {-5, -1},
 		" LO B X 0; UP B X -1": {0, -1}, " LO B X -1e30": {-inf, inf}, " UP B X -2": {-inf, -2}, " UP B X 1; UP OTHER X 2": {0, 1},
 	} {
-		p, warnings := read(t, twoColumns+"BOUNDS;"+lines+";ENDATA")
+		p, warnings := mustParse(t, twoColumns+"BOUNDS;"+lines+";ENDATA")
 		warned := lines == " UP B X -2" || strings.Contains(lines, "OTHER")
 		if got := [2]float64{p.LB[0], p.UB[0]}; got != want || (len(warnings) > 0) != warned {
 			t.Errorf("%q: got %v with %q, want %v", lines, got, warnings, want)
@@ -84,9 +84,9 @@ func TestBounds(t *testing.T) {
 	}
 }
 
-func TestQuadraticSectionsAgree(t *testing.T) {
+func TestMPSQuadraticSectionsAgree(t *testing.T) {
 	for _, section := range []string{"QUADOBJ; X Y 1", "QUADOBJ; Y X 1", "QMATRIX; X Y 1; Y X 1", "QSECTION OBJ; Y X 1", "QSECTION OBJ; X Y 1; Y X 1"} {
-		p, _ := read(t, twoColumns+section+"; X X 2; Y Y 3;ENDATA")
+		p, _ := mustParse(t, twoColumns+section+"; X X 2; Y Y 3;ENDATA")
 		if !mat.Equal(p.H.(mat.Matrix), mat.NewDense(2, 2, []float64{2, 1, 1, 3})) {
 			t.Errorf("%q gave %s", section, dump(p))
 		}
@@ -103,23 +103,23 @@ var sameModel = []string{
 		"    COL 1     COL 1              -1.;ENDATA",
 }
 
-func TestDialectsGiveOneModel(t *testing.T) {
+func TestMPSDialectsGiveOneModel(t *testing.T) {
 	const want = "[1 0] [6] [-Inf] [4] [0 0] [+Inf +Inf] -5 true\n[-1 0 0 0]\n[0 3]\n[2 0]\n"
 	for _, text := range sameModel {
-		if p, _ := read(t, text); dump(p) != want || dump(rewrite(t, p)) != want {
+		if p, _ := mustParse(t, text); dump(p) != want || dump(rewrite(t, p)) != want {
 			t.Errorf("%q gave\n%s", text, dump(p))
 		}
 	}
 }
 
-func TestWrittenNamesAreUniqueWords(t *testing.T) {
+func TestMPSWrittenNamesAreUniqueWords(t *testing.T) {
 	p := &solve.Problem{C: mat.NewDense(1, 3, []float64{1, 0, 0}), Names: solve.Names{Variables: []string{"a b", "a_b", ""}, C: []string{"OBJ"}}}
 	if names := rewrite(t, p).Names; !slices.Equal(names.Variables, []string{"a_b", "a_b_2", "X3"}) || !slices.Equal(names.C, p.Names.C) {
 		t.Errorf("got %v", names)
 	}
 }
 
-func TestFaults(t *testing.T) {
+func TestMPSFaults(t *testing.T) {
 	for rest, want := range map[string]string{
 		"":                               "line 7: the file is truncated",
 		" M 'MARKER' 'INTORG';ENDATA":    "line 8: the marker INTORG declares integer",
@@ -139,19 +139,19 @@ func TestFaults(t *testing.T) {
 		"OBJSENSE;    LARGEST;ENDATA":    "neither MIN nor MAX",
 		"QUADOBJ; X X 1;QMATRIX; Y Y 1;": "given twice",
 	} {
-		if _, _, err := parse(twoColumns + rest); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := parseLines(twoColumns + rest); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", rest, err, want)
 		}
 	}
 }
 
-func FuzzRead(f *testing.F) {
+func FuzzReadMPS(f *testing.F) {
 	for _, text := range sameModel {
 		f.Add(text)
 	}
 	f.Add(twoColumns + "RANGES; R 2;BOUNDS; UP B X -1; FR Y;QSECTION OBJ; X Y 1;ENDATA")
 	f.Fuzz(func(t *testing.T, text string) {
-		p, _, err := parse(text)
+		p, _, err := parseLines(text)
 		if err != nil || solve.Validate(p) != nil {
 			return
 		}
