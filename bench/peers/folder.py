@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.io import mmread
 
-Vector = NDArray[np.float64]
+Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = sparse.csc_matrix
 
 INFINITE_BOUND = 1e20

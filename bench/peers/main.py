@@ -7,6 +7,7 @@ import shutil
 import sys
 import timeit
 from collections.abc import Iterator
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -100,10 +101,14 @@ def sequence_rows(options: Options) -> Iterator[Row]:
         yield Row(folder.resolve().name, *compare_sequence(folder, options.limit), options.limit)
 
 
+def read_with_scipy(path: Path) -> None:
+    mmread(str(path), spmatrix=True).tocsr()
+
+
 def read_rows(options: Options) -> Iterator[Row]:
     for path in options.paths or [generate("matrix", options)]:
         ours = float(go_program("harness", "-rounds", READ_ROUNDS, "read", path))
-        theirs = timeit.repeat(lambda: mmread(str(path), spmatrix=True).tocsr(), repeat=READ_ROUNDS, number=1)
+        theirs = timeit.repeat(partial(read_with_scipy, path), repeat=READ_ROUNDS, number=1)
         yield Row(path.name, Outcome(ours), {"scipy": Outcome(min(theirs))}, options.limit)
 
 

@@ -3,6 +3,7 @@
 Both are timed over every step but the first, and both must pass the same test at every step.
 """
 
+from itertools import pairwise
 from pathlib import Path
 from time import perf_counter
 
@@ -25,7 +26,7 @@ def replay_osqp(forms: list[Ranged], factor: float, polishing: bool, limit: floa
     solver = new_osqp(forms[0], TOLERANCE.times(factor), limit, polishing)
     solver.solve(raise_error=False)
     seconds, answers = 0.0, []
-    for old, form in zip(forms, forms[1:]):
+    for old, form in pairwise(forms):
         changes = {} if np.array_equal(old.q, form.q) else {"q": form.q}
         if not (np.array_equal(old.lower, form.lower) and np.array_equal(old.upper, form.upper)):
             changes |= {"l": form.lower, "u": form.upper}

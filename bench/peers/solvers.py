@@ -59,7 +59,7 @@ def by_scs(backend: scs.LinearSolver, p: Problem, tolerance: Tolerance, limit: f
     threadpool_limits(1, user_api="blas")  # on SCS's short passes, threads cost more than they save
     form = Conic(p)
     answer = scs.SCS(
-        dict(P=form.P, c=form.q, A=form.G, b=form.h), dict(z=form.equalities, l=form.inequalities),
+        {"P": form.P, "c": form.q, "A": form.G, "b": form.h}, {"z": form.equalities, "l": form.inequalities},
         linear_solver=backend, eps_abs=tolerance.absolute, eps_rel=tolerance.relative,
         eps_infeas=NEVER_INFEASIBLE, max_iters=UNLIMITED, time_limit_secs=limit, verbose=False,
     ).solve()

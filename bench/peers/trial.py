@@ -38,7 +38,7 @@ TIMED_OUT, INACCURATE, CRASHED = Outcome(failure="limit"), Outcome(failure="inex
 
 def go_program(name: str, *args: str | float | Path, check: bool = True) -> str:
     command = [str(SCRATCH / name), *map(str, args)]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode and (check or not done.stdout):
         raise ValueError(done.stderr.strip())
     return done.stdout
