@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/blockqp/blockqp/internal/state/fingerprint"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -171,6 +172,9 @@ func (r *runner) runOne(ctx context.Context, job Job, g *grant, outcome *Outcome
 func contain(work func() error) (err error) {
 	defer func() {
 		if value := recover(); value != nil {
+			if shared, ok := value.(*par.Panic); ok {
+				value = shared.Value // the summary is the same on any number of threads
+			}
 			err = fmt.Errorf("panic: %v", value)
 		}
 	}()

@@ -20,6 +20,9 @@ import (
 // other time, set-up included, is serial. The speed-up is what dealing those tasks to 64 cores
 // would give, were memory bandwidth and waking a core free: an upper bound.
 func BenchmarkSerialShare(b *testing.B) {
+	if !par.Metering {
+		b.Skip("needs -tags meter")
+	}
 	forEachJob(b, func(b *testing.B, j job) {
 		meter := par.Meter{Cores: 64}
 		var total time.Duration

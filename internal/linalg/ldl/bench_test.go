@@ -57,17 +57,18 @@ func benchmarkOn(b *testing.B, a system, s *Symbolic, pool *par.Pool) {
 	})
 }
 
-// repeat is the benchmark's loop, metered if the pool has one thread.
+// repeat is the benchmark's loop, metered under -tags meter if the pool has one thread.
 func repeat(b *testing.B, pool *par.Pool, body func()) {
 	meter := par.Meter{Cores: 64}
-	if pool.Threads() == 1 {
+	metered := par.Metering && pool.Threads() == 1
+	if metered {
 		pool.Attach(par.WithMeter(b.Context(), &meter))
 		defer pool.Attach(b.Context())
 	}
 	for b.Loop() {
 		body()
 	}
-	if pool.Threads() == 1 {
+	if metered {
 		b.ReportMetric(float64(b.Elapsed())/float64(b.Elapsed()-meter.Parallel+meter.Makespan), "x/64cores")
 	}
 }

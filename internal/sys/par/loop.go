@@ -41,7 +41,7 @@ func (l *loop) bind() {
 }
 
 func (p *Pool) alone(length int) bool {
-	return p == nil || length < shortLoop || p.threads == 1 && p.meter == nil
+	return p == nil || length < shortLoop || p.threads == 1 && !p.metered()
 }
 
 // Range calls body on consecutive chunks that cover [0, length).

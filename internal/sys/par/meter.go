@@ -9,6 +9,7 @@ import (
 // A Meter estimates on one core how a solve would scale to many. A metered pool runs its tasks
 // one after another, times each, and deals them out to imagined cores as the pool would. It
 // ignores memory bandwidth and the cost of waking a core, so the estimate is an upper bound.
+// It needs the build tag "meter".
 type Meter struct {
 	Cores    int           // the imagined cores
 	Parallel time.Duration // spent in calls that had more than one task
@@ -26,8 +27,12 @@ func WithMeter(ctx context.Context, m *Meter) context.Context {
 
 // Attach makes the pool report to the context's meter, or to none if it has none.
 func (p *Pool) Attach(ctx context.Context) {
-	p.meter, _ = ctx.Value(meterKey{}).(*Meter)
+	if Metering {
+		p.meter, _ = ctx.Value(meterKey{}).(*Meter)
+	}
 }
+
+func (p *Pool) metered() bool { return Metering && p != nil && p.meter != nil }
 
 func (m *Meter) run(count int, task func(index, worker int)) {
 	if count == 1 {

@@ -8,7 +8,9 @@
 package par
 
 import (
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 )
@@ -30,7 +32,7 @@ type Pool struct {
 	count      int64
 	unclaimed  atomic.Int64
 	unfinished atomic.Int64
-	failure    atomic.Pointer[failure]
+	failure    atomic.Pointer[Panic]
 
 	started  bool
 	stopping atomic.Bool
@@ -42,8 +44,19 @@ type Pool struct {
 	loop loop
 }
 
-// A failure carries a task's panic to the caller of Run.
-type failure struct{ value any }
+// A Panic carries a task's panic to the caller of Run, whose own stack does not show the fault.
+type Panic struct {
+	Value any
+	Stack []byte // of the goroutine that ran the task
+}
+
+func (p *Panic) Error() string { return fmt.Sprintf("%v\n\n%s", p.Value, p.Stack) }
+
+// Unwrap returns the value if it is an error.
+func (p *Panic) Unwrap() error {
+	err, _ := p.Value.(error)
+	return err
+}
 
 // New returns a pool of the given number of threads, the caller's among them. Zero means
 // GOMAXPROCS, which respects affinity and cgroup limits.
@@ -71,10 +84,11 @@ func (p *Pool) Threads() int {
 
 // Run calls task(i, worker) for each i in [0, count), starting them in that order, and returns
 // when all are done. No two running tasks share a worker, which is below Threads and can index
-// scratch space. A task's panic is raised again on the calling goroutine.
+// scratch space. If the tasks were shared out, a panic in one is raised again on the calling
+// goroutine as a *Panic.
 func (p *Pool) Run(count int, task func(index, worker int)) {
 	switch {
-	case p != nil && p.meter != nil:
+	case p.metered():
 		p.meter.run(count, task)
 	case p.Threads() == 1 || count <= 1:
 		for i := range count {
@@ -96,7 +110,7 @@ func (p *Pool) share(count int, task func(index, worker int)) {
 	p.drain(0)
 	p.await(func() bool { return p.unfinished.Load() == 0 })
 	if f := p.failure.Swap(nil); f != nil {
-		panic(f.value)
+		panic(f)
 	}
 }
 
@@ -137,7 +151,7 @@ func (p *Pool) drain(worker int) {
 func (p *Pool) perform(index, worker int) {
 	defer func() {
 		if value := recover(); value != nil {
-			p.failure.CompareAndSwap(nil, &failure{value})
+			p.failure.CompareAndSwap(nil, &Panic{value, debug.Stack()})
 		}
 		if p.unfinished.Add(-1) == 0 && worker != 0 {
 			p.wake()
