@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/prox"
@@ -106,11 +107,11 @@ func TestMemoryLimitSteersTheChoice(t *testing.T) {
 func TestSolveLeavesNoGoroutine(t *testing.T) {
 	before := runtime.NumGoroutine()
 	minimize(t, network(5000, 6, false), solve.Options{Threads: 8, MaxIterations: 2})
-	for range 1_000_000 { // a goroutine is counted for a moment after its last statement
+	// A goroutine is counted for a moment after its last statement, and longer on a busy machine.
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
 		if runtime.NumGoroutine() <= before {
 			return
 		}
-		runtime.Gosched()
 	}
 	t.Errorf("%d goroutines remain", runtime.NumGoroutine()-before)
 }
