@@ -96,7 +96,8 @@ func (s *study) analyze(ctx context.Context) (*Report, error) {
 // prepareToAnalyze prepares the linear part of the iteration. It reports whether the iteration is
 // defined, and whether its steps had to be linearized for that.
 func (s *study) prepareToAnalyze(ctx context.Context) (defined, forced bool, err error) {
-	if err = s.divide(ctx); err == nil {
+	err = s.divide(ctx)
+	if err == nil {
 		if s.plan.Affine() {
 			s.plan.DropConstants()
 		}

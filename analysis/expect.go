@@ -162,7 +162,7 @@ func (s *study) exactMean(ctx context.Context, e Experiment) (*Expectation, erro
 
 func (s *study) sampleMean(ctx context.Context, e Experiment) (*Expectation, error) {
 	sampler := newSampler(s, e, replicas.From(ctx))
-	if err := sampler.ledger.Restore(sampler.take); err != nil {
+	if err := sampler.assignment.Restore(sampler.take); err != nil {
 		return nil, err
 	}
 	if logger := s.Settings.Logger; logger != nil && sampler.total() != nil {
@@ -174,7 +174,7 @@ func (s *study) sampleMean(ctx context.Context, e Experiment) (*Expectation, err
 	}
 	total, result := sampler.total(), &Expectation{}
 	switch {
-	case sampler.ledger.Shards > 1:
+	case sampler.assignment.Shards > 1:
 		result.Replicas = sampler.sum.count
 	case total == nil:
 		return nil, err

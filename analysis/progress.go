@@ -1,6 +1,6 @@
 package analysis
 
-// This file hands the tree of replicas to a ledger and takes it back, for checkpoints and shards.
+// This file hands the tree of replicas to an assignment and takes it back, for checkpoints and shards.
 
 import (
 	"time"
@@ -36,18 +36,18 @@ func (sa *sampler) comesNext(s replicas.Subtree) bool {
 
 // storeIfDue reports whether the sampling may go on.
 func (sa *sampler) storeIfDue() bool {
-	return sa.ledger.Store == nil || time.Now().Before(sa.nextStore) || sa.store()
+	return sa.assignment.Store == nil || time.Now().Before(sa.nextStore) || sa.store()
 }
 
-// store gives the tree to the ledger, and reports whether that has always worked.
+// store gives the tree to the assignment, and reports whether that has always worked.
 func (sa *sampler) store() bool {
-	if sa.ledger.Store != nil && sa.storeFault == nil {
+	if sa.assignment.Store != nil && sa.storeFault == nil {
 		progress := replicas.Progress{NextLook: sa.nextLook}
 		for _, m := range sa.tree.subtrees[:sa.tree.used] {
 			progress.Subtrees = append(progress.Subtrees, replicas.Subtree{First: m.first, Count: m.count, Values: m.values})
 		}
-		sa.storeFault = sa.ledger.Store(progress)
-		sa.nextStore = time.Now().Add(sa.ledger.Interval)
+		sa.storeFault = sa.assignment.Store(progress)
+		sa.nextStore = time.Now().Add(sa.assignment.Interval)
 	}
 	return sa.storeFault == nil
 }

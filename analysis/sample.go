@@ -32,7 +32,7 @@ type sampler struct {
 	Experiment
 	times        timetable
 	taskReplicas int
-	ledger       *replicas.Ledger
+	assignment   *replicas.Assignment
 	end          int // of the replicas to run
 
 	mutex      sync.Mutex
@@ -47,15 +47,15 @@ type sampler struct {
 	storeFault error
 }
 
-func newSampler(s *study, e Experiment, ledger *replicas.Ledger) *sampler {
-	sa := &sampler{study: s, Experiment: e, ledger: ledger, times: newTimetable(e.Iterations, s.size()), taskReplicas: leafReplicas, nextLook: trustedReplicas}
+func newSampler(s *study, e Experiment, assignment *replicas.Assignment) *sampler {
+	sa := &sampler{study: s, Experiment: e, assignment: assignment, times: newTimetable(e.Iterations, s.size()), taskReplicas: leafReplicas, nextLook: trustedReplicas}
 	if e.Replicas == 0 {
 		sa.Replicas = math.MaxInt / 2
 	}
 	for float64(sa.taskReplicas)*float64(e.Iterations)*float64(s.plan.Entries()) < taskWork {
 		sa.taskReplicas *= 2
 	}
-	sa.joined, sa.end = replicas.Span(sa.Replicas, ledger.Shard, ledger.Shards)
+	sa.joined, sa.end = replicas.Span(sa.Replicas, assignment.Shard, assignment.Shards)
 	sa.turn.L, sa.sum = &sa.mutex, sa.newMoments()
 	return sa
 }
@@ -68,7 +68,7 @@ func (sa *sampler) run(ctx context.Context) error {
 	if sa.finished {
 		return nil
 	}
-	sa.claimed, sa.nextStore = sa.joined, time.Now().Add(sa.ledger.Interval)
+	sa.claimed, sa.nextStore = sa.joined, time.Now().Add(sa.assignment.Interval)
 	var group errgroup.Group
 	for range min(sa.Data.Pool.Threads(), (sa.end-sa.joined-1)/sa.taskReplicas+1) {
 		w := &worker{sampler: sa, state: sa.plan.NewReplica()}
@@ -109,7 +109,7 @@ func (sa *sampler) join(first int, task *moments) bool {
 	return !sa.finished
 }
 
-// onTarget reports whether more replicas are needless, or hopeless after an overflow.
+// onTarget reports whether more replicas are needless, or of no use after an overflow.
 func (sa *sampler) onTarget() bool {
 	if sa.TargetError == 0 || sa.joined < sa.nextLook {
 		return false

@@ -47,7 +47,7 @@ func Expect(ctx context.Context, p *solve.Problem, o solve.Options, e analysis.E
 	if !saved.complete(e.Replicas) {
 		used = distinct(append(used, kernels.Active().String()))
 	}
-	ledger := &replicas.Ledger{Shard: s.Index, Shards: s.Count, Interval: file.interval(),
+	assignment := &replicas.Assignment{Shard: s.Index, Shards: s.Count, Interval: file.interval(),
 		Restore: func(take func(replicas.Progress) error) error { return saved.giveTo(take, c.Path) },
 		Store: func(progress replicas.Progress) error {
 			t := tape.Record(nil)
@@ -55,7 +55,7 @@ func Expect(ctx context.Context, p *solve.Problem, o solve.Options, e analysis.E
 			return file.write(t.Data())
 		},
 	}
-	return analysis.Expect(replicas.With(ctx, ledger), p, o, e)
+	return analysis.Expect(replicas.With(ctx, assignment), p, o, e)
 }
 
 // MergeExpect returns the expectation from the checkpoint files of all its shards, given the problem,
@@ -82,7 +82,7 @@ func MergeExpect(ctx context.Context, p *solve.Problem, o solve.Options, e analy
 		}
 		return nil
 	}
-	mean, err = analysis.Expect(replicas.With(ctx, &replicas.Ledger{Shards: 1, Restore: restore}), p, o, e)
+	mean, err = analysis.Expect(replicas.With(ctx, &replicas.Assignment{Shards: 1, Restore: restore}), p, o, e)
 	return mean, warnings, err
 }
 

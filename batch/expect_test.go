@@ -99,8 +99,8 @@ func FuzzResumeSample(f *testing.F) {
 		if err != nil {
 			return
 		}
-		ledger := &replicas.Ledger{Shards: 1, Interval: time.Hour, Restore: func(take func(replicas.Progress) error) error { return take(s.Progress) }}
-		if mean, err := analysis.Expect(replicas.With(t.Context(), ledger), p, o, e); err == nil && mean.Replicas != e.Replicas {
+		assignment := &replicas.Assignment{Shards: 1, Interval: time.Hour, Restore: func(take func(replicas.Progress) error) error { return take(s.Progress) }}
+		if mean, err := analysis.Expect(replicas.With(t.Context(), assignment), p, o, e); err == nil && mean.Replicas != e.Replicas {
 			t.Errorf("the mean is of %d replicas", mean.Replicas)
 		}
 	})

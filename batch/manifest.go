@@ -106,7 +106,8 @@ func readSummary(dir string) ([]Outcome, error) {
 		for decoder := json.NewDecoder(text); decoder.More(); {
 			var o Outcome
 			l := line{figures: unknownFigures()}
-			if err = decoder.Decode(&l); err == nil {
+			err = decoder.Decode(&l)
+			if err == nil {
 				o, err = l.outcome()
 			}
 			if err == nil && (!filepath.IsLocal(o.Folder) || filepath.Base(o.Folder) != o.Folder || o.Folder == ".") {

@@ -151,7 +151,8 @@ func commonRecipe(shards []string) (common recipe, err error) {
 }
 
 func readRecipe(text io.Reader) (r recipe, err error) {
-	if err = strictjson.Decode(text, &r); err == nil && r.Format != recipeFormat {
+	err = strictjson.Decode(text, &r)
+	if err == nil && r.Format != recipeFormat {
 		err = fmt.Errorf("it has format %d, and this program reads format %d", r.Format, recipeFormat)
 	}
 	return r, err

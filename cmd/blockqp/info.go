@@ -21,8 +21,8 @@ import (
 // infiniteBound is the magnitude from which the solver takes a bound as absent.
 const infiniteBound = 1e20
 
-// A census is what info prints.
-type census struct {
+// A problemInfo is what info prints.
+type problemInfo struct {
 	Variables  int            `json:"variables"`
 	Equalities int            `json:"equalities"`
 	Ranged     int            `json:"ranged_rows"`
@@ -79,7 +79,7 @@ func (c *infoCommand) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	found := takeCensus(problem.Problem)
+	found := describeProblem(problem.Problem)
 	found.Plan, err = makePlan(command.Context(), problem.Problem, options)
 	if err != nil {
 		return c.solver.explain(err, problem)
@@ -114,8 +114,8 @@ func (p expectedPlan) print(command *cobra.Command) {
 	printTo(command, "memory      about %s\n", memory.Format(float64(p.Memory)))
 }
 
-func takeCensus(p *solve.Problem) census {
-	c := census{Variables: max(len(p.G), len(p.LB), len(p.UB)), Maximize: p.Maximize, Blocks: p.Blocks, Terms: map[string]int{}}
+func describeProblem(p *solve.Problem) problemInfo {
+	c := problemInfo{Variables: max(len(p.G), len(p.LB), len(p.UB)), Maximize: p.Maximize, Blocks: p.Blocks, Terms: map[string]int{}}
 	c.addMatrix("H", p.H)
 	c.addMatrix("F", p.F)
 	c.Equalities, c.Ranged = c.addMatrix("A", p.A), c.addMatrix("C", p.C)
@@ -133,7 +133,7 @@ func takeCensus(p *solve.Problem) census {
 }
 
 // addMatrix returns the number of rows.
-func (c *census) addMatrix(symbol string, m solve.Matrix) int {
+func (c *problemInfo) addMatrix(symbol string, m solve.Matrix) int {
 	entries, given := m.(sparse.Matrix)
 	if !given {
 		return 0
@@ -145,7 +145,7 @@ func (c *census) addMatrix(symbol string, m solve.Matrix) int {
 	return d.Rows
 }
 
-func (c *census) addVector(symbol string, vector []float64, infinity float64) {
+func (c *problemInfo) addVector(symbol string, vector []float64, infinity float64) {
 	if vector == nil {
 		return
 	}
@@ -168,7 +168,7 @@ func (d *dataCensus) add(value float64) {
 	d.Largest = max(d.Largest, math.Abs(value))
 }
 
-func (c *census) print(command *cobra.Command) {
+func (c *problemInfo) print(command *cobra.Command) {
 	sense := map[bool]string{false: "minimize", true: "maximize"}[c.Maximize]
 	printTo(command, "problem     %s over %s, with %s and %s\n", sense, count(c.Variables, "variable", "variables"),
 		count(c.Equalities, "equality", "equalities"), count(c.Ranged, "ranged row", "ranged rows"))

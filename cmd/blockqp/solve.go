@@ -74,7 +74,8 @@ func (c *solveCommand) run(command *cobra.Command, args []string) error {
 
 	report := format.Report{Result: result, Problem: problem.Problem, ReadTime: problem.readTime}
 	// An error that came with a result is the checkpoint's, and the result is written all the same.
-	if err = cmp.Or(c.writeOutputs(command, report), err); err != nil {
+	err = cmp.Or(c.writeOutputs(command, report), err)
+	if err != nil {
 		return err
 	}
 	return exitStatusOf(result.Status)

@@ -184,7 +184,7 @@ func TestProgressIsSparse(t *testing.T) {
 
 func TestInfo(t *testing.T) {
 	stdout, _ := invoke(t, exitDone, "info", samplePath("two-block"), "--json")
-	var c census
+	var c problemInfo
 	if err := json.Unmarshal([]byte(stdout), &c); err != nil {
 		t.Fatal(err)
 	}

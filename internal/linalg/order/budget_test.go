@@ -28,13 +28,13 @@ func TestWideMeshIsRefused(t *testing.T) {
 func TestExpandersAreHopeless(t *testing.T) {
 	for _, degree := range []int{4, 8, 20} {
 		g := randomEdges(seeded(degree), 20_000, 10_000*degree).withHubs(seeded(0), 3, 1000).graph()
-		if !hopeless(t.Context(), g, Budget{Flops: 1e9}) {
+		if !exceedsBudget(t.Context(), g, Budget{Flops: 1e9}) {
 			t.Errorf("degree %d was not recognised", degree)
 		}
 	}
 }
 
-// A budget that minimum degree meets is never called hopeless.
+// A budget that minimum degree meets is never predicted to be exceeded.
 func TestAffordableGraphsAreNotHopeless(t *testing.T) {
 	rng := seeded(1)
 	var blocks edgeList
@@ -54,7 +54,7 @@ func TestAffordableGraphsAreNotHopeless(t *testing.T) {
 		"incidence":       make(edgeList, 1000).withHubs(rng, 8000, 2),
 	} {
 		g := edges.graph()
-		if b := (Budget{Flops: byMinimumDegree(t, g).Flops}); hopeless(t.Context(), g, b) {
+		if b := (Budget{Flops: byMinimumDegree(t, g).Flops}); exceedsBudget(t.Context(), g, b) {
 			t.Errorf("%s was given up", name)
 		}
 	}

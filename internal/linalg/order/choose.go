@@ -20,11 +20,11 @@ const (
 	// meshPrice is the work above which a mesh is better dissected, which takes little longer than
 	// minimum degree.
 	meshPrice = 200
-	// smallGraph is the bulk below which minimum degree is too quick to be worth avoiding, or any
+	// smallGraph is the storage below which minimum degree is too quick to be worth avoiding, or any
 	// step worth sharing.
 	smallGraph = 50_000
-	// forestBulk is a little above a tree's bulk per vertex, and below any mesh's.
-	forestBulk = 3.1
+	// forestStorage is a little above a tree's storage per vertex, and below any mesh's.
+	forestStorage = 3.1
 	// meshWork times the cube of its top separator is about the work of a mesh's factor.
 	meshWork = 8
 )
@@ -41,14 +41,14 @@ func Choose(ctx context.Context, pool *par.Pool, g Graph, b Budget) (*Ordering, 
 		return within(b, complete(n))
 	}
 	ends := float64(g.Ptr[n])
-	if !b.allows(cost{entries: float64(n) + ends/2}) || g.bulk() > csr.MaxSize {
+	if !b.allows(cost{entries: float64(n) + ends/2}) || g.storage() > csr.MaxSize {
 		return nil, ErrTooDense
 	}
-	if g.bulk() < smallGraph {
+	if g.storage() < smallGraph {
 		pool = nil
 	}
 	c := chooser{ctx: ctx, pool: pool, whole: g, core: withoutDenseRows(ctx, g), budget: b}
-	if c.core.bulk() < smallGraph || c.core.bulk() < forestBulk*float64(c.core.size()) {
+	if c.core.storage() < smallGraph || c.core.storage() < forestStorage*float64(c.core.size()) {
 		return c.minimumDegreeFirst()
 	}
 	c.prepareDissection()
@@ -59,7 +59,7 @@ func Choose(ctx context.Context, pool *par.Pool, g Graph, b Budget) (*Ordering, 
 	if mesh && c.repays(meshWork*cube(width), meshPrice) {
 		return c.dissectionFirst()
 	}
-	if !mesh && !b.allows(clique(width)) && hopeless(ctx, c.core.Graph, b) {
+	if !mesh && !b.allows(clique(width)) && exceedsBudget(ctx, c.core.Graph, b) {
 		return nil, ErrTooDense
 	}
 	return c.minimumDegreeFirst()
@@ -80,7 +80,7 @@ func cube(n int) float64 { return float64(n) * float64(n) * float64(n) }
 
 // repays reports whether all factorizations together cost more than a price.
 func (c *chooser) repays(flops, price float64) bool {
-	return flops*c.budget.repeats() > price*c.whole.bulk()
+	return flops*c.budget.repeats() > price*c.whole.storage()
 }
 
 func (c *chooser) minimumDegreeFirst() (*Ordering, error) {
@@ -97,7 +97,7 @@ func (c *chooser) minimumDegreeFirst() (*Ordering, error) {
 // improvable reports whether dissection may repay its time after minimum degree has found o.
 func (c *chooser) improvable(o *Ordering) bool {
 	denseRows := clique(c.whole.size() - c.core.size())
-	return c.repays(o.Flops-denseRows.flops, secondPrice) && float64(o.Entries) > leastFill*c.whole.bulk()/2
+	return c.repays(o.Flops-denseRows.flops, secondPrice) && float64(o.Entries) > leastFill*c.whole.storage()/2
 }
 
 // dissectionFirst orders a mesh. It tries minimum degree too only if a search, which a dear factor

@@ -51,9 +51,9 @@ type dissection struct {
 
 // A worker is one thread's scratch space.
 type worker struct {
-	census census
-	leaf   leaf
-	aside  []site
+	histogram histogram
+	leaf      leaf
+	aside     []site
 }
 
 // newDissection prepares to order g, with room for capacity vertices in the result.
@@ -77,7 +77,7 @@ func newDissection(ctx context.Context, g Graph, b Budget, capacity int) *dissec
 func (d *dissection) run(pool *par.Pool, wave []part) error {
 	workers := make([]worker, pool.Threads())
 	for w := range workers {
-		workers[w].census = newCensus(d.size())
+		workers[w].histogram = newHistogram(d.size())
 	}
 	for len(wave) > 0 {
 		next, errs := make([][]part, len(wave)), make([]error, len(wave))
@@ -125,10 +125,10 @@ func (d *dissection) divide(pool *par.Pool, p part, w *worker, pending []part) (
 		return d.components(p, pending), nil
 	}
 	if p.landmarks == 0 {
-		p.landmarks = d.survey(p, &w.census)
+		p.landmarks = d.embed(p, &w.histogram)
 		return append(pending, p), nil
 	}
-	found := d.findSeparator(pool, &p, &w.census)
+	found := d.findSeparator(pool, &p, &w.histogram)
 	if err := d.ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -108,7 +108,7 @@ func BenchmarkChoose(b *testing.B) {
 		{"cube", func() edgeList { return gridEdges(60, 60, 60, 1) }},
 		{"irregular", func() edgeList { return scatteredEdges(seeded(1), 500) }},
 		{"hubs", func() edgeList { return make(edgeList, 200_000).withHubs(seeded(1), 500, 4000) }},
-		{"hopeless", func() edgeList { return randomEdges(seeded(1), 100_000, 1_000_000) }},
+		{"over budget", func() edgeList { return randomEdges(seeded(1), 100_000, 1_000_000) }},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			g, pool := c.edges().graph(), par.New(0)

@@ -104,8 +104,8 @@ func (d *dissection) components(p part, pending []part) []part {
 	return pieces
 }
 
-// survey gives coordinates to a connected part that components has searched, and returns how many.
-func (d *dissection) survey(p part, c *census) int {
+// embed gives coordinates to a connected part that components has searched, and returns how many.
+func (d *dissection) embed(p part, c *histogram) int {
 	sites, queue := d.sites[p.lo:p.hi], d.perm[p.lo:p.hi]
 	depths := append(make([]key, 0, landmarks), d.record(sites, 0))
 	for l := 1; l < landmarks && d.ctx.Err() == nil; l++ {

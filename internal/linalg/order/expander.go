@@ -36,8 +36,8 @@ const (
 	ratePasses = 3
 )
 
-// hopeless reports whether g's factor is all but sure to exceed the budget.
-func hopeless(ctx context.Context, g Graph, b Budget) bool {
+// exceedsBudget reports whether g's factor is all but sure to exceed the budget.
+func exceedsBudget(ctx context.Context, g Graph, b Budget) bool {
 	affordable := sort.Search(g.size(), func(k int) bool { return !b.allows(clique(k + 1)) })
 	// A few hubs make any graph mix, and the budget could take them all as a separator.
 	_, degree := busiest(g, affordable+1)

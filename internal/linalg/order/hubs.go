@@ -10,9 +10,9 @@ const (
 	asleep = -2
 	// A hub has over hubFactor times the mean degree, and over leastHub.
 	hubFactor, leastHub = 3, 100
-	// hubBurden is the reads per vertex and edge end that hubs may cause before they are put to
+	// maxHubReads is the reads per vertex and edge end that hubs may cause before they are put to
 	// sleep, which makes degrees less exact.
-	hubBurden = 50
+	maxHubReads = 50
 )
 
 // hubLimit returns the degree above which g's vertices are to sleep, which is its size if none is.
@@ -27,7 +27,7 @@ func hubLimit(g Graph) int32 {
 			reads += degree * degree
 		}
 	}
-	if reads < hubBurden*g.bulk() {
+	if reads < maxHubReads*g.storage() {
 		return n
 	}
 	return limit

@@ -17,16 +17,16 @@ type levelCut struct {
 	score    float64 // infinite if there is no such separator
 }
 
-// A census counts the vertices of each key for each landmark. It is zero between uses.
-type census struct {
+// A histogram counts the vertices of each key for each landmark. It is zero between uses.
+type histogram struct {
 	keys   int
 	tables [landmarks][]int32
 }
 
-func newCensus(vertices int) census { return census{keys: min(2*vertices, unreached) + 1} }
+func newHistogram(vertices int) histogram { return histogram{keys: min(2*vertices, unreached) + 1} }
 
 // counts returns the tables of the first few landmarks.
-func (c *census) counts(used int) [][]int32 {
+func (c *histogram) counts(used int) [][]int32 {
 	for l := range used {
 		if c.tables[l] == nil {
 			c.tables[l] = make([]int32, c.keys)
@@ -37,7 +37,7 @@ func (c *census) counts(used int) [][]int32 {
 
 // planar reports whether the second coordinate tells apart all the vertices that share one key of
 // the first. Then two coordinates describe the part, and more would only repeat them.
-func (c *census) planar(sites []site, first key) bool {
+func (c *histogram) planar(sites []site, first key) bool {
 	count := c.counts(1)[0]
 	defer clear(count)
 	found := false
@@ -55,7 +55,7 @@ func (c *census) planar(sites []site, first key) bool {
 
 // bestLevel returns the level of the first few landmarks that separates sites best. If none
 // does so with any balance, its width is half of the sites and its score infinite.
-func (c *census) bestLevel(sites []site, used int) levelCut {
+func (c *histogram) bestLevel(sites []site, used int) levelCut {
 	counts := c.counts(used)
 	for l, count := range counts {
 		for i := range sites {

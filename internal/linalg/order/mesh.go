@@ -24,7 +24,7 @@ func (d *dissection) inspect(parts []part) (width int, mesh bool) {
 	p := slices.MaxFunc(parts, func(a, b part) int { return a.size() - b.size() })
 	sites := d.sites[p.lo:p.hi]
 	d.record(sites, 0)
-	c := newCensus(len(sites))
+	c := newHistogram(len(sites))
 	cut := c.bestLevel(sites, 1)
 	if cut.key < 2*bandKeys || float64(cut.width) > meshWidth*math.Pow(float64(len(sites)), 2.0/3) {
 		return cut.width, false

@@ -12,8 +12,8 @@ type Graph struct{ Ptr, Idx []int32 }
 
 func (g Graph) size() int { return max(len(g.Ptr)-1, 0) }
 
-// bulk is the number of vertices and edge ends, to which the time of an ordering is proportional.
-func (g Graph) bulk() float64 { return float64(g.size()) + float64(g.Ptr[g.size()]) }
+// storage is the number of vertices and edge ends, to which the time of an ordering is proportional.
+func (g Graph) storage() float64 { return float64(g.size()) + float64(g.Ptr[g.size()]) }
 
 func (g Graph) neighbours(v int32) []int32 { return g.Idx[g.Ptr[v]:g.Ptr[v+1]] }
 

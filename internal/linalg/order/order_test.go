@@ -137,12 +137,12 @@ func TestHubsCostLinearWork(t *testing.T) {
 		t.Fatal(err)
 	}
 	ctx := &countdown{Context: t.Context()}
-	ctx.looks.Store(int64(30 * g.bulk() / pollWork))
+	ctx.looks.Store(int64(30 * g.storage() / pollWork))
 	if _, err := q.eliminate(ctx, nil, Budget{}); err != nil {
 		t.Fatalf("too many reads: %v", err)
 	}
 	o := byMinimumDegree(t, g)
-	if most := g.bulk() + clique(100).entries; float64(o.Entries) > most {
+	if most := g.storage() + clique(100).entries; float64(o.Entries) > most {
 		t.Errorf("%d entries, but the hubs last give at most %g", o.Entries, most)
 	}
 }

@@ -33,7 +33,7 @@ const (
 )
 
 // findSeparator writes the sides of p's sites, and reports whether p is to be cut there.
-func (d *dissection) findSeparator(pool *par.Pool, p *part, c *census) bool {
+func (d *dissection) findSeparator(pool *par.Pool, p *part, c *histogram) bool {
 	sites, sides := d.sites[p.lo:p.hi], d.sides[p.lo:p.hi]
 	cut := c.bestLevel(sites, p.landmarks)
 	d.levelSides(sites, cut, sides)
@@ -57,7 +57,7 @@ func (d *dissection) findSeparator(pool *par.Pool, p *part, c *census) bool {
 // searchesWorthwhile returns how many searches the work that hangs on a separator can pay for.
 // One that would break the budget always gets a second opinion.
 func (d *dissection) searchesWorthwhile(p part, width int) int {
-	price := searchPrice * d.bulk() * float64(p.size()) / float64(d.size())
+	price := searchPrice * d.storage() * float64(p.size()) / float64(d.size())
 	if !d.budget.allows(clique(width)) {
 		return 1
 	}

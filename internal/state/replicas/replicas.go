@@ -30,8 +30,8 @@ type Progress struct {
 	NextLook int
 }
 
-// A Ledger tells the sampling which replicas to run, and keeps its progress.
-type Ledger struct {
+// An Assignment tells the sampling which replicas to run, and keeps its progress.
+type Assignment struct {
 	// Shard of Shards is the part to run. With more than one, the sampling gives no summary.
 	Shard, Shards int
 	// Restore gives take what was done earlier, in order.
@@ -53,17 +53,17 @@ func Span(replicas, shard, shards int) (first, end int) {
 	return start(shard), start(shard + 1)
 }
 
-type ledgerKey struct{}
+type assignmentKey struct{}
 
-// With returns a context under which the sampling uses the ledger.
-func With(ctx context.Context, l *Ledger) context.Context {
-	return context.WithValue(ctx, ledgerKey{}, l)
+// With returns a context under which the sampling uses the assignment.
+func With(ctx context.Context, l *Assignment) context.Context {
+	return context.WithValue(ctx, assignmentKey{}, l)
 }
 
-// From returns the context's ledger, or else one that runs everything and keeps nothing.
-func From(ctx context.Context) *Ledger {
-	if l, ok := ctx.Value(ledgerKey{}).(*Ledger); ok {
+// From returns the context's assignment, or else one that runs everything and keeps nothing.
+func From(ctx context.Context) *Assignment {
+	if l, ok := ctx.Value(assignmentKey{}).(*Assignment); ok {
 		return l
 	}
-	return &Ledger{Shards: 1, Restore: func(func(Progress) error) error { return nil }}
+	return &Assignment{Shards: 1, Restore: func(func(Progress) error) error { return nil }}
 }
