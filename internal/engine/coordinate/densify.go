@@ -41,19 +41,21 @@ func (w *workingSet) invest(task *engine.Task) error {
 	if !fitsDense(task, len(w.chosen)) || w.denseCovers() {
 		return nil
 	}
-	pace, entries := w.state.pace, w.entriesOf(w.chosen)
+	work, entries := w.state.work, w.entriesOf(w.chosen)
 	fresh := gram.Cost(w.state.p.F.Rows, len(w.chosen), entries) + factorCost(len(w.chosen))
 	if w.dense != nil && len(w.absent) > 0 {
 		size := len(w.dense.index) + len(w.absent)
 		price := float64(len(w.absent))*float64(w.entriesOf(w.dense.index)+w.entriesOf(w.absent)+visitCost*size) + float64(size*size)
 		if price < fresh && size <= maxSurplus*len(w.chosen) && fitsDense(task, size) {
-			if pace.buy(price) {
+			if work.canInvest(price) {
+				work.invest(price)
 				return w.extend(task)
 			}
 			return nil
 		}
 	}
-	if pace.buy(fresh) {
+	if work.canInvest(fresh) {
+		work.invest(fresh)
 		return w.densify(task)
 	}
 	return nil
@@ -102,7 +104,7 @@ func (w *workingSet) denseCovers() bool {
 // densify forms H + FᵀF on the chosen variables.
 func (w *workingSet) densify(task *engine.Task) (err error) {
 	p, size := w.state.p, len(w.chosen)
-	q := &denseForm{pace: w.state.pace, index: slices.Clone(w.chosen), gradient: make([]float64, size)}
+	q := &denseForm{work: w.state.work, index: slices.Clone(w.chosen), gradient: make([]float64, size)}
 	if p.F.IsZero() {
 		q.hessian = make([]float64, size*size)
 	} else {
@@ -137,7 +139,7 @@ func (w *workingSet) extend(task *engine.Task) error {
 	index := slices.Concat(old.index, w.absent)
 	slices.Sort(index)
 	size := len(index)
-	q := &denseForm{pace: old.pace, index: index, hessian: make([]float64, size*size), gradient: make([]float64, size)}
+	q := &denseForm{work: old.work, index: index, hessian: make([]float64, size*size), gradient: make([]float64, size)}
 	all, moved := make([]int32, size), make([]int32, 0, len(old.index))
 	for k, j := range index {
 		all[k] = int32(k)

@@ -23,7 +23,7 @@ const (
 
 type descent struct {
 	set    *workingSet
-	pace   *pace
+	work   *workCounter
 	random rand.PCG
 	order  []int32 // the places of single variables, and the first of each group
 
@@ -31,9 +31,9 @@ type descent struct {
 	ahead extrapolation
 }
 
-func (d *descent) reset(set *workingSet, pace *pace) {
-	*d = descent{set: set, pace: pace}
-	d.face.reset(set, pace)
+func (d *descent) reset(set *workingSet, work *workCounter) {
+	*d = descent{set: set, work: work}
+	d.face.reset(set, work)
 }
 
 func (d *descent) begin(seed uint64) { d.random.Seed(seed, 1) }
@@ -42,11 +42,11 @@ func (d *descent) begin(seed uint64) { d.random.Seed(seed, 1) }
 func (d *descent) run(task *engine.Task, goal float64) {
 	defer d.set.store()
 	hasGroups := d.arrange()
-	limit, earlier := d.pace.roundLimit(), math.Inf(1)
+	limit, earlier := d.work.roundLimit(), math.Inf(1)
 	for count := 0; task.Next(); count++ {
 		d.shuffle()
 		residual := d.sweep(task)
-		if !(residual > goal) || d.pace.spent > limit {
+		if !(residual > goal) || d.work.spent > limit {
 			return
 		}
 		if count%cycle != 0 {
@@ -91,9 +91,9 @@ func (d *descent) shuffle() {
 // sweep minimizes over each variable in turn, and returns the largest error that it removed.
 func (d *descent) sweep(task *engine.Task) (residual float64) {
 	w, theta := d.set, &d.set.state.p.Theta
-	poll := d.pace.spent + pollWork
+	poll := d.work.spent + pollWork
 	for _, place := range d.order {
-		if d.pace.spent > poll {
+		if d.work.spent > poll {
 			poll += pollWork
 			if task.Done() {
 				break

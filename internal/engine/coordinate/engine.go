@@ -34,7 +34,7 @@ type Engine struct {
 	state    state
 	set      workingSet
 	descent  descent
-	pace     pace
+	work     workCounter
 }
 
 // Accepts implements engine.Engine.
@@ -62,7 +62,7 @@ func (e *Engine) Solve(task *engine.Task) error {
 	if err := e.begin(task, task.Problem, task.Start); err != nil {
 		return err
 	}
-	defer func() { task.Budget.Spent = e.pace.spent }()
+	defer func() { task.Budget.Spent = e.work.spent }()
 	s := &e.state
 	for e.review(task); !task.Done(); e.review(task) {
 		if err := e.set.choose(task); err != nil {
@@ -81,15 +81,15 @@ func (e *Engine) Solve(task *engine.Task) error {
 
 func (e *Engine) begin(task *engine.Task, p *form.Problem, start *form.Point) error {
 	if e.matrices != p.Matrices() {
-		e.matrices, e.pace = form.Matrices{}, pace{}
-		e.state.reset(p, &e.pace)
+		e.matrices, e.work = form.Matrices{}, workCounter{}
+		e.state.reset(p, &e.work)
 		if err := e.set.reset(task, &e.state); err != nil {
 			return err
 		}
-		e.descent.reset(&e.set, &e.pace)
+		e.descent.reset(&e.set, &e.work)
 		e.matrices = p.Matrices()
 	}
-	e.pace.begin(p, task.Budget.Work)
+	e.work.begin(p, task.Budget.Work)
 	e.state.begin(p, task.Tolerance, start)
 	e.descent.begin(task.Seed)
 	return nil
@@ -100,7 +100,7 @@ func (e *Engine) begin(task *engine.Task, p *form.Problem, start *form.Point) er
 func (e *Engine) review(task *engine.Task) {
 	s := &e.state
 	s.measure()
-	reason := e.pace.review(&s.estimate)
+	reason := e.work.review(&s.estimate)
 	promising := s.distance*s.underestimate <= 1
 	if promising || reason != "" || task.Done() {
 		report := s.check(task)
@@ -110,7 +110,7 @@ func (e *Engine) review(task *engine.Task) {
 	} else if task.Watched() {
 		task.Show(&form.Point{X: s.x}, nil)
 	}
-	if !task.Done() && (reason != "" || e.pace.suspectsRay()) {
+	if !task.Done() && (reason != "" || e.work.suspectsRay()) {
 		e.lookForRay(task)
 	}
 	if reason != "" {

@@ -54,7 +54,7 @@ func (d *descent) extrapolate(task *engine.Task, goal, limit float64) {
 			e.turn(!e.momentum)
 			continue
 		}
-		if !(residual > goal) || d.pace.spent > limit {
+		if !(residual > goal) || d.work.spent > limit {
 			return
 		}
 		e.advance(w, residual)

@@ -30,7 +30,7 @@ const (
 
 type face struct {
 	set  *workingSet
-	pace *pace
+	work *workCounter
 	free []int32
 
 	// By place, and zero where a variable is pinned: the whole objective's slope, θ's curvature,
@@ -42,7 +42,7 @@ type face struct {
 	steps                            int
 }
 
-func (f *face) reset(set *workingSet, pace *pace) { *f = face{set: set, pace: pace} }
+func (f *face) reset(set *workingSet, work *workCounter) { *f = face{set: set, work: work} }
 
 // step tries to reduce the error by the given factor, within the limit on work.
 func (f *face) step(ctx context.Context, reduction, limit float64) {
@@ -51,7 +51,7 @@ func (f *face) step(ctx context.Context, reduction, limit float64) {
 		return
 	}
 	q, dense := f.set.form.(*denseForm)
-	if dense && (len(f.free) <= alwaysFactor || factorCost(len(f.free))-factorCost(len(q.factor.places)) <= f.pace.spent) {
+	if dense && (len(f.free) <= alwaysFactor || factorCost(len(f.free))-factorCost(len(q.factor.places)) <= f.work.spent) {
 		f.walk(ctx, q)
 		if f.accept() {
 			return
@@ -108,7 +108,7 @@ func (f *face) iterate(ctx context.Context, reduction, limit float64) {
 		f.solver.Inverse[k] = 1 / (w.diagonal[k] + f.bend[k])
 	}
 	f.steps = max(f.steps, leastSteps)
-	converged := f.solver.Solve(ctx, f.direction, max(reduction/2, deepestReduction), f.pace.affordable(f.steps, limit))
+	converged := f.solver.Solve(ctx, f.direction, max(reduction/2, deepestReduction), f.work.affordable(f.steps, limit))
 	for try, length := 0, 1.0; try <= maxBacktracks && ctx.Err() == nil; try, length = try+1, length*backtrack {
 		f.project(length)
 		if f.accept() {
@@ -168,7 +168,7 @@ func (f *face) walk(ctx context.Context, q *denseForm) {
 			direction[at] = -remaining * f.slope[k]
 		}
 		factor.solve(direction)
-		f.pace.spent += factor.solveCost()
+		f.work.spent += factor.solveCost()
 		length, blocker, edge := f.firstEdge(factor.places, direction)
 		for at, k := range factor.places {
 			f.target[k] = form.Clip(f.target[k]+length*direction[at], f.lo[k], f.hi[k])

@@ -50,7 +50,7 @@ func (c *factor) fit(ctx context.Context, q *denseForm, f *face) bool {
 	for at := len(c.places) - 1; at >= 0 && ctx.Err() == nil; at-- {
 		if stale(at) {
 			c.remove(at)
-			q.pace.spent += c.solveCost()
+			q.work.spent += c.solveCost()
 		} else {
 			c.member[c.places[at]] = false
 		}
@@ -58,7 +58,7 @@ func (c *factor) fit(ctx context.Context, q *denseForm, f *face) bool {
 	for _, k := range f.free {
 		if c.member[k] && ctx.Err() == nil {
 			c.add(k, q.row(int(k)), f.set.diagonal[k], f.bend[k])
-			q.pace.spent += c.solveCost() / 2
+			q.work.spent += c.solveCost() / 2
 		}
 	}
 	return ctx.Err() == nil

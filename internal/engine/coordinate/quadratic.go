@@ -53,11 +53,11 @@ func newSparseForm(s *state) *sparseForm {
 
 func (q *sparseForm) slope(k int) float64 {
 	j, s := int(q.index[k]), q.state
-	s.pace.spent += visitCost
+	s.work.spent += visitCost
 	if q.f == nil {
 		return s.partial[j]
 	}
-	s.pace.spent += float64(q.f.Len(j))
+	s.work.spent += float64(q.f.Len(j))
 	return s.partial[j] + q.f.Pattern.RowDot(j, q.f.Val, s.fit)
 }
 
@@ -65,11 +65,11 @@ func (q *sparseForm) move(k int, delta float64) {
 	j, s := int(q.index[k]), q.state
 	if q.f != nil {
 		q.f.Pattern.RowAxpy(j, delta, q.f.Val, s.fit)
-		s.pace.spent += float64(q.f.Len(j))
+		s.work.spent += float64(q.f.Len(j))
 	}
 	if q.h != nil {
 		q.h.Pattern.RowAxpy(j, delta, q.h.Val, s.partial)
-		s.pace.spent += float64(q.h.Len(j))
+		s.work.spent += float64(q.h.Len(j))
 	}
 }
 
@@ -98,7 +98,7 @@ func (q *sparseForm) multiply(dst, v []float64, places []int32) {
 			q.spread[q.index[k]] = 0
 		}
 	}
-	q.state.pace.spent += float64(work + len(q.image)/gram.DenseGain)
+	q.state.work.spent += float64(work + len(q.image)/gram.DenseGain)
 }
 
 // column sets dst to column k of Q on the listed places. Its work is not counted.
@@ -134,7 +134,7 @@ func (q *sparseForm) gather(places []int32) {
 // A denseForm holds Q itself and keeps the gradient current, so a step costs one short axpy however
 // many rows F has, and a variable that stays costs nothing.
 type denseForm struct {
-	pace     *pace
+	work     *workCounter
 	index    []int32
 	hessian  []float64
 	gradient []float64
@@ -144,7 +144,7 @@ type denseForm struct {
 func (q *denseForm) row(k int) []float64 { return q.hessian[k*len(q.index):][:len(q.index)] }
 
 func (q *denseForm) slope(k int) float64 {
-	q.pace.spent++
+	q.work.spent++
 	return q.gradient[k]
 }
 
@@ -152,7 +152,7 @@ func (q *denseForm) move(k int, delta float64) { q.addRow(q.gradient, k, delta) 
 
 func (q *denseForm) addRow(dst []float64, k int, times float64) {
 	kernels.Axpy(times, q.row(k), dst)
-	q.pace.spent += visitCost + float64(len(dst))/gram.DenseGain
+	q.work.spent += visitCost + float64(len(dst))/gram.DenseGain
 }
 
 func (q *denseForm) multiply(dst, v []float64, _ []int32) {

@@ -18,7 +18,7 @@ const flatCurvature = 0x1p-40
 
 type state struct {
 	p         *form.Problem
-	pace      *pace
+	work      *workCounter
 	tolerance judge.Tolerance
 
 	x, gradient []float64
@@ -38,9 +38,9 @@ type state struct {
 	point       form.Point
 }
 
-func (s *state) reset(p *form.Problem, pace *pace) {
+func (s *state) reset(p *form.Problem, work *workCounter) {
 	n := p.N
-	*s = state{p: p, pace: pace, x: make([]float64, n), gradient: make([]float64, n), linear: make([]float64, n),
+	*s = state{p: p, work: work, x: make([]float64, n), gradient: make([]float64, n), linear: make([]float64, n),
 		diagonal: make([]float64, n), fit: make([]float64, p.F.Rows)}
 	s.priority = make([]float32, n)
 	if !p.H.IsZero() {
@@ -96,7 +96,7 @@ func (s *state) differentiate() {
 		p.F.AddMulT(s.gradient, 1, s.fit)
 	}
 	s.smooth = 0.5 * (kernels.Dot(s.x, s.partial) + kernels.Dot(s.x, p.G) + kernels.Dot(s.fit, s.fit))
-	s.pace.spent += s.pace.pass
+	s.work.spent += s.work.pass
 }
 
 func (s *state) refit() {

@@ -65,10 +65,10 @@ func (pl *Plan) divide(ctx context.Context, labels []int32, freeMayPart bool) er
 		return err
 	}
 	pl.visits = make([]int32, pl.count, pl.count+1)
-	mostlyLone, pr := 2*pl.count > len(labels), pl.newProbe(labels)
+	mostlySingleton, pr := 2*pl.count > len(labels), pl.newProbe(labels)
 	for label := range int32(pl.count) {
 		own := members[start[label]:start[label+1]]
-		if mostlyLone && len(own) == 1 && jointTerm(&pl.problem.Theta, int(own[0])) == nil {
+		if mostlySingleton && len(own) == 1 && jointTerm(&pl.problem.Theta, int(own[0])) == nil {
 			pl.visits[label] = own[0]
 			continue
 		}
@@ -171,8 +171,8 @@ func (pl *Plan) budget(b *block) ldl.Budget {
 	return budget
 }
 
-// hasLone reports whether any block is visited as a lone variable.
-func (pl *Plan) hasLone() bool { return len(pl.visits) > len(pl.blocks) }
+// hasSingleton reports whether any block is visited as a singleton block.
+func (pl *Plan) hasSingleton() bool { return len(pl.visits) > len(pl.blocks) }
 
-// anyBlock reports whether some block, other than the lone variables, has the property.
+// anyBlock reports whether some block, other than the singleton blocks, has the property.
 func (pl *Plan) anyBlock(has func(b block) bool) bool { return slices.ContainsFunc(pl.blocks, has) }

@@ -33,7 +33,7 @@ type coordinate struct {
 // loadCoordinates copies the problem's vectors and terms to the records, and keeps their steps.
 func (pl *Plan) loadCoordinates() {
 	p, k := pl.problem, pl.coupling
-	if !pl.hasLone() && !pl.anyBlock(func(b block) bool { return b.kind == separate || b.kind == joint }) {
+	if !pl.hasSingleton() && !pl.anyBlock(func(b block) bool { return b.kind == separate || b.kind == joint }) {
 		return
 	}
 	if pl.coordinates == nil {

@@ -32,7 +32,7 @@ type Engine struct {
 
 	point, anchor form.Point // under test, and at the last search for a certificate
 
-	watch              watch
+	monitor            monitor
 	accelerating       bool
 	checked            int // the sweep of the last test
 	nextCheck, nextRay int
@@ -109,8 +109,8 @@ func (e *Engine) begin(task *engine.Task, start *form.Point) *State {
 	}
 	s.Load(start.X, start.Lambda)
 	s.Seed(task.Seed, 0)
-	e.watch, e.checked = watch{}, 0
-	e.watch.resetRecords(0)
+	e.monitor, e.checked = monitor{}, 0
+	e.monitor.resetRecords(0)
 	e.accelerating, e.nextCheck, e.nextRay = !s.plain() && !s.permutes(), 1, firstRay
 	e.forgetHistory()
 	if e.tuner != nil {
@@ -198,12 +198,12 @@ func (e *Engine) seekRays(task *engine.Task) {
 
 func (e *Engine) judgeProgress(task *engine.Task, report *judge.Report) {
 	s := e.state
-	switch diverged, stalled := e.watch.observe(s.sweeps, report); {
+	switch diverged, stalled := e.monitor.observe(s.sweeps, report); {
 	case diverged:
 		task.GiveUp(engine.Diverged, s.divergedMessage())
 	case stalled && e.accelerating:
 		e.accelerating = false
-		e.watch.resetRecords(s.sweeps)
+		e.monitor.resetRecords(s.sweeps)
 	case stalled:
 		task.GiveUp(engine.Stalled, "the sweeps stopped making progress short of the tolerance; try fewer blocks, a looser tolerance, or the method auto")
 	}

@@ -35,16 +35,16 @@ const (
 	leastCurvature = 0.1
 )
 
-// A regime is the first β, and the ratio of the primal and dual errors, either way, that leaves it alone.
-type regime struct{ first, tolerated float64 }
+// A penaltyRule is the first β, and the ratio of the primal and dual errors, either way, that leaves it alone.
+type penaltyRule struct{ first, tolerated float64 }
 
 // With many blocks a high penalty shortens every block's step, and the dual error lags whatever β
 // is, so that balancing the errors exactly does harm. With few blocks neither holds.
-var many, few = regime{6, 8}, regime{32, 1.5}
+var many, few = penaltyRule{6, 8}, penaltyRule{32, 1.5}
 
 // A tuner chooses the penalties of one plan.
 type tuner struct {
-	regime
+	penaltyRule
 	inverseDiagonal []float64 // 1/dⱼ
 	proposal        []float64
 	review          int // the sweep from which the next change may come
@@ -57,9 +57,9 @@ type tuner struct {
 // newTuner gives the plan its first penalties.
 func newTuner(pl *Plan) *tuner {
 	p := pl.problem
-	t := &tuner{regime: many, inverseDiagonal: inverseDiagonal(p), proposal: make([]float64, p.M.Rows)}
+	t := &tuner{penaltyRule: many, inverseDiagonal: inverseDiagonal(p), proposal: make([]float64, p.M.Rows)}
 	if pl.Blocks() <= fewBlocks {
-		t.regime = few
+		t.penaltyRule = few
 	}
 	pl.beta = cmp.Or(pl.settings.Beta, t.first)
 	t.propose(p, pl.beta, nil)

@@ -30,7 +30,7 @@ type Plan struct {
 	labels []int32 // the block of each variable
 	count  int     // of the blocks of variables
 	blocks []block
-	// visits lists the blocks in cyclic order: j stands for the lone variable j, and ^k for blocks[k].
+	// visits lists the blocks in cyclic order: j stands for the singleton block j, and ^k for blocks[k].
 	visits []int32
 	ranged []int32 // the rows that have a slack
 	links  [][]int32

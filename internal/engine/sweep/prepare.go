@@ -55,7 +55,13 @@ func (pl *Plan) prepareBlocks(ctx context.Context, keep bool) error {
 		return err
 	}
 	for label, visit := range pl.visits {
-		if visit >= 0 && !pl.prepareLone(visit) || visit < 0 && pl.blocks[^visit].singular {
+		var singular bool
+		if visit >= 0 {
+			singular = !pl.prepareSingleton(visit)
+		} else {
+			singular = pl.blocks[^visit].singular
+		}
+		if singular {
 			if pl.plain() {
 				return pl.singularError(label)
 			}
@@ -135,7 +141,8 @@ func (pl *Plan) prepareSolved(ctx context.Context, b *block) (err error) {
 		return err
 	}
 	for share := repairShare; ; share *= 100 { // H is convex only to the digits of its file
-		if err = b.solver.Prepare(ctx, pl.shiftOf(b, share), weight); !errors.Is(err, inner.ErrSingular) {
+		err = b.solver.Prepare(ctx, pl.shiftOf(b, share), weight)
+		if !errors.Is(err, inner.ErrSingular) {
 			return err
 		}
 		if share > 1 {

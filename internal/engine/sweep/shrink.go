@@ -1,6 +1,6 @@
 package sweep
 
-// This file skips lone variables, as the shrinking of liblinear does, while their update would do nothing: those that sit on a bound
+// This file skips singleton blocks, as the shrinking of liblinear does, while their update would do nothing: those that sit on a bound
 // or in a corner of their term, with a gradient that is far from moving them. The choice is made
 // anew at every test, from the full gradient, so a variable that should move waits at most until
 // then. The others keep their cyclic order, or get a uniform one, as if all were visited.
@@ -29,7 +29,7 @@ type shrinker struct {
 
 // newShrinker returns nil for a plan in which nothing can be skipped.
 func newShrinker(s *State) *shrinker {
-	if s.plain() || !s.hasLone() || s.count < shrinkBlocks {
+	if s.plain() || !s.hasSingleton() || s.count < shrinkBlocks {
 		return nil
 	}
 	r := &shrinker{state: s, skipped: make([]bool, len(s.x)), drift: make([]float64, len(s.v))}

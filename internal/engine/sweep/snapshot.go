@@ -19,7 +19,7 @@ func (e *Engine) keep(task *engine.Task) {
 
 // Transfer implements engine.State.
 func (e *Engine) Transfer(t *tape.Tape) {
-	w := &e.watch
+	w := &e.monitor
 	tape.Integers(t, &e.checked, &e.nextCheck, &e.nextRay, &w.improved)
 	t.Numbers(&w.early)
 	t.Vectors(w.records[:], e.anchor.X, e.anchor.Lambda)

@@ -39,7 +39,7 @@ func (pl *Plan) setCurvature(j int32, curvature float64) (definite bool) {
 	return definite
 }
 
-func (pl *Plan) prepareLone(j int32) (definite bool) {
+func (pl *Plan) prepareSingleton(j int32) (definite bool) {
 	if given := pl.givenCurvature(pl.labels[j]); given > 0 && pl.linearizesAll() {
 		return pl.setCurvature(j, given)
 	}

@@ -44,25 +44,25 @@ func (s *State) Sweep(ctx context.Context, permute bool) bool {
 // thinning returns by what factor the skipped variables have shortened a sweep.
 func (s *State) thinning() int { return min(maxThinning, len(s.visits)/max(1, len(s.active))) }
 
-// updateAll updates the blocks one after another, and runs of lone variables in one loop.
+// updateAll updates the blocks one after another, and runs of singleton blocks in one loop.
 func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bool {
-	loneWork := s.Entries() / len(s.x)
+	singletonWork := s.Entries() / len(s.x)
 	for work := 0; len(order) > 0; {
-		lone := 0
-		for lone < min(lookAhead, len(order)) && order[lone] >= 0 {
-			lone++
+		singletons := 0
+		for singletons < min(lookAhead, len(order)) && order[singletons] >= 0 {
+			singletons++
 		}
-		if lone == 0 {
+		if singletons == 0 {
 			s.update(^order[0], true)
 			work += s.blocks[^order[0]].work
 		} else {
 			if scattered && s.Entries() > cachedEntries {
-				s.touch(order[:lone])
+				s.touch(order[:singletons])
 			}
-			s.updateEach(order[:lone])
-			work += lone * loneWork
+			s.updateEach(order[:singletons])
+			work += singletons * singletonWork
 		}
-		order = order[max(1, lone):]
+		order = order[max(1, singletons):]
 		if work >= pollWork {
 			work = 0
 			if ctx.Err() != nil {

@@ -72,7 +72,7 @@ func TestBudget(t *testing.T) {
 		e := newFixture(chain(c.size, c.shift))
 		e.solveCold(t, c.budget)
 		r := e.run
-		if passes := e.pace.spent / e.pace.pass; r.Status != c.want || passes > c.passes || !r.Checked() {
+		if passes := e.work.spent / e.work.pass; r.Status != c.want || passes > c.passes || !r.Checked() {
 			t.Errorf("%+v: the status is %v after %.0f passes", c, r.Status, passes)
 		}
 	}

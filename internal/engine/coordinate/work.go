@@ -33,7 +33,8 @@ const (
 // A mark records the best distance after some work.
 type mark struct{ spent, distance float64 }
 
-type pace struct {
+// A workCounter counts the entries read, and keeps the progress that they brought.
+type workCounter struct {
 	pass, budget, spent float64
 	invested            float64 // the work when the last Gram matrix was bought, perhaps in an earlier solve
 
@@ -44,13 +45,13 @@ type pace struct {
 	older, newer mark
 }
 
-func (p *pace) begin(problem *form.Problem, budget float64) {
+func (p *workCounter) begin(problem *form.Problem, budget float64) {
 	pass := float64(max(leastPass, problem.Matrices().Entries()+visitCost*problem.N))
-	*p = pace{pass: pass, budget: budget, invested: p.invested - p.spent, best: math.Inf(1), lowest: math.MaxFloat64}
+	*p = workCounter{pass: pass, budget: budget, invested: p.invested - p.spent, best: math.Inf(1), lowest: math.MaxFloat64}
 }
 
 // roundLimit returns the count of work at which the next round ends.
-func (p *pace) roundLimit() float64 {
+func (p *workCounter) roundLimit() float64 {
 	allowance := leastRound * p.pass
 	if p.idle == 0 || !p.atFloor {
 		allowance = form.Clip(p.spent/2, allowance, mostRound*p.pass)
@@ -59,23 +60,24 @@ func (p *pace) roundLimit() float64 {
 }
 
 // affordable returns the given number of products, or fewer if they would far outrun the round.
-func (p *pace) affordable(products int, limit float64) int {
+func (p *workCounter) affordable(products int, limit float64) int {
 	room := min(max(limit-p.spent, p.spent/2), p.budget-p.spent)
 	return int(min(float64(products), max(leastSteps, room/p.pass)))
 }
 
-// buy reports whether the work since the last purchase has reached the price, and then pays it.
-func (p *pace) buy(price float64) bool {
-	if p.spent-p.invested < price || p.spent+price > p.budget {
-		return false
-	}
+// canInvest reports whether the work since the last Gram matrix has reached the price of another.
+func (p *workCounter) canInvest(price float64) bool {
+	return !(p.spent-p.invested < price || p.spent+price > p.budget)
+}
+
+// invest counts the work of forming a Gram matrix.
+func (p *workCounter) invest(price float64) {
 	p.spent += price
 	p.invested = p.spent
-	return true
 }
 
 // review takes note of a round's outcome, and returns why to give up, if there is a reason.
-func (p *pace) review(e *estimate) string {
+func (p *workCounter) review(e *estimate) string {
 	distance, objective := e.distance, e.objective
 	p.atFloor = e.residual <= floorShare*e.scale
 	p.slow++
@@ -99,7 +101,7 @@ func (p *pace) review(e *estimate) string {
 }
 
 // willExceedBudget extends the rate of the last three quarters of the work, or more, to the tolerance.
-func (p *pace) willExceedBudget() bool {
+func (p *workCounter) willExceedBudget() bool {
 	if p.spent < 2*p.newer.spent {
 		return false
 	}
@@ -112,4 +114,4 @@ func (p *pace) willExceedBudget() bool {
 	return math.Log(p.best) > rate*(p.budget-p.spent)
 }
 
-func (p *pace) suspectsRay() bool { return p.slow > 0 && p.slow%rayRounds == 0 }
+func (p *workCounter) suspectsRay() bool { return p.slow > 0 && p.slow%rayRounds == 0 }

@@ -19,19 +19,19 @@ const (
 	patience = 5000
 )
 
-// A watch follows the errors of one run.
-type watch struct {
+// A monitor follows the errors of one run.
+type monitor struct {
 	early    float64
 	records  [3]float64
 	improved int // the last sweep that set a record
 }
 
 // resetRecords starts the records anew at the given sweep.
-func (w *watch) resetRecords(sweep int) {
+func (w *monitor) resetRecords(sweep int) {
 	w.records, w.improved = [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}, sweep
 }
 
-func (w *watch) observe(sweep int, report *judge.Report) (diverged, stalled bool) {
+func (w *monitor) observe(sweep int, report *judge.Report) (diverged, stalled bool) {
 	errors := report.Errors
 	size := max(errors.Primal, errors.Dual)
 	if sweep <= earlySweeps {
