@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/blockqp/blockqp/analysis"
-	"github.com/blockqp/blockqp/internal/engine/sweep/sweeptest"
+	"github.com/blockqp/blockqp/internal/testkit/sweeptest"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/blockqp/blockqp/analysis"
-	"github.com/blockqp/blockqp/internal/engine/sweep/sweeptest"
+	"github.com/blockqp/blockqp/internal/testkit/sweeptest"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/driver"
 	"github.com/blockqp/blockqp/internal/engine/sweep"
-	"github.com/blockqp/blockqp/internal/engine/sweep/sweeptest"
+	"github.com/blockqp/blockqp/internal/testkit/sweeptest"
 	"github.com/blockqp/blockqp/solve"
 )
 

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/engine/sweep/sweeptest"
+	"github.com/blockqp/blockqp/internal/testkit/sweeptest"
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 )

@@ -1,0 +1,36 @@
+package driver
+
+import (
+	"context"
+	"testing"
+	"time"
+
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+// sized returns a driver of a problem with n variables, which took the given time to load.
+func sized(n int, loading, limit time.Duration) *Driver {
+	none := linop.Zero(0, n)
+	return &Driver{Data: &form.Data{Problem: form.Problem{N: n, H: none, F: none, M: none}}, Settings: &engine.Settings{TimeLimit: limit}, Loading: loading}
+}
+
+func TestOnlyALargeSolveStopsBeforeItsDeadline(t *testing.T) {
+	began := time.Now()
+	ctx, cancel := context.WithDeadline(t.Context(), began.Add(time.Hour))
+	defer cancel()
+	for name, c := range map[string]struct {
+		d    *Driver
+		want time.Duration
+	}{
+		"small":                 {sized(1000, time.Second, time.Minute), time.Minute},
+		"large":                 {sized(2e6, time.Millisecond, time.Minute), time.Minute - 10*time.Millisecond},
+		"large, slow to load":   {sized(2e6, time.Second, time.Minute), time.Minute - 300*time.Millisecond},
+		"large, by the context": {sized(2e6, time.Millisecond, 0), time.Hour - 10*time.Millisecond},
+	} {
+		if got, needed := c.d.deadline(ctx, began); got.Sub(began) != c.want || !needed {
+			t.Errorf("%s: it stops after %v, want %v", name, got.Sub(began), c.want)
+		}
+	}
+}

@@ -1,0 +1,160 @@
+package driver_test
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/blockqp/blockqp/internal/testkit"
+	"github.com/blockqp/blockqp/prox"
+	"github.com/blockqp/blockqp/solve"
+)
+
+// operator hides the entries of a matrix.
+type operator struct{ m mat.Matrix }
+
+func (o operator) Dims() (int, int)         { return o.m.Dims() }
+func (o operator) MulVec(dst, x []float64)  { copy(dst, testkit.Times(o.m, x)) }
+func (o operator) MulVecT(dst, x []float64) { copy(dst, testkit.Times(o.m.T(), x)) }
+
+// anyCase draws a problem and options, many of which do not go together.
+func anyCase(random testkit.Random) (*solve.Problem, solve.Options) {
+	const n = 6
+	sometimes := func() bool { return random.IntN(5) == 0 }
+	rows := random.IntN(3)
+	dense := random.Planted(n, rows, rows).Dense
+	if random.IntN(2) == 0 {
+		dense.H = random.Gram(2, n, 1, []float64{-1, 0, 0, 1}[random.IntN(4)])
+	}
+	p := public(dense)
+	o := solve.Options{Method: solve.Method(random.IntN(int(solve.Coordinate) + 1)), MaxIterations: 3}
+	if sometimes() {
+		p.H = operator{p.H.(mat.Matrix)}
+	}
+	if random.IntN(3) == 0 {
+		p.LB, p.UB = nil, nil
+		if sometimes() {
+			p.Terms = []solve.Term{{Func: prox.Ball{Radius: 1}}}
+		}
+	} else if sometimes() {
+		p.LB[0] = p.UB[0] + float64(random.IntN(2))
+	}
+	if random.IntN(3) == 0 {
+		o.Inner = solve.Inner(random.IntN(int(solve.Linearized) + 1))
+	}
+	if sometimes() {
+		o.Beta = 1
+	}
+	if sometimes() {
+		o.MaxMemory = 1
+	}
+	if sometimes() {
+		o.Start = &solve.Point{X: random.Vector(n)}
+	}
+	if solve.ADMM <= o.Method && o.Method <= solve.BCPG {
+		o.Sweep = solve.Sweep{Plain: random.IntN(2) == 0, BlockCount: random.IntN(3)}
+	}
+	return p, o
+}
+
+func TestPlanAndSolveAcceptTheSameProblems(t *testing.T) {
+	refusals := map[string]bool{}
+	for seed := range 3000 {
+		p, o := anyCase(testkit.Seeded(seed))
+		solver := must(solve.New(p, o))
+		plan, planErr := solver.Plan(t.Context())
+		res, solveErr := solve.Minimize(t.Context(), p, o)
+		if fmt.Sprint(planErr) != fmt.Sprint(solveErr) {
+			t.Fatalf("seed %d: the plan has the error %v, and the solve %v", seed, planErr, solveErr)
+		}
+		if solveErr != nil {
+			refusals[solveErr.Error()] = true
+			continue
+		}
+		if plan.Method != solve.Auto && plan.Method != res.Methods[0] || plan.Method == solve.Auto && res.Iterations > 0 {
+			t.Errorf("seed %d: %+v was planned, but %v ran", seed, plan, res.Methods)
+		}
+		if planned := must(solver.Solve(t.Context())); !reflect.DeepEqual(planned.Point, res.Point) {
+			t.Errorf("seed %d: planning has changed the result of %v", seed, res.Methods)
+		}
+	}
+	if len(refusals) < 12 {
+		t.Errorf("the cases met only these refusals: %v", refusals)
+	}
+}
+
+// boxedRows returns a problem with bounds, a diagonal H, and so many entries in each column of A.
+func boxedRows(rows, cols, perColumn int) *solve.Problem {
+	random := testkit.Seeded(rows)
+	var a testkit.Triplets
+	p := &solve.Problem{G: random.Vector(cols), B: make([]float64, rows), LB: make([]float64, cols), UB: slices.Repeat([]float64{1}, cols)}
+	for j := range cols {
+		for range perColumn {
+			i, v := random.IntN(rows), random.NormFloat64()
+			a.Add(i, j, v)
+			p.B[i] += v / 2
+		}
+	}
+	p.A = a.Matrix(rows, cols)
+	return p
+}
+
+func TestTheFirstStageIsThePredictedCheapest(t *testing.T) {
+	free := boxedRows(20, 30_000, 6)
+	free.LB, free.UB = nil, nil
+	warm := solve.Options{Start: &solve.Point{}}
+	for name, c := range map[string]struct {
+		p    *solve.Problem
+		o    solve.Options
+		want solve.Method
+	}{
+		"few rows":                 {boxedRows(20, 30_000, 6), solve.Options{}, solve.Newton},
+		"few rows, but all free":   {free, solve.Options{}, solve.Interior},
+		"few rows, but small":      {boxedRows(20, 1000, 6), solve.Options{}, solve.Interior},
+		"a dense factor":           {boxedRows(5000, 15_000, 6), solve.Options{}, solve.Newton},
+		"a warm start":             {boxedRows(20, 100, 3), warm, solve.Split},
+		"no rows":                  {chain(20_000, false), solve.Options{}, solve.Coordinate},
+		"no rows, but small":       {chain(100, false), solve.Options{}, solve.Interior},
+		"no memory for any factor": {boxedRows(20, 100, 3), solve.Options{MaxMemory: 1}, solve.Newton},
+	} {
+		if plan := must(must(solve.New(c.p, c.o)).Plan(t.Context())); plan.Method != c.want {
+			t.Errorf("%s: %+v, want %v", name, plan, c.want)
+		}
+	}
+}
+
+func TestAMemoryLimitThatIsNotReachedChangesNothing(t *testing.T) {
+	for _, p := range []*solve.Problem{boxedRows(20, 30_000, 6), boxedRows(20, 100, 3), chain(20_000, false)} {
+		want := must(solve.Minimize(t.Context(), p, solve.Options{}))
+		got := must(solve.Minimize(t.Context(), p, solve.Options{MaxMemory: 1 << 30}))
+		if want.Status != solve.Solved || !slices.Equal(got.Methods, want.Methods) || !reflect.DeepEqual(got.Point, want.Point) {
+			t.Errorf("%v by %v with the limit, and %v by %v without", got.Status, got.Methods, want.Status, want.Methods)
+		}
+	}
+}
+
+// A string under a uniform load takes the shape of a parabola, which coordinate descent finds slowly.
+func TestATrialThatHasSpentItsBudgetHandsOver(t *testing.T) {
+	const n = 10_000
+	var h testkit.Triplets
+	for j := range n {
+		h.Add(j, j, 2)
+		if j > 0 {
+			h.Add(j, j-1, -1)
+			h.Add(j-1, j, -1)
+		}
+	}
+	res := must(solve.Minimize(t.Context(), &solve.Problem{H: h.Matrix(n, n), G: slices.Repeat([]float64{-1}, n)}, solve.Options{}))
+	if want := []solve.Method{solve.Coordinate, solve.Interior}; res.Status != solve.Solved || !slices.Equal(res.Methods, want) {
+		t.Fatalf("%v by %v", res.Status, res.Methods)
+	}
+	for j, x := range res.X {
+		if want := float64((j+1)*(n-j)) / 2; math.Abs(x-want) > 1e-5*want {
+			t.Fatalf("x[%d] is %g, want %g", j, x, want)
+		}
+	}
+}

@@ -1,0 +1,114 @@
+package interior
+
+import (
+	"math"
+	"testing"
+
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/testkit"
+	"github.com/blockqp/blockqp/internal/testkit/enginetest"
+)
+
+// linear makes a planted problem a linear program, for which X is still a solution.
+func linear(p testkit.Planted) testkit.Planted {
+	for j, x := range p.X {
+		p.G[j] += p.H[j][j] * x
+	}
+	p.H = nil
+	return p
+}
+
+func started(t *testing.T, d *form.Data) *path {
+	_, task := enginetest.Begin(t, d, 1e-8)
+	system, err := task.Scaled.System(t.Context(), task.MemoryFor, math.Inf(1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	path := newPath(task.Scaled.Problem, system)
+	if err := path.start(t.Context(), aggressive); err != nil {
+		t.Fatal(err)
+	}
+	path.setRefinementTolerances(task.Tolerance)
+	return path
+}
+
+func TestPlantedAnswersTakeFewIterations(t *testing.T) {
+	for seed := range 30 {
+		p := testkit.Seeded(seed).Planted(30, 8, 12)
+		r, task := enginetest.Begin(t, p.Data(), 1e-9)
+		enginetest.Solve(t, new(Engine), task)
+		if off := p.Error(r.Best.X); r.Status != engine.Solved || r.Iterations > 14 || !(off < 1e-5) {
+			t.Errorf("seed %d: %v after %d iterations, off by %g", seed, r.Status, r.Iterations, off)
+		}
+	}
+}
+
+func TestAStepCutsTheResidualsByItsLength(t *testing.T) {
+	for seed := range 20 {
+		path := started(t, linear(testkit.Seeded(seed).Planted(30, 8, 12)).Data())
+		primal, dual := path.primal, path.dual
+		if err := path.iterate(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		if path.primal > (1.01-path.primalStep)*primal || path.dual > (1.01-path.dualStep)*dual {
+			t.Errorf("seed %d: steps of %g and %g took the residuals from %g and %g to %g and %g",
+				seed, path.primalStep, path.dualStep, primal, dual, path.primal, path.dual)
+		}
+	}
+}
+
+// A pair whose product is far below the others' blocks the step, until a corrector recentres it.
+func TestGondzioCorrectorsLengthenAShortStep(t *testing.T) {
+	short, lengthened := 0, 0
+	for seed := range 200 {
+		path := started(t, linear(testkit.Seeded(seed).Planted(30, 8, 12)).Data())
+		for k := 0; k < len(path.inequalities); k += 5 {
+			path.inequalities[k].slack /= 10
+			path.inequalities[k].dual /= 10
+		}
+		path.gatherMultipliers(path.inequalities)
+		path.measure()
+		plain := mehrotraStep(t, path)
+		if err := path.iterate(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		corrected := min(path.primalStep, path.dualStep)
+		if corrected < 0.99*min(plain, 1) {
+			t.Errorf("seed %d: the correctors shortened the step from %g to %g", seed, plain, corrected)
+		}
+		if plain < shortStep {
+			short++
+		}
+		if plain < shortStep && corrected > worthwhile*plain {
+			lengthened++
+		}
+	}
+	if short < 10 || 5*lengthened < short {
+		t.Errorf("%d of %d short steps became longer", lengthened, short)
+	}
+}
+
+// mehrotraStep returns the length of the step without centrality correctors, and does not take it.
+func mehrotraStep(t *testing.T, path *path) float64 {
+	if err := path.factorize(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	path.direction(predictor, true)
+	path.chooseTarget()
+	path.direction(corrector, true)
+	return min(path.stepLimits.primal, path.stepLimits.dual)
+}
+
+func TestTheLeastViolationProvesAConflict(t *testing.T) {
+	p := testkit.Dense{G: []float64{1, 1}, C: [][]float64{{1, 2}, {1, 2}, {1, -1}}, Lo: []float64{3, -9, -9}, Hi: []float64{9, 2, 9}}
+	r, task := enginetest.Begin(t, p.Data(), 1e-8)
+	e := &Engine{scaled: task.Scaled}
+	task.Check(task.Problem.NewPoint(), nil)
+	if err := e.searchRays(task); err != nil || r.Status != engine.PrimalInfeasible {
+		t.Fatalf("%v, %v", r.Status, err)
+	}
+	if ray := r.Ray.Lambda; !(ray[0] > 0) || math.Abs(ray[0]+ray[1])+math.Abs(ray[2]) > 1e-6*ray[0] {
+		t.Errorf("the ray is %v, want a multiple of (1, -1, 0)", ray)
+	}
+}
