@@ -16,5 +16,5 @@ type Plan struct {
 // The error is the [*InputError] that [Solver.Solve] would return, or that of ctx.
 func (s *Solver) Plan(ctx context.Context) (Plan, error) {
 	p, err := s.core().Plan(ctx)
-	return Plan{p.Method, p.Inner, p.Reason, p.Bytes, p.Fallbacks}, publicError(err)
+	return Plan{Method(p.Method), Inner(p.Inner), p.Reason, p.Bytes, p.Fallbacks}, publicError(err)
 }

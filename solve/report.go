@@ -14,7 +14,7 @@ import (
 
 func newResult(r *run.Run) *Result {
 	res := &Result{
-		Status:     r.Status,
+		Status:     Status(r.Status),
 		Message:    r.Message,
 		Warnings:   r.Warnings,
 		Point:      publicPoint(r.Data, r.Best),
@@ -24,7 +24,9 @@ func newResult(r *run.Run) *Result {
 		Iterations: r.Iterations,
 		Sweep:      (*SweepResult)(r.Sweep),
 	}
-	copy(res.Methods, r.Methods)
+	for k, m := range r.Methods {
+		res.Methods[k] = Method(m)
+	}
 	if r.Ray != nil {
 		res.Ray = publicPoint(r.Data, r.Ray)
 	}
@@ -58,7 +60,7 @@ func residuals(r *judge.Report) Residuals {
 
 func publicProgress(d *form.Data, p *engine.Progress) Progress {
 	z := p.Point
-	return Progress{Method: p.Method, Iteration: p.Iteration, Elapsed: p.Elapsed,
+	return Progress{Method: Method(p.Method), Iteration: p.Iteration, Elapsed: p.Elapsed,
 		Objective: userObjective(d, &p.Report), Residuals: residuals(&p.Report),
 		X: z.X, Mu: z.Lambda[:d.A.Rows], Nu: z.Lambda[d.A.Rows:]}
 }

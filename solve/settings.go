@@ -55,7 +55,7 @@ func (t *Tolerance) checked() (judge.Tolerance, error) {
 }
 
 func (s *Sweep) checkRanges(m Method) error {
-	if field := s.firstSet(); field != "" && !engine.IsSweep(m) {
+	if field := s.firstSet(); field != "" && !engine.IsSweep(engine.Method(m)) {
 		return faultf("Sweep."+field, "needs one of the methods admm, rpadmm, bcd, rpbcd and bcpg, not %v", m)
 	}
 	switch {
@@ -99,7 +99,7 @@ func finiteAndNotNegative(v float64) bool { return 0 <= v && v <= math.MaxFloat6
 
 func (o *Options) settings(d *form.Data) (*engine.Settings, error) {
 	tolerance, _ := o.Tolerance.checked()
-	s := &engine.Settings{Method: o.Method, Inner: o.Inner, Tolerance: tolerance,
+	s := &engine.Settings{Method: engine.Method(o.Method), Inner: engine.Inner(o.Inner), Tolerance: tolerance,
 		MaxIterations: o.MaxIterations, TimeLimit: o.TimeLimit, MaxMemory: o.MaxMemory, Seed: o.Seed,
 		Beta: o.Beta, Gamma: o.Gamma, Logger: o.Logger, Trace: o.Trace,
 		Sweep: engine.SweepSettings{Plain: o.Sweep.Plain, BlockCount: o.Sweep.BlockCount, Contiguous: o.Sweep.Contiguous,

@@ -46,7 +46,7 @@ type subject struct {
 func forEachEngine(t *testing.T, test func(*testing.T, subject)) {
 	for _, c := range driver.EveryEngine() {
 		t.Run(fmt.Sprintf("%v-%v", c.Method, c.Inner), func(t *testing.T) {
-			s := subject{options: solve.Options{Method: c.Method, Inner: c.Inner, Tolerance: &solve.Tolerance{Abs: 1e-8, Rel: 1e-8}}}
+			s := subject{options: solve.Options{Method: solve.Method(c.Method), Inner: solve.Inner(c.Inner), Tolerance: &solve.Tolerance{Abs: 1e-8, Rel: 1e-8}}}
 			_, err := must(solve.New(public(testkit.Seeded(0).Planted(4, 1, 1).Dense), s.options)).Plan(t.Context())
 			s.takesRows = err == nil
 			test(t, s)

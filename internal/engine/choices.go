@@ -65,15 +65,6 @@ func (m Method) String() string { return nameOf(m, methodNames) }
 func (i Inner) String() string  { return nameOf(i, innerNames) }
 func (s Status) String() string { return nameOf(s, statusNames) }
 
-// MarshalText implements encoding.TextMarshaler.
-func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
-
-// MarshalText implements encoding.TextMarshaler.
-func (i Inner) MarshalText() ([]byte, error) { return []byte(i.String()), nil }
-
-// MarshalText implements encoding.TextMarshaler.
-func (s Status) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
-
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (m *Method) UnmarshalText(text []byte) error { return parse(m, text, "method", methodNames) }
 
