@@ -10,7 +10,7 @@ type Options struct {
 	Method Method
 	Inner  Inner
 
-	// Tolerance is that of the optimality test. Nil means 1e-6 for both parts.
+	// Tolerance is that of the optimality test. Nil means 1e-6 for both parts, at unit size too.
 	Tolerance *Tolerance
 	// MaxIterations and TimeLimit end a solve early. With zero, nothing cuts short a run that is
 	// making progress. The time limit covers set-up. Like a context's deadline, it stops a large
@@ -50,6 +50,9 @@ type Options struct {
 // Tolerance bounds each error of the optimality test by Abs + Rel × its scale. Either may be zero.
 type Tolerance struct {
 	Abs, Rel float64
+	// AtUnitSize asks that it also hold for the problem brought to unit size, so that a tiny
+	// objective does not pass at once. Without it, Abs is in the problem's own units alone.
+	AtUnitSize bool
 }
 
 // Sweep holds the options of the methods that sweep over blocks: ADMM, RPADMM, BCD, RPBCD and BCPG.

@@ -248,6 +248,24 @@ func support(w, weight, lo, hi float64) float64 {
 	return best
 }
 
+// columnTerms returns the sum of the magnitudes in each entry of the dual residual, and the
+// rounding of Fx − y in units of the relative tolerance.
+func (d *dense) columnTerms(z solve.Point, t solve.Tolerance) []float64 {
+	fit := times(d.f, z.X)
+	for i, row := range d.f {
+		terms := floats.Norm(floats.MulTo(make([]float64, len(row)), row, z.X), 1) + math.Abs(d.y[i])
+		fit[i] = math.Abs(fit[i]-d.y[i]) + 1e-14*terms/t.Rel
+	}
+	own, factors := make([]float64, len(d.g)), slices.Concat(z.X, fit, z.Mu, z.Nu)
+	for j := range own {
+		own[j] = math.Abs(d.g[j]) + math.Abs(z.W[j])
+		for i, row := range slices.Concat(d.h, d.f, d.a, d.c) {
+			own[j] += math.Abs(row[j] * factors[i])
+		}
+	}
+	return own
+}
+
 // distance recomputes the optimality test, and returns the worst error over its tolerance.
 func (d *dense) distance(z solve.Point, t solve.Tolerance) float64 {
 	n, x := len(d.g), z.X
@@ -256,6 +274,7 @@ func (d *dense) distance(z solve.Point, t solve.Tolerance) float64 {
 	linear := d.gradient(make([]float64, n))
 	dualScale := largest(floats.SubTo(make([]float64, n), gradient, linear), linear, pull, z.W)
 	worst, gap, primalScale := 0.0, exactDot(x, gradient)-exactDot(d.b, z.Mu), largest(times(d.a, x), d.b, times(d.c, x))
+	own := d.columnTerms(z, t)
 	for j := range n {
 		belongsAtZero := math.Abs(z.W[j]) < 0.9*d.l1[j] && d.lb[j] <= 0 && d.ub[j] >= 0
 		if !(d.lb[j] <= x[j] && x[j] <= d.ub[j]) || belongsAtZero && x[j] != 0 {
@@ -264,7 +283,7 @@ func (d *dense) distance(z solve.Point, t solve.Tolerance) float64 {
 		if d.lb[j] > -inf || d.ub[j] < inf {
 			primalScale = max(primalScale, math.Abs(x[j]))
 		}
-		worst = max(worst, ratio(gradient[j]-pull[j]+z.W[j], dualScale))
+		worst = max(worst, ratio(gradient[j]-pull[j]+z.W[j], min(dualScale, own[j])))
 		gap += d.l1[j]*math.Abs(x[j]) + support(z.W[j], d.l1[j], d.lb[j], d.ub[j])
 	}
 	lo, hi := slices.Concat(d.b, d.l), slices.Concat(d.b, d.u)

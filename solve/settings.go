@@ -45,7 +45,7 @@ func (o *Options) checkRanges() error {
 func (t *Tolerance) checked() (judge.Tolerance, error) {
 	switch {
 	case t == nil:
-		return judge.Tolerance{Abs: defaultTolerance, Rel: defaultTolerance}, nil
+		return judge.Tolerance{Abs: defaultTolerance, Rel: defaultTolerance, AtUnitSize: true}, nil
 	case !finiteAndNotNegative(t.Abs):
 		return judge.Tolerance{}, faultf("Tolerance.Abs", "is %g, but must be finite and not negative", t.Abs)
 	case !finiteAndNotNegative(t.Rel):

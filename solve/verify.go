@@ -41,6 +41,9 @@ func Verify(p *Problem, z Point, t *Tolerance) (Verdict, error) {
 	if reason == "" && !report.Passed() {
 		reason = fmt.Sprintf("in units of the tolerance, the primal residual is %.3g, the dual residual %.3g and the gap %.3g",
 			report.Ratios.Primal, report.Ratios.Dual, report.Ratios.Gap)
+		if report.Ratios.Gap > 1 && report.GapNoise > report.Errors.Gap {
+			reason += fmt.Sprintf(", counting the %.3g by which rounding may have moved it", report.GapNoise)
+		}
 	}
 	return Verdict{reason == "", reason, userObjective(d, &report), residuals(&report)}, nil
 }

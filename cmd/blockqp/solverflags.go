@@ -43,8 +43,12 @@ func (f *solverFlags) register(command *cobra.Command) {
 }
 
 func (f *solverFlags) registerTolerance(command *cobra.Command) {
-	f.Tolerance = &solve.Tolerance{}
-	command.Flags().Float64Var(&f.Tolerance.Abs, "eps-abs", defaultTolerance, "the absolute tolerance `EPS` of the optimality test")
+	f.Tolerance = &solve.Tolerance{Abs: defaultTolerance, AtUnitSize: true}
+	command.Flags().Func("eps-abs", "the absolute tolerance `EPS` of the optimality test, in the problem's units (default 1e-06, also at unit size)", func(text string) (err error) {
+		f.Tolerance.AtUnitSize = false
+		f.Tolerance.Abs, err = strconv.ParseFloat(text, 64)
+		return err
+	})
 	command.Flags().Float64Var(&f.Tolerance.Rel, "eps-rel", defaultTolerance, "the relative tolerance `EPS` of the optimality test")
 }
 

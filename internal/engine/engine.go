@@ -40,6 +40,8 @@ type Task struct {
 	*Settings
 	Monitor
 	Context context.Context
+	// Tolerance is what to aim for. Under the default, it is tighter for a problem in small units.
+	Tolerance judge.Tolerance
 
 	// Problem is presolved, and Scaled is its scaled form, for the engines that are listed so.
 	Problem *form.Problem

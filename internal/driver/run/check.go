@@ -87,7 +87,7 @@ func (r *Run) judgeCandidate(deriveW bool) judge.Report {
 		return report
 	}
 	// A plain run with no tolerance at all is a request for a fixed number of sweeps.
-	if report.Passed() && !r.Concluded() && !(plain && r.Tolerance == judge.Tolerance{}) {
+	if report.Passed() && !r.Concluded() && !(plain && r.Tolerance.IsZero()) {
 		r.Status, r.Message = engine.Solved, ""
 	}
 	r.publish(z, &report)

@@ -154,7 +154,7 @@ func (e *Engine) review(task *engine.Task) error {
 	if !s.finite() {
 		task.GiveUp(engine.Diverged, s.divergedMessage())
 	}
-	if s.plain() && task.Tolerance == (judge.Tolerance{}) && task.MaxIterations > 0 {
+	if s.plain() && task.Tolerance.IsZero() && task.MaxIterations > 0 {
 		return nil // a fixed number of sweeps was asked for
 	}
 	e.seekRays(task)

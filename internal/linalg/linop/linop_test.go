@@ -44,7 +44,7 @@ func checkProducts(t *testing.T, name string, r testkit.Random, m *linop.Matrix,
 	check("AddMul", want, 1, -2, func(dst, x []float64) { m.AddMul(dst, -2, x) })
 	check("AddMulT", want.T(), 1, 3, func(dst, x []float64) { m.AddMulT(dst, 3, x) })
 	check("PlainMul", want, 0, 1, func(dst, x []float64) { m.PlainMul(dst, nil, x) })
-	check("PlainMulT", want.T(), 0, 1, m.PlainMulT)
+	check("PlainMulT", want.T(), 0, 1, func(dst, x []float64) { m.PlainMulT(dst, nil, x) })
 	check("PreciseMul", want, 0, 1, m.PreciseMul)
 	check("PreciseMulT", want.T(), 0, 1, m.PreciseMulT)
 	if m.HasEntries() {

@@ -31,17 +31,21 @@ func (m *Matrix) PlainMul(dst, magnitude, x []float64) {
 	}
 }
 
-// PlainMulT sets dst to Mᵀx in the manner of PlainMul.
-func (m *Matrix) PlainMulT(dst, x []float64) {
+// PlainMulT sets dst to Mᵀx, and magnitude to |M|ᵀ|x|, in the manner of PlainMul.
+func (m *Matrix) PlainMulT(dst, magnitude, x []float64) {
 	switch {
 	case m.operator != nil:
 		m.operator.MulVecT(dst, x)
+		for i := range magnitude {
+			magnitude[i] = math.Abs(dst[i])
+		}
 	case isZero(x):
 		clear(dst)
+		clear(magnitude)
 	case m.byCols != nil:
-		m.byCols.apply(m.pool, product{kind: plain, dst: dst, x: x})
+		m.byCols.apply(m.pool, product{kind: plain, dst: dst, magnitude: magnitude, x: x})
 	default:
-		scatter(dst, nil, m.byRows.m, x)
+		scatter(dst, magnitude, m.byRows.m, x)
 	}
 }
 
@@ -108,9 +112,7 @@ func gatherPrecisely(dst []float64, m *csr.Matrix, x []float64, lo, hi int) {
 		cols, values := m.Row(i)
 		var sum ExactSum
 		for k, j := range cols {
-			term := float64(values[k] * x[j])
-			sum.Add(term)
-			sum.lost += math.FMA(values[k], x[j], -term)
+			sum.AddProduct(values[k], x[j])
 		}
 		dst[i] = sum.Value()
 	}
@@ -125,6 +127,14 @@ func (s *ExactSum) Add(v float64) {
 	part := total - s.sum
 	s.lost += (s.sum - (total - part)) + (v - part)
 	s.sum = total
+}
+
+// AddProduct adds a·b without rounding it, and returns its magnitude.
+func (s *ExactSum) AddProduct(a, b float64) float64 {
+	term := float64(a * b)
+	s.Add(term)
+	s.lost += math.FMA(a, b, -term)
+	return math.Abs(term)
 }
 
 // Value returns the sum.

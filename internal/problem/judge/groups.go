@@ -13,11 +13,12 @@ const settleShare = 1e-3
 // tolerances. A needlessly long step would move x far on a small error in a small w.
 func (j *Judge) settleStep(x, w []float64) float64 {
 	const longest = 1e100
+	const leastShare = 1e-3 // of the largest multiplier, for the scale of the group's smaller columns
 	size, multiplier, count := kernels.MaxAbs(x), kernels.MaxAbs(w), float64(len(x))
 	if !(size > 0) {
 		return 1
 	}
-	allowed := settleShare * min(j.tolerance.At(multiplier), j.tolerance.At(multiplier*size)/(count*size))
+	allowed := settleShare * min(j.tolerance.at(j.units.leastColumn, leastShare*multiplier), j.gapTolerance(multiplier*size)/(count*size))
 	return form.PowerOfTwo(min(settleShare*size/multiplier, max(1, unitRoundoff*size/allowed), longest))
 }
 
@@ -32,8 +33,9 @@ func (j *Judge) settleGroups() (value float64) {
 	}
 	if j.deriveW {
 		j.multiplyPrimal(z.X)
-		kernels.Combine(z.W, 1, j.rowGradient, -1, j.curvature)
-		kernels.Axpy(-1, j.linear, z.W)
+		for k := range z.W {
+			z.W[k] = j.rowGradient[k] - j.gradientAt(k)
+		}
 	}
 	for k := range theta.Groups {
 		g := &theta.Groups[k]

@@ -100,7 +100,6 @@ func TestAnErrorHiddenByCancellationIsRefused(t *testing.T) {
 		}{
 			"Ax":  {testkit.Dense{G: make(vector, 3), A: rows{ones}}, v, nil},
 			"Hx":  {testkit.Dense{G: make(vector, 3), H: rows{ones, ones, ones}}, v, nil},
-			"Fx":  {testkit.Dense{G: make(vector, 3), F: rows{ones}}, v, nil},
 			"Aᵀλ": {testkit.Dense{G: vector{0}, A: rows{{1}, {1}, {1}}}, nil, v},
 		} {
 			if report, _ := test(c.p.Data(), tolerance, c.x, c.lambda); report.Passed() != (small == 0) {

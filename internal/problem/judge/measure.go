@@ -23,6 +23,7 @@ const (
 	ratioMax
 	scaleMax
 	boundedMax // the largest variable that has a bound
+	termsMax   // the largest sum of an entry's terms, in units of its tolerance
 )
 
 // cornerShare is how far inside a corner's range of slopes a multiplier must lie, as a share of
@@ -51,7 +52,7 @@ func (j *Judge) measureColumns(lo, hi int) (t par.Tally) {
 	var gap linop.ExactSum
 	var worst, scale, bounded form.Largest
 	for k := lo; k < hi; k++ {
-		x, gradient := j.z.X[k], j.curvature[k]+j.linear[k]
+		x, gradient := j.z.X[k], j.gradientAt(k)
 		value, conjugate := 0.0, w[k]*x // in a group w ∈ ∂θ(x), so θ(x) + θ*(w) = wᵀx
 		if theta.GroupOf(k) == nil {
 			if j.deriveW {
@@ -60,12 +61,12 @@ func (j *Judge) measureColumns(lo, hi int) (t par.Tally) {
 			w[k], value, conjugate = theta.Settle(k, x, w[k], j.deriveW)
 		}
 		gap.Add(x*gradient + value + conjugate)
-		noteSize(&t, math.Abs(x*j.curvature[k])+math.Abs(x*j.linear[k])+math.Abs(value)+math.Abs(conjugate))
-		t.Sum[objectiveSum] += x*(0.5*j.hessianTimesX(k)+d.G[k]) + value
+		noteSize(&t, math.Abs(x*(gradient-d.G[k]))+math.Abs(x*d.G[k])+math.Abs(value)+math.Abs(conjugate))
+		t.Sum[objectiveSum] += x*(0.5*j.curvature[k]+d.G[k]) + value
 
 		worst.See(gradient - j.rowGradient[k] + w[k])
-		scale.See(j.curvature[k])
-		scale.See(j.linear[k])
+		scale.See(gradient - j.linearAt(k))
+		scale.See(j.linearAt(k))
 		scale.See(j.rowGradient[k])
 		scale.See(w[k])
 		if theta.LB[k] >= -math.MaxFloat64 || theta.UB[k] <= math.MaxFloat64 {
@@ -77,31 +78,52 @@ func (j *Judge) measureColumns(lo, hi int) (t par.Tally) {
 	return t
 }
 
-// hessianTimesX returns (Hx)ₖ: the curvature without FᵀFx, which multiplyPrimal left in scratch.
-func (j *Judge) hessianTimesX(k int) float64 {
-	if j.data.F.Rows == 0 {
-		return j.curvature[k]
+// weighColumns measures each entry of that equation against its own tolerance. Its sum is that of
+// the terms behind the gap.
+func (j *Judge) weighColumns(lo, hi int) (t par.Tally) {
+	d, z := j.data, j.z
+	var ratio, largestTerms form.Largest
+	for k := lo; k < hi; k++ {
+		terms := j.curvatureTerms[k]
+		if j.fitGradient != nil {
+			terms += j.fitGradientTerms[k]
+		}
+		t.Sum[gapSum] += math.Abs(z.X[k]) * terms
+		terms += j.rowTerms[k]
+		tolerance := j.columnTolerance(k, min(j.dualScale, terms+math.Abs(d.G[k])+math.Abs(z.W[k])))
+		if j.allowed {
+			tolerance = min(tolerance+j.allowance[k], j.columnTolerance(k, j.dualScale))
+		}
+		inverse, residual := 1/tolerance, math.Abs(j.gradientAt(k)-j.rowGradient[k]+z.W[k])
+		ratio.See(residual * inverse)
+		if d.Theta.GroupOf(k) != nil {
+			ratio.See((residual + j.settleError.Dual) / roundingRoom * inverse)
+		}
+		largestTerms.See(terms * inverse)
 	}
-	return j.curvature[k] - j.scratch[k]
+	t.Max[ratioMax], t.Max[termsMax] = ratio.Value(), largestTerms.Value()
+	return t
 }
 
 // measureRows measures each row's violation against its own tolerance, and the rows' part of the gap.
 func (j *Judge) measureRows(lo, hi int) (t par.Tally) {
 	d := j.data
 	var gap linop.ExactSum
-	var worst, ratio form.Largest
+	var worst, ratio, terms form.Largest
 	for i := lo; i < hi; i++ {
 		nearest := form.Clip(j.activity[i], d.Lo[i], d.Hi[i])
 		violation := j.activity[i] - nearest
 		worst.See(violation)
-		ratio.See(violation / j.tolerance.At(min(j.primalScale, j.magnitude[i]+math.Abs(nearest))))
+		inverse := 1 / j.rowTolerance(i, min(j.primalScale, j.magnitude[i]+math.Abs(nearest)))
+		ratio.See(violation * inverse)
+		terms.See(j.magnitude[i] * inverse)
 
 		term := rowValue(j.z.Lambda[i], d.Lo[i], d.Hi[i])
 		gap.Add(-term)
 		noteSize(&t, math.Abs(term))
 	}
 	t.Sum[gapSum] = gap.Value()
-	t.Max[errorMax], t.Max[ratioMax] = worst.Value(), ratio.Value()
+	t.Max[errorMax], t.Max[ratioMax], t.Max[termsMax] = worst.Value(), ratio.Value(), terms.Value()
 	return t
 }
 

@@ -12,7 +12,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/prox"
@@ -31,17 +30,19 @@ const (
 	farAway = 0x1p40
 )
 
-// rays holds what only the tests of rays need, which is built on first use.
+// rays holds what only the tests of rays and the default tolerance need, which is built on first use.
 type rays struct {
-	of        form.Matrices
-	groups    int
-	scaling   *form.Scaling
-	magnitude []float64 // of the terms of Mᵀλ
+	of       form.Matrices
+	groups   int
+	scaling  *form.Scaling
+	diagonal []float64 // of H + FᵀF
 }
 
 func (j *Judge) equilibration() *form.Scaling {
 	if d := j.data; j.rays.of != d.Matrices() {
-		j.rays = rays{d.Matrices(), len(d.Theta.Groups), form.Equilibrate(context.Background(), &d.Problem), make([]float64, max(d.N, d.F.Rows))}
+		diagonal, _ := d.H.Diagonal()
+		d.F.AddColumnSquares(diagonal, nil)
+		j.rays = rays{d.Matrices(), len(d.Theta.Groups), form.Equilibrate(context.Background(), &d.Problem), diagonal}
 	}
 	return j.rays.scaling
 }
@@ -51,6 +52,10 @@ type rayMeasure struct {
 	value, terms       float64 // the value, and the sum of its terms' magnitudes
 	error, scaledError form.Largest
 	scaledLength       form.Largest
+	// steepest is the largest scaled coefficient of the value, over the ray's entries, and curved
+	// says that the ray moves along a set that is not a polyhedron.
+	steepest form.Largest
+	curved   bool
 }
 
 func (m *rayMeasure) add(term float64) {
@@ -65,9 +70,20 @@ func (m *rayMeasure) see(violation, scale float64) {
 
 func (m *rayMeasure) holds() bool {
 	size := m.scaledLength.Value()
+	if m.curved && !m.clearsCurvature() {
+		return false
+	}
 	return m.value > raySignificance*max(m.terms, size) && m.value <= math.MaxFloat64 &&
 		m.error.Value() <= rayTolerance*m.value &&
 		m.scaledError.Value() <= size*min(rayPrecision, rayTolerance*m.value/m.terms)
+}
+
+// clearsCurvature tests the ray in a cone's own scale. A direction that misses a cone by ε can lie
+// √ε from the cone's true directions, and its value must be well above what that could account for.
+func (m *rayMeasure) clearsCurvature() bool {
+	const margin = 30
+	size := m.scaledLength.Value()
+	return m.value > margin*m.steepest.Value()*math.Sqrt(size*max(m.scaledError.Value(), unitRoundoff*size))
 }
 
 // Infeasible reports whether z.Lambda proves that no point satisfies the constraints. It drops the
@@ -95,10 +111,9 @@ func (j *Judge) columnsCancel(z *form.Point) bool {
 	if !d.M.HasEntries() {
 		return true
 	}
-	magnitude := j.rays.magnitude[:d.N]
-	linop.FromRows(d.M.ByColumns(), nil).PlainMul(j.scratch, magnitude, z.Lambda)
+	d.M.PlainMulT(j.scratch, j.rowTerms, z.Lambda)
 	for k, w := range z.W {
-		if g := d.Theta.GroupOf(k); (g == nil || !isSet(g)) && math.Abs(j.rowGradient[k]-w) > rayTolerance*magnitude[k] {
+		if g := d.Theta.GroupOf(k); (g == nil || !isSet(g)) && math.Abs(j.rowGradient[k]-w) > rayTolerance*j.rowTerms[k] {
 			return false
 		}
 	}
@@ -128,10 +143,14 @@ func (j *Judge) conflicts(z *form.Point) bool {
 	for i, lambda := range z.Lambda {
 		m.add(rowValue(lambda, d.Lo[i], d.Hi[i]))
 		m.scaledLength.See(lambda / s.Row[i])
+		if lambda != 0 {
+			m.steepest.See(rowValue(math.Copysign(s.Row[i], lambda), d.Lo[i], d.Hi[i]))
+		}
 	}
 	for k := 0; k < d.N; k++ {
 		if g := d.Theta.GroupOf(k); g != nil && isSet(g) {
 			m.add(-j.support(g, z.W[g.Lo:g.Hi]))
+			m.curved = m.curved || kernels.MaxAbs(z.W[g.Lo:g.Hi]) > 0
 			k = g.Hi - 1
 			continue
 		}

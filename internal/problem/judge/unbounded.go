@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/prox"
 )
 
@@ -36,8 +37,8 @@ func (j *Judge) rowsCancel(x []float64) bool {
 		}
 		return true
 	}
-	return cancels(d.H, j.curvature, j.rays.magnitude[:d.N], func(k int) float64 { return j.curvature[k] }) &&
-		cancels(d.F, j.fit, j.rays.magnitude[:d.F.Rows], func(i int) float64 { return j.fit[i] }) &&
+	return cancels(d.H, j.curvature, j.curvatureTerms, func(k int) float64 { return j.curvature[k] }) &&
+		cancels(d.F, j.fit, j.fitTerms, func(i int) float64 { return j.fit[i] }) &&
 		cancels(d.M, j.activity, j.magnitude, func(i int) float64 { return blocked(j.activity[i], d.Lo[i], d.Hi[i]) })
 }
 
@@ -51,6 +52,9 @@ func (j *Judge) descends(x []float64, multiply product) bool {
 	for k, v := range x {
 		m.add(-d.G[k] * v)
 		m.scaledLength.See(v / s.Column[k])
+		if v != 0 {
+			m.steepest.See(d.G[k] * s.Column[k])
+		}
 	}
 	return m.value > 0 && j.staysFlat(m, x, multiply)
 }
@@ -94,6 +98,7 @@ func (j *Judge) recede(x []float64, m *rayMeasure) {
 			continue
 		}
 		m.add(-receding.Recede(x[g.Lo:g.Hi]))
+		m.curved = m.curved || isSet(&g) && kernels.MaxAbs(x[g.Lo:g.Hi]) > 0
 		for k := g.Lo; k < g.Hi; k++ {
 			m.see(blocked(x[k], theta.LB[k], theta.UB[k]), 1/j.rays.scaling.Column[k])
 		}
