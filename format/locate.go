@@ -39,6 +39,10 @@ func (s Source) locate(listing []fs.DirEntry, spec *manifest) (layout, error) {
 		stem, ok := matrixMarketStem(name)
 		switch {
 		case !ok || name[0] == '.' || named.holds(path):
+		case needsRowTerms(stem) && len(spec.RowTerms) == 0:
+			if len(named) == 0 {
+				return nil, withoutRowTerms(path, stem)
+			}
 		case isSymbol(stem) && (name == stem+".mtx" || name == stem+".mtx.gz"):
 			if err := found.add(stem, path); err != nil {
 				return nil, err
@@ -102,6 +106,14 @@ func sameFile(a, b string) bool {
 	first, errA := os.Stat(a)
 	second, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(first, second)
+}
+
+func withoutRowTerms(path, stem string) error {
+	hint := "rename or move the file"
+	if symbol := likelySymbol(stem); symbol != stem {
+		hint = fmt.Sprintf("if it is %s, rename it %s.mtx or pass it as --%s", symbol, symbol, symbol)
+	}
+	return fmt.Errorf("%s: %s is read only where %s has row_terms: %s", path, stem, manifestName, hint)
 }
 
 func misnamed(path, stem string) error {

@@ -21,6 +21,7 @@ type manifest struct {
 	Maximize bool              `json:"maximize,omitempty"`
 	Files    map[string]string `json:"files,omitempty"`
 	Terms    []termSpec        `json:"terms,omitempty"`
+	RowTerms []termSpec        `json:"row_terms,omitempty"`
 	Blocks   []int             `json:"blocks,omitempty"`
 	Names    nameLists         `json:"names,omitzero"`
 
@@ -31,6 +32,7 @@ type nameLists struct {
 	Variables []string `json:"variables,omitempty"`
 	A         []string `json:"A,omitempty"`
 	C         []string `json:"C,omitempty"`
+	K         []string `json:"K,omitempty"`
 }
 
 // findManifest reads the manifest in a folder's listing, or returns an empty one.
@@ -64,25 +66,46 @@ func (m *manifest) resolve(path string) string {
 // problem returns a problem that lacks only its matrices and vectors.
 func (m *manifest) problem() (*solve.Problem, error) {
 	p := &solve.Problem{Constant: m.Constant, Maximize: m.Maximize, Blocks: m.Blocks, Names: solve.Names(m.Names)}
-	for k, spec := range m.Terms {
-		term, err := spec.term()
-		if err != nil {
-			return nil, fmt.Errorf("%s: term %d: %w", m.path, k+1, err)
-		}
-		p.Terms = append(p.Terms, term)
+	var err error
+	if p.Terms, err = termsOf(m.Terms); err != nil {
+		return nil, fmt.Errorf("%s: %w", m.path, err)
+	}
+	if p.RowTerms, err = termsOf(m.RowTerms); err != nil {
+		return nil, fmt.Errorf("%s: row_terms: %w", m.path, err)
 	}
 	return p, nil
 }
 
-func encodeManifest(p *solve.Problem) ([]byte, error) {
-	m := manifest{Constant: p.Constant, Maximize: p.Maximize, Blocks: p.Blocks, Names: nameLists(p.Names)}
-	for k, term := range p.Terms {
+func termsOf(specs []termSpec) (terms []solve.Term, err error) {
+	for k, spec := range specs {
+		term, err := spec.term()
+		if err != nil {
+			return nil, fmt.Errorf("term %d: %w", k+1, err)
+		}
+		terms = append(terms, term)
+	}
+	return terms, nil
+}
+
+func specsOf(terms []solve.Term) (specs []termSpec, err error) {
+	for k, term := range terms {
 		spec, err := specOf(term)
 		if err != nil {
 			return nil, fmt.Errorf("term %d: %w", k+1, err)
 		}
-		m.Terms = append(m.Terms, spec)
+		specs = append(specs, spec)
 	}
-	text, err := json.MarshalIndent(m, "", "  ")
+	return specs, nil
+}
+
+func encodeManifest(p *solve.Problem) (text []byte, err error) {
+	m := manifest{Constant: p.Constant, Maximize: p.Maximize, Blocks: p.Blocks, Names: nameLists(p.Names)}
+	if m.Terms, err = specsOf(p.Terms); err != nil {
+		return nil, err
+	}
+	if m.RowTerms, err = specsOf(p.RowTerms); err != nil {
+		return nil, fmt.Errorf("row_terms: %w", err)
+	}
+	text, err = json.MarshalIndent(m, "", "  ")
 	return append(text, '\n'), err
 }

@@ -47,7 +47,7 @@ func writeMPS(out io.Writer, p *solve.Problem) error {
 	switch {
 	case p.F != nil:
 		return errors.New("MPS has no place for the least-squares matrix F")
-	case len(p.Terms) > 0:
+	case len(p.Terms)+len(p.RowTerms) > 0:
 		return errors.New("MPS has no place for terms")
 	}
 	var rows [3]*csr.Matrix

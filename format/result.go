@@ -119,7 +119,8 @@ const rayPrefix = "ray_"
 
 // vectorsOf names the vectors that a point and a ray both have.
 func vectorsOf(p solve.Point, prefix string) []outdir.Vector {
-	return []outdir.Vector{{Name: prefix + "x", Values: p.X}, {Name: prefix + "mu", Values: p.Mu}, {Name: prefix + "nu", Values: p.Nu}}
+	return []outdir.Vector{{Name: prefix + "x", Values: p.X}, {Name: prefix + "mu", Values: p.Mu},
+		{Name: prefix + "nu", Values: p.Nu}, {Name: prefix + "v", Values: p.V}}
 }
 
 // ReadResult reads the vectors of a result folder, plain or gzipped, whichever solver wrote them.
@@ -130,8 +131,8 @@ func ReadResult(dir string) (point, ray solve.Point, err error) {
 	} else if !info.IsDir() {
 		return point, ray, fmt.Errorf("%s: a result is a folder, with files such as x.mtx", dir)
 	}
-	names := []string{"x", "mu", "nu", "w", rayPrefix + "x", rayPrefix + "mu", rayPrefix + "nu"}
-	for k, vector := range []*[]float64{&point.X, &point.Mu, &point.Nu, &point.W, &ray.X, &ray.Mu, &ray.Nu} {
+	names := []string{"x", "mu", "nu", "w", "v", rayPrefix + "x", rayPrefix + "mu", rayPrefix + "nu", rayPrefix + "v"}
+	for k, vector := range []*[]float64{&point.X, &point.Mu, &point.Nu, &point.W, &point.V, &ray.X, &ray.Mu, &ray.Nu, &ray.V} {
 		*vector, err = readOptionalVector(filepath.Join(dir, names[k]+".mtx"))
 		if err != nil {
 			return solve.Point{}, solve.Point{}, err

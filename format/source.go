@@ -1,7 +1,7 @@
 // Package format reads and writes problems and results.
 //
 // A problem is an MPS or QPS file, or a folder of MatrixMarket files named after the symbols of
-// the model, H F A C and g y b l u lb ub, with an optional problem.json. A result is a folder of
+// the model, H F A C K and g y b l u e lb ub, with an optional problem.json. A result is a folder of
 // vectors with a result.json. docs/formats.md describes them all. Every error names the file.
 package format
 
@@ -99,6 +99,10 @@ func (in *Input) placeOf(field string) string {
 	case "Terms", "Blocks", "Constant", "Names":
 		if whole != "" {
 			return whole + ": " + strings.ToLower(field)
+		}
+	case "RowTerms":
+		if whole != "" {
+			return whole + ": row_terms"
 		}
 	}
 	for _, s := range symbols {

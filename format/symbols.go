@@ -21,20 +21,26 @@ var symbols = []symbol{
 	{name: "F", matrix: func(p *solve.Problem) *solve.Matrix { return &p.F }},
 	{name: "A", matrix: func(p *solve.Problem) *solve.Matrix { return &p.A }},
 	{name: "C", matrix: func(p *solve.Problem) *solve.Matrix { return &p.C }},
+	{name: "K", matrix: func(p *solve.Problem) *solve.Matrix { return &p.K }},
 	{name: "g", vector: func(p *solve.Problem) *[]float64 { return &p.G }},
 	{name: "y", vector: func(p *solve.Problem) *[]float64 { return &p.Y }, rowsOf: "F"},
 	{name: "b", vector: func(p *solve.Problem) *[]float64 { return &p.B }, rowsOf: "A"},
 	{name: "l", vector: func(p *solve.Problem) *[]float64 { return &p.L }, rowsOf: "C"},
 	{name: "u", vector: func(p *solve.Problem) *[]float64 { return &p.U }, rowsOf: "C"},
+	{name: "e", vector: func(p *solve.Problem) *[]float64 { return &p.E }, rowsOf: "K"},
 	{name: "lb", vector: func(p *solve.Problem) *[]float64 { return &p.LB }},
 	{name: "ub", vector: func(p *solve.Problem) *[]float64 { return &p.UB }},
 }
 
-const symbolList = "H F A C g y b l u lb ub"
+const symbolList = "H F A C K g y b l u e lb ub"
 
 func isSymbol(name string) bool {
 	return slices.ContainsFunc(symbols, func(s symbol) bool { return s.name == name })
 }
+
+// needsRowTerms reports whether a file is read by this name only where there are terms on rows.
+// K.mtx is more often a stiffness matrix.
+func needsRowTerms(name string) bool { return name == "K" || name == "e" }
 
 // likelySymbol returns the symbol that other solvers mean by a name, or nothing.
 func likelySymbol(name string) string {

@@ -15,6 +15,7 @@ type termSpec struct {
 	Type    string    `json:"type"`
 	Offset  int       `json:"offset,omitempty"`
 	Size    *int      `json:"size,omitempty"`
+	Count   *int      `json:"count,omitempty"`
 	Weight  *float64  `json:"weight,omitempty"`
 	Weights []float64 `json:"weights,omitempty"`
 	L1      *float64  `json:"l1,omitempty"`
@@ -29,7 +30,13 @@ func (s termSpec) term() (solve.Term, error) {
 	if s.Size != nil {
 		term.Size = *s.Size
 		if term.Size < 1 {
-			return term, fmt.Errorf("the size is %d: give a positive one, or none for all the variables that remain", term.Size)
+			return term, fmt.Errorf("the size is %d: give a positive one, or none for all that remain", term.Size)
+		}
+	}
+	if s.Count != nil {
+		term.Count = *s.Count
+		if term.Count < 1 {
+			return term, fmt.Errorf("the count is %d: give a positive one, or none for a single term", term.Count)
 		}
 	}
 	k := keys{termSpec: s}
@@ -132,6 +139,9 @@ func specOf(term solve.Term) (termSpec, error) {
 	s.Offset = term.Offset
 	if term.Size != 0 {
 		s.Size = &term.Size
+	}
+	if term.Count != 0 {
+		s.Count = &term.Count
 	}
 	return s, nil
 }

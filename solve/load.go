@@ -40,7 +40,7 @@ func load(p *Problem, pool *par.Pool) (*form.Data, []prox.Term, error) {
 	n := variables.count
 	d := &form.Data{Problem: form.Problem{N: n, Pool: pool}, Maximize: p.Maximize}
 	all := Change{H: p.H, F: p.F, A: p.A, C: p.C, G: p.G, Y: p.Y, B: p.B, L: p.L, U: p.U, LB: p.LB, UB: p.UB,
-		Terms: p.Terms, Constant: &p.Constant}
+		K: p.K, E: p.E, Constant: &p.Constant}
 	m, err := all.loadMatrices(d, variables)
 	if err != nil {
 		return nil, nil, err
@@ -59,7 +59,11 @@ func load(p *Problem, pool *par.Pool) (*form.Data, []prox.Term, error) {
 	clear(d.Lo[:d.A.Rows])
 	clear(d.Hi[:d.A.Rows])
 	d.Theta.LB, d.Theta.UB = form.Filled(n, math.Inf(-1)), form.Filled(n, math.Inf(1))
+	d.SetTermRows(d.K.Rows)
 	all.installVectors(d)
+	if err := placeRowTerms(&d.Phi, p.RowTerms); err != nil {
+		return nil, nil, err
+	}
 	groupTerms, err := placeTerms(&d.Theta, p.Terms)
 	return d, groupTerms, err
 }
@@ -75,6 +79,8 @@ func (p *Problem) countVariables() (length, error) {
 		found = columnsOf("A", p.A)
 	case !absent(p.C):
 		found = columnsOf("C", p.C)
+	case !absent(p.K):
+		found = columnsOf("K", p.K)
 	case p.G != nil:
 		found = length{len(p.G), "g", "entries"}
 	case p.LB != nil:
@@ -83,7 +89,7 @@ func (p *Problem) countVariables() (length, error) {
 		found = length{len(p.UB), "ub", "entries"}
 	}
 	if found.count <= 0 {
-		return found, faultf("Problem", "has no variables: give H, F, A, C, g or a bound")
+		return found, faultf("Problem", "has no variables: give H, F, A, C, K, g or a bound")
 	}
 	return found, nil
 }
@@ -119,6 +125,7 @@ func (p *Problem) loadLabels(d *form.Data, variables length) error {
 		{"Names.Variables", p.Names.Variables, variables, &d.Columns},
 		{"Names.A", p.Names.A, rowsOf("A", d.A), &d.RowsA},
 		{"Names.C", p.Names.C, rowsOf("C", d.C), &d.RowsC},
+		{"Names.K", p.Names.K, rowsOf("K", d.K), &d.RowsK},
 	} {
 		if list.names != nil && len(list.names) != list.want.count {
 			return faultf(list.field, "has %d entries, but %v", len(list.names), list.want)
@@ -133,6 +140,7 @@ func loadPoint(prefix string, z *Point, d *form.Data) (*form.Point, error) {
 	for _, v := range []vector{
 		{prefix + "X", z.X, variablesOf(d), finite}, {prefix + "W", z.W, variablesOf(d), finite},
 		{prefix + "Mu", z.Mu, rowsOf("A", d.A), finite}, {prefix + "Nu", z.Nu, rowsOf("C", d.C), finite},
+		{prefix + "V", z.V, rowsOf("K", d.K), finite},
 	} {
 		if err := v.check(); err != nil {
 			return nil, err
@@ -142,5 +150,8 @@ func loadPoint(prefix string, z *Point, d *form.Data) (*form.Point, error) {
 	copy(point.X, z.X)
 	copy(point.Lambda, z.Mu)
 	copy(point.Lambda[d.A.Rows:], z.Nu)
+	for k, v := range z.V {
+		point.Lambda[d.FirstTermRow()+k] = -v
+	}
 	return point, nil
 }

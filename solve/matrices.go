@@ -29,7 +29,7 @@ func absent(m Matrix) bool { return m == nil || isNilPointer(reflect.ValueOf(m))
 func isNilPointer(v reflect.Value) bool { return v.Kind() == reflect.Pointer && v.IsNil() }
 
 // matrices holds checked matrices, with nil for those not given.
-type matrices struct{ h, f, a, c *linop.Matrix }
+type matrices struct{ h, f, a, c, k *linop.Matrix }
 
 func (c *Change) loadMatrices(d *form.Data, variables length) (m matrices, err error) {
 	if !absent(c.H) {
@@ -50,6 +50,10 @@ func (c *Change) loadMatrices(d *form.Data, variables length) (m matrices, err e
 		return m, err
 	}
 	m.c, err = loadMatrix("C", c.C, variables, d.Pool)
+	if err != nil {
+		return m, err
+	}
+	m.k, err = loadMatrix("K", c.K, variables, d.Pool)
 	return m, err
 }
 
@@ -58,13 +62,14 @@ func (m *matrices) fillAbsent(n int) {
 		m.h = linop.Zero(n, n)
 	}
 	none := linop.Zero(0, n)
-	m.f, m.a, m.c = cmp.Or(m.f, none), cmp.Or(m.a, none), cmp.Or(m.c, none)
+	m.f, m.a, m.c, m.k = cmp.Or(m.f, none), cmp.Or(m.a, none), cmp.Or(m.c, none), cmp.Or(m.k, none)
 }
 
 func (m *matrices) install(d *form.Data) {
-	d.H, d.F, d.A, d.C = cmp.Or(m.h, d.H), cmp.Or(m.f, d.F), cmp.Or(m.a, d.A), cmp.Or(m.c, d.C)
-	if m.a != nil || m.c != nil {
-		d.M = linop.Stack(d.A, d.C)
+	d.H, d.F = cmp.Or(m.h, d.H), cmp.Or(m.f, d.F)
+	d.A, d.C, d.K = cmp.Or(m.a, d.A), cmp.Or(m.c, d.C), cmp.Or(m.k, d.K)
+	if m.a != nil || m.c != nil || m.k != nil {
+		d.M = linop.Stack(linop.Stack(d.A, d.C), d.K)
 	}
 }
 

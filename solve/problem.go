@@ -1,6 +1,6 @@
 // Package solve minimizes large sparse convex problems,
 //
-//	minimize    ½xᵀHx + gᵀx + ½‖Fx − y‖² + Σθᵢ(xᵢ) + constant
+//	minimize    ½xᵀHx + gᵀx + ½‖Fx − y‖² + Σθᵢ(xᵢ) + Σφₖ((Kx + e)ₖ) + constant
 //	subject to  Ax = b,  l ≤ Cx ≤ u,  lb ≤ x ≤ ub.
 //
 // Fill in a [Problem] and call [Minimize], or keep a [Solver] to solve it again after changes. Bad
@@ -47,6 +47,11 @@ type Problem struct {
 	Terms    []Term // no two on one variable
 	Constant float64
 
+	// RowTerms are the terms φ of Kx + E: cones, losses or any other. Every row has exactly one.
+	K        Matrix
+	E        []float64 // nil is zero
+	RowTerms []Term
+
 	// Maximize negates H, G and Constant before the solve, and the objective after it. F and the
 	// terms remain penalties, and the multipliers are those of the minimization.
 	Maximize bool
@@ -58,24 +63,27 @@ type Problem struct {
 	Names Names
 }
 
-// A Term applies a function θ to the Size variables that start at Offset, counted from 0.
-// A Size of zero means all that remain, so leave out a term that is to cover none.
+// A Term applies a function to the Size variables, or rows of K, that start at Offset, counted
+// from 0. A Size of zero means all that remain, so leave out a term that is to cover none.
 type Term struct {
 	Func         prox.Term
 	Offset, Size int
+	// Count repeats the function on that many consecutive runs of Size. Zero means one.
+	Count int
 }
 
 // Names label a problem in messages and files. Each list is nil or complete.
 type Names struct {
 	Variables []string
-	A, C      []string // the rows of each matrix
+	A, C, K   []string // the rows of each matrix
 }
 
 // A Point is a primal-dual point. With f the smooth part of the objective, a solution satisfies
 //
-//	∇f(X) − AᵀMu − CᵀNu + W = 0,  W ∈ ∂θ(X),
+//	∇f(X) − AᵀMu − CᵀNu + KᵀV + W = 0,  W ∈ ∂θ(X),  V ∈ ∂φ(KX + E),
 //
-// where θ includes the bounds. So Nu ≥ 0 on a row at L, but W ≤ 0 on a variable at LB.
+// where θ includes the bounds. So Nu ≥ 0 on a row at L, but W ≤ 0 on a variable at LB, and −V
+// lies in the dual of a cone.
 type Point struct {
-	X, Mu, Nu, W []float64
+	X, Mu, Nu, W, V []float64
 }

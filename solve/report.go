@@ -41,8 +41,14 @@ func newResult(r *run.Run) *Result {
 func publicPoint(d *form.Data, z *form.Point) Point {
 	p := Point{X: slices.Clone(z.X), W: slices.Clone(z.W)}
 	if len(z.Lambda) > 0 {
-		lambda, equalities := slices.Clone(z.Lambda), d.A.Rows
-		p.Mu, p.Nu = lambda[:equalities:equalities], lambda[equalities:]
+		lambda, equalities, ranges := slices.Clone(z.Lambda), d.A.Rows, d.FirstTermRow()
+		p.Mu, p.Nu = lambda[:equalities:equalities], lambda[equalities:ranges:ranges]
+		if d.HasRowTerms() {
+			p.V = lambda[ranges:]
+			for k, negated := range p.V {
+				p.V[k] = 0 - negated // a zero stays positive
+			}
+		}
 	}
 	return p
 }
@@ -62,5 +68,5 @@ func publicProgress(d *form.Data, p *engine.Progress) Progress {
 	z := p.Point
 	return Progress{Method: Method(p.Method), Iteration: p.Iteration, Elapsed: p.Elapsed,
 		Objective: userObjective(d, &p.Report), Residuals: residuals(&p.Report),
-		X: z.X, Mu: z.Lambda[:d.A.Rows], Nu: z.Lambda[d.A.Rows:]}
+		X: z.X, Mu: z.Lambda[:d.A.Rows], Nu: z.Lambda[d.A.Rows:d.FirstTermRow()]}
 }

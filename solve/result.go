@@ -15,7 +15,7 @@ type Result struct {
 	Objective float64
 	Residuals
 
-	// Ray is the certificate of PrimalInfeasible (Mu and Nu) or of DualInfeasible (X). Crossed
+	// Ray is the certificate of PrimalInfeasible (Mu, Nu and V) or of DualInfeasible (X). Crossed
 	// bounds need none.
 	Ray Point
 

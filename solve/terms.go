@@ -13,10 +13,16 @@ import (
 	"github.com/blockqp/blockqp/prox"
 )
 
-// A placed term knows its variables and its number in the user's list.
+// A termList says what a list of terms is called, and what its terms cover.
+type termList struct{ field, unit string }
+
+var onVariables, onRows = termList{"Terms", "variable"}, termList{"RowTerms", "row"}
+
+// A placed term knows what it covers, in runs of size, and its number in the user's list.
 type placed struct {
-	term           prox.Term
-	lo, hi, number int
+	termList
+	term                 prox.Term
+	lo, hi, size, number int
 }
 
 func (p placed) String() string { return fmt.Sprintf("term %d (%T)", p.number, p.term) }
@@ -24,9 +30,42 @@ func (p placed) String() string { return fmt.Sprintf("term %d (%T)", p.number, p
 // placeTerms adds terms to a theta that has only bounds. It returns the terms of the groups as the
 // user gave them.
 func placeTerms(theta *form.Theta, terms []Term) (groupTerms []prox.Term, err error) {
-	list := make([]placed, len(terms))
+	if _, err := onVariables.addTo(theta, terms); err != nil {
+		return nil, err
+	}
+	groupTerms = make([]prox.Term, len(theta.Groups))
+	for k, g := range theta.Groups {
+		groupTerms[k] = g.Term
+	}
+	return groupTerms, joinBounds(theta, groupTerms)
+}
+
+// placeRowTerms adds terms to a phi that has none. They must cover every row.
+func placeRowTerms(phi *form.Theta, terms []Term) error {
+	if len(terms) > 0 && len(phi.LB) == 0 {
+		return faultf("RowTerms", "are given without their matrix K")
+	}
+	list, err := onRows.addTo(phi, terms)
+	if err != nil {
+		return err
+	}
+	covered := 0
+	for _, p := range list {
+		if p.lo == covered {
+			covered = p.hi
+		}
+	}
+	if covered < len(phi.LB) {
+		return faultf("RowTerms", "row %d of K has no term; every row needs one", covered+1)
+	}
+	return nil
+}
+
+// addTo checks the terms and adds them to theta. It returns them in order of place.
+func (l termList) addTo(theta *form.Theta, terms []Term) (list []placed, err error) {
+	list = make([]placed, len(terms))
 	for k, t := range terms {
-		list[k], err = place(t, k+1, len(theta.LB))
+		list[k], err = l.place(t, k+1, len(theta.LB))
 		if err != nil {
 			return nil, err
 		}
@@ -34,32 +73,32 @@ func placeTerms(theta *form.Theta, terms []Term) (groupTerms []prox.Term, err er
 	slices.SortStableFunc(list, func(a, b placed) int { return cmp.Compare(a.lo, b.lo) })
 	for k, p := range list {
 		if k > 0 && p.lo < list[k-1].hi {
-			return nil, faultf("Terms", "%v and %v both cover variable %d", list[k-1], p, p.lo+1)
+			return nil, faultf(l.field, "%v and %v both cover %s %d", list[k-1], p, l.unit, p.lo+1)
 		}
-		theta.Add(p.term, p.lo, p.hi)
-		if len(theta.Groups) > len(groupTerms) {
-			groupTerms = append(groupTerms, p.term)
-		} else if err := p.checkPieces(theta); err != nil {
+		theta.Repeat(p.term, p.lo, p.size, (p.hi-p.lo)/p.size)
+		if err := p.checkPieces(theta); err != nil {
 			return nil, err
 		}
 	}
-	return groupTerms, joinBounds(theta, groupTerms)
+	return list, nil
 }
 
-func place(t Term, number, n int) (placed, error) {
-	p := placed{t.Func, t.Offset, t.Offset + t.Size, number}
-	if t.Size == 0 {
-		p.hi = n
-	}
+func (l termList) place(t Term, number, n int) (placed, error) {
+	size, count := cmp.Or(t.Size, n-t.Offset), cmp.Or(t.Count, 1)
+	p := placed{l, t.Func, t.Offset, t.Offset + size*count, size, number}
 	switch {
 	case t.Func == nil || isNilPointer(reflect.ValueOf(t.Func)):
-		return p, faultf("Terms", "term %d has no function", number)
+		return p, faultf(l.field, "term %d has no function", number)
 	case t.Offset < 0 || t.Offset >= n || t.Size < 0 || t.Size > n-t.Offset:
-		return p, faultf("Terms", "%v has the offset %d and the size %d, but there are %d variables", p, t.Offset, t.Size, n)
+		return p, faultf(l.field, "%v has the offset %d and the size %d, but there are %d %ss", p, t.Offset, t.Size, n, l.unit)
+	case count > 1 && t.Size == 0:
+		return p, faultf(l.field, "%v has the count %d, and so needs a size", p, count)
+	case count < 0 || count > (n-t.Offset)/size:
+		return p, faultf(l.field, "%v has the offset %d, the size %d and the count %d, but there are %d %ss", p, t.Offset, size, count, n, l.unit)
 	}
 	if checked, ok := t.Func.(prox.Checked); ok {
-		if err := checked.Check(p.hi - p.lo); err != nil {
-			return p, faultf("Terms", "%v: %v", p, err)
+		if err := checked.Check(size); err != nil {
+			return p, faultf(l.field, "%v: %v", p, err)
 		}
 	}
 	return p, p.checkAgreement()
@@ -74,7 +113,7 @@ func (p placed) checkAgreement() error {
 		return nil
 	}
 	piecewise, _ := p.term.(prox.Piecewise)
-	want := make([]float64, p.hi-p.lo)
+	want := make([]float64, p.size)
 	for _, v := range [...]float64{-1e3, -0.7, 0.3, 2.5, 1e3} {
 		p.term.Prox(want, form.Filled(len(want), v), 1)
 		for i, x := range want {
@@ -84,7 +123,7 @@ func (p placed) checkAgreement() error {
 				off = max(off, math.Abs(piece.Prox(v, 1)-x))
 			}
 			if off > rounding*(1+math.Abs(x)) {
-				return faultf("Terms", "%v: Prox disagrees with ProxAt or Piece on variable %d; if it embeds another term, override those too", p, p.lo+i+1)
+				return faultf(p.field, "%v: Prox disagrees with ProxAt or Piece on %s %d; if it embeds another term, override those too", p, p.unit, p.lo+i+1)
 			}
 		}
 	}
@@ -97,7 +136,7 @@ func (p placed) checkPieces(theta *form.Theta) error {
 		piece := theta.Piece(j)
 		if piece != last && !(finiteAndNotNegative(piece.Quadratic) && finiteAndNotNegative(piece.Smoothing) &&
 			finiteAndNotNegative(piece.Right-piece.Left) && finiteAndNotNegative(math.Abs(piece.Kink))) {
-			return faultf("Terms", "%v is not finite and convex on variable %d: %+v", p, j+1, *piece)
+			return faultf(p.field, "%v is not finite and convex on %s %d: %+v", p, p.unit, j+1, *piece)
 		}
 		last = piece
 	}

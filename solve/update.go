@@ -12,10 +12,11 @@ import (
 // A Change holds new values for fields of a [Problem]. A nil field stays as it is. Sizes cannot
 // change, but a matrix may have its entries in new places, and bounds may become finite or infinite.
 type Change struct {
-	H, F, A, C            Matrix
-	G, Y, B, L, U, LB, UB []float64
-	Terms                 []Term // replaces all terms; an empty list that is not nil removes them
-	Constant              *float64
+	H, F, A, C, K            Matrix
+	G, Y, B, L, U, E, LB, UB []float64
+	Terms                    []Term // replaces all terms; an empty list that is not nil removes them
+	RowTerms                 []Term // replaces all terms on rows
+	Constant                 *float64
 }
 
 // Update checks and copies a change. If it returns an error, the solver is as it was.
@@ -41,9 +42,16 @@ func (s *Solver) Update(c Change) error {
 	if err != nil {
 		return err
 	}
+	phi := d.Phi
+	if c.RowTerms != nil {
+		phi = form.Theta{LB: phi.LB, UB: phi.UB}
+		if err := placeRowTerms(&phi, c.RowTerms); err != nil {
+			return err
+		}
+	}
 
 	m.install(d)
-	d.Theta, driver.GroupTerms = theta, groupTerms
+	d.Theta, d.Phi, driver.GroupTerms = theta, phi, groupTerms
 	c.installVectors(d)
 	driver.Changed()
 	driver.Spent += time.Since(began)
@@ -54,7 +62,7 @@ func (m *matrices) checkRows(d *form.Data) error {
 	for _, pair := range [...]struct {
 		field     string
 		next, old *linop.Matrix
-	}{{"F", m.f, d.F}, {"A", m.a, d.A}, {"C", m.c, d.C}} {
+	}{{"F", m.f, d.F}, {"A", m.a, d.A}, {"C", m.c, d.C}, {"K", m.k, d.K}} {
 		if pair.next != nil && pair.next.Rows != pair.old.Rows {
 			return faultf(pair.field, "has %d rows, but the solver was made for %d", pair.next.Rows, pair.old.Rows)
 		}

@@ -73,7 +73,7 @@ func (c *Change) checkVectors(d *form.Data, variables length) error {
 	for _, v := range [...]vector{
 		{"G", c.G, variables, finite}, {"Y", c.Y, rowsOf("F", d.F), finite}, {"B", c.B, rowsOf("A", d.A), finite},
 		{"L", c.L, rowsOf("C", d.C), lowerBound}, {"U", c.U, rowsOf("C", d.C), upperBound},
-		{"LB", c.LB, variables, lowerBound}, {"UB", c.UB, variables, upperBound},
+		{"LB", c.LB, variables, lowerBound}, {"UB", c.UB, variables, upperBound}, {"E", c.E, rowsOf("K", d.K), finite},
 	} {
 		if err := v.check(); err != nil {
 			return err
@@ -98,6 +98,7 @@ func (c *Change) installVectors(d *form.Data) {
 		d.Constant = sign * *c.Constant
 	}
 	copy(d.Y, c.Y)
+	copy(d.E, c.E)
 	copy(d.Lo, c.B)
 	copy(d.Hi, c.B)
 	copyBounds(d.Lo[d.A.Rows:], c.L)

@@ -29,6 +29,8 @@ type problemInfo struct {
 	Maximize   bool           `json:"maximize"`
 	Data       []dataCensus   `json:"data"`
 	Terms      map[string]int `json:"terms,omitempty"` // how many of each type
+	TermRows   int            `json:"term_rows,omitempty"`
+	RowTerms   map[string]int `json:"row_terms,omitempty"`
 	Blocks     []int          `json:"blocks,omitempty"`
 	Plan       expectedPlan   `json:"plan"`
 }
@@ -115,21 +117,28 @@ func (p expectedPlan) print(command *cobra.Command) {
 }
 
 func describeProblem(p *solve.Problem) problemInfo {
-	c := problemInfo{Variables: max(len(p.G), len(p.LB), len(p.UB)), Maximize: p.Maximize, Blocks: p.Blocks, Terms: map[string]int{}}
+	c := problemInfo{Variables: max(len(p.G), len(p.LB), len(p.UB)), Maximize: p.Maximize, Blocks: p.Blocks,
+		Terms: countTerms(p.Terms), RowTerms: countTerms(p.RowTerms)}
 	c.addMatrix("H", p.H)
 	c.addMatrix("F", p.F)
-	c.Equalities, c.Ranged = c.addMatrix("A", p.A), c.addMatrix("C", p.C)
+	c.Equalities, c.Ranged, c.TermRows = c.addMatrix("A", p.A), c.addMatrix("C", p.C), c.addMatrix("K", p.K)
 	c.addVector("g", p.G, math.Inf(1))
 	c.addVector("y", p.Y, math.Inf(1))
 	c.addVector("b", p.B, math.Inf(1))
 	c.addVector("l", p.L, infiniteBound)
 	c.addVector("u", p.U, infiniteBound)
+	c.addVector("e", p.E, math.Inf(1))
 	c.addVector("lb", p.LB, infiniteBound)
 	c.addVector("ub", p.UB, infiniteBound)
-	for _, term := range p.Terms {
-		c.Terms[termType(term)]++
-	}
 	return c
+}
+
+func countTerms(terms []solve.Term) map[string]int {
+	counts := map[string]int{}
+	for _, term := range terms {
+		counts[termType(term)] += max(1, term.Count)
+	}
+	return counts
 }
 
 // addMatrix returns the number of rows.
@@ -175,6 +184,9 @@ func (c *problemInfo) print(command *cobra.Command) {
 	for _, kind := range slices.Sorted(maps.Keys(c.Terms)) {
 		printTo(command, "terms       %d of type %s\n", c.Terms[kind], kind)
 	}
+	for _, kind := range slices.Sorted(maps.Keys(c.RowTerms)) {
+		printTo(command, "row terms   %d of type %s\n", c.RowTerms[kind], kind)
+	}
 	if len(c.Blocks) > 0 {
 		printTo(command, "blocks      %d, of sizes from %d to %d\n", len(c.Blocks), slices.Min(c.Blocks), slices.Max(c.Blocks))
 	}
@@ -187,11 +199,12 @@ func (c *problemInfo) print(command *cobra.Command) {
 	_ = table.Flush() // run reports a failure
 }
 
-// termType spells a term's Go type as problem.json does: GroupL2 is group_l2.
+// termType spells a term's Go type as problem.json does: GroupL2 is group_l2, and PSDCone psd_cone.
 func termType(term solve.Term) string {
 	var name strings.Builder
-	for k, letter := range reflect.TypeOf(term.Func).Name() {
-		if k > 0 && unicode.IsUpper(letter) {
+	letters := []rune(reflect.TypeOf(term.Func).Name())
+	for k, letter := range letters {
+		if k > 0 && unicode.IsUpper(letter) && (unicode.IsLower(letters[k-1]) || k+1 < len(letters) && unicode.IsLower(letters[k+1])) {
 			name.WriteByte('_')
 		}
 		name.WriteRune(unicode.ToLower(letter))

@@ -24,6 +24,7 @@ func (f *problemFlags) register(command *cobra.Command) {
 		{"H", "the Hessian"}, {"g", "the linear cost"}, {"F", "the least-squares matrix"}, {"y", "the targets of Fx"},
 		{"A", "the equality rows"}, {"b", "the values of Ax"},
 		{"C", "the ranged rows"}, {"l", "the lower bounds on Cx"}, {"u", "the upper bounds on Cx"},
+		{"K", "the rows that carry row_terms"}, {"e", "the offsets of Kx"},
 		{"lb", "the lower bounds on x"}, {"ub", "the upper bounds on x"},
 	} {
 		command.Flags().Func(symbol[0], "read "+symbol[1]+" from this MatrixMarket `FILE`", func(path string) error {
@@ -87,15 +88,15 @@ func (p loadedProblem) paths() []string {
 // describe says what was read, a line for each file.
 func (p loadedProblem) describe() string {
 	var text strings.Builder
-	matrices := map[string]solve.Matrix{"H": p.Problem.H, "F": p.Problem.F, "A": p.Problem.A, "C": p.Problem.C}
+	matrices := map[string]solve.Matrix{"H": p.Problem.H, "F": p.Problem.F, "A": p.Problem.A, "C": p.Problem.C, "K": p.Problem.K}
 	for _, file := range p.Files {
 		fmt.Fprintf(&text, "read %-6s %s", file.Symbol, file.Path)
 		if m, ok := matrices[file.Symbol].(sparse.Matrix); ok {
 			rows, cols := m.Dims()
 			fmt.Fprintf(&text, " (%d by %d, %s)", rows, cols, count(m.NNZ(), "entry", "entries"))
 		} else if names := p.Problem.Names; file.Symbol == "" && len(p.Files) == 1 {
-			fmt.Fprintf(&text, " (%s, %s)", count(len(names.Variables), "variable", "variables"), count(len(names.A)+len(names.C), "row", "rows"))
-		} else if terms := len(p.Problem.Terms); file.Symbol == "" && terms > 0 {
+			fmt.Fprintf(&text, " (%s, %s)", count(len(names.Variables), "variable", "variables"), count(len(names.A)+len(names.C)+len(names.K), "row", "rows"))
+		} else if terms := len(p.Problem.Terms) + len(p.Problem.RowTerms); file.Symbol == "" && terms > 0 {
 			fmt.Fprintf(&text, " (%s)", count(terms, "term", "terms"))
 		}
 		text.WriteByte('\n')

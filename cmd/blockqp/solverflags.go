@@ -136,7 +136,9 @@ func (f *solverFlags) options(command *cobra.Command) (o solve.Options, err erro
 	return o, err
 }
 
-func isAbsent(z solve.Point) bool { return z.X == nil && z.Mu == nil && z.Nu == nil && z.W == nil }
+func isAbsent(z solve.Point) bool {
+	return z.X == nil && z.Mu == nil && z.Nu == nil && z.W == nil && z.V == nil
+}
 
 // check refuses the values that the library would take for "not set", and those that reading needs.
 func (f *solverFlags) check(command *cobra.Command) error {

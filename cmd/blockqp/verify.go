@@ -40,8 +40,8 @@ func newVerifyCommand() *cobra.Command {
 		Short: "Apply the optimality test to a stored result, from any solver",
 		Long: `Apply the optimality test to the vectors in DIR, from this solver or another.
 
-DIR holds x.mtx with the multipliers mu.mtx, nu.mtx and w.mtx, or a certificate's rays.
-A missing mu or nu is zero, and a missing w is derived. result.json is not consulted.
+DIR holds x.mtx with the multipliers mu.mtx, nu.mtx, w.mtx and v.mtx, or a certificate's rays.
+A missing mu, nu or v is zero, and a missing w is derived. result.json is not consulted.
 The exit status is 0 if the vectors pass, and 3 if they do not.`,
 		Example: "  blockqp verify testdata/matrixmarket/portfolio result --eps-abs 1e-8",
 		Args:    operands(1, 2),
@@ -102,7 +102,7 @@ func judgeRay(p *solve.Problem, ray solve.Point, dir string) (finding, error) {
 	case exitStatusOf(status) == exitInfeasible:
 		return finding{Passed: true, Proves: status.String()}, nil
 	case isAbsent(ray):
-		return finding{}, fmt.Errorf("%s: there is nothing to verify: expected x.mtx, or ray_x.mtx, ray_mu.mtx or ray_nu.mtx", dir)
+		return finding{}, fmt.Errorf("%s: there is nothing to verify: expected x.mtx, or ray_x.mtx, ray_mu.mtx, ray_nu.mtx or ray_v.mtx", dir)
 	}
 	return finding{Reason: "the ray proves neither that the problem is infeasible nor that it is unbounded"}, nil
 }

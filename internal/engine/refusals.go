@@ -40,6 +40,14 @@ func RefuseGroups(p *form.Problem) error {
 	return &InputError{"Method", fmt.Sprintf("takes only piecewise linear-quadratic terms, which the one on variables %d to %d is not; use split", g.Lo+1, g.Hi)}
 }
 
+// RefuseRowTerms refuses any term on rows.
+func RefuseRowTerms(p *form.Problem) error {
+	if !p.HasRowTerms() {
+		return nil
+	}
+	return &InputError{"Method", "takes no terms on rows"}
+}
+
 // RefuseOperators refuses a problem that cannot be factored.
 func RefuseOperators(p *form.Problem, s *Settings) error {
 	if p.Matrices().HasEntries() {

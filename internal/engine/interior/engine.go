@@ -37,7 +37,7 @@ type Engine struct {
 
 // Accepts implements engine.Engine.
 func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
-	return cmp.Or(engine.RefuseADMMOptions(p, s, engine.Cholesky), engine.RefuseGroups(p), engine.RefuseOperators(p, s))
+	return cmp.Or(engine.RefuseADMMOptions(p, s, engine.Cholesky), engine.RefuseGroups(p), engine.RefuseRowTerms(p), engine.RefuseOperators(p, s))
 }
 
 // Cost implements engine.Engine.

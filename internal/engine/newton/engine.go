@@ -69,7 +69,7 @@ type Engine struct {
 
 // Accepts implements engine.Engine.
 func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
-	if err := cmp.Or(engine.RefuseADMMOptions(p, s, engine.CG), engine.RefuseGroups(p)); err != nil {
+	if err := cmp.Or(engine.RefuseADMMOptions(p, s, engine.CG), engine.RefuseGroups(p), engine.RefuseRowTerms(p)); err != nil {
 		return err
 	}
 	if !p.H.HasEntries() || !p.H.IsZero() && !p.H.ByRows().IsDiagonal() {

@@ -54,6 +54,9 @@ func New(inner engine.Inner) *Engine { return &Engine{inner: inner, beta: startB
 
 // Accepts implements engine.Engine.
 func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
+	if p.HasRowTerms() {
+		return engine.RefuseRowTerms(p)
+	}
 	if e.inner == engine.Cholesky {
 		return engine.RefuseOperators(p, s)
 	}

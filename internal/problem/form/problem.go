@@ -1,8 +1,8 @@
 // Package form holds a problem as the engines see it,
 //
-//	minimize ½xᵀHx + gᵀx + ½‖Fx − y‖² + θ(x)  subject to  lo ≤ Mx ≤ hi,
+//	minimize ½xᵀHx + gᵀx + ½‖Fx − y‖² + θ(x) + φ(Kx + e)  subject to  lo ≤ Mx ≤ hi,
 //
-// where M is A above C and θ includes the bounds, together with its scaling.
+// where M is A above C above K and θ includes the bounds, together with its scaling.
 package form
 
 import (
@@ -24,7 +24,11 @@ type Problem struct {
 	G, Y    []float64
 	Lo, Hi  []float64 // equal on an equality
 	Theta   Theta
-	Pool    *par.Pool
+	// E and Phi have an entry for each row of K, and may be zero values if there is none. The
+	// "variables" of Phi are the entries of Kx + E, and its bounds are infinite.
+	E    []float64
+	Phi  Theta
+	Pool *par.Pool
 }
 
 // Matrices identifies the entries of a problem's matrices. It is comparable.
@@ -65,13 +69,14 @@ func (z *Point) CopyFrom(other *Point) {
 // Data is the user's problem: its working form, and what that leaves out.
 type Data struct {
 	Problem
-	A, C     *linop.Matrix // the parts of M
+	A, C, K  *linop.Matrix // the parts of M
 	Constant float64
 	Maximize bool     // H, G and Constant are already negated
 	Blocks   []int    // sizes of consecutive blocks, or nil
 	Columns  []string // names of the variables, or nil
 	RowsA    []string // names of the rows of A, or nil
 	RowsC    []string
+	RowsK    []string
 }
 
 // Filled returns n copies of value.

@@ -31,10 +31,12 @@ const (
 type Scaling struct {
 	Column, Row []float64
 	Cost        float64
+
+	inverse []float64 // 1/Row on the rows of K, which is to φ what Column is to θ
 }
 
 // Equilibrate returns the scaling that brings the largest entry of each row and column near 1, with
-// a Cost of 1. The variables of a group that is not separable share one scale. If ctx ends, the
+// a Cost of 1. The variables or rows of a group that is not separable share one scale. If ctx ends, the
 // scaling is valid but rough.
 func Equilibrate(ctx context.Context, p *Problem) *Scaling {
 	s := &Scaling{Column: Filled(p.N, 1), Row: Filled(p.M.Rows, 1), Cost: 1}
@@ -56,6 +58,7 @@ func Equilibrate(ctx context.Context, p *Problem) *Scaling {
 			raiseToLargest(p.Pool, rows, p.M.ByRows(), s.Column)
 		}
 		p.Theta.shareLargest(columns)
+		p.Phi.shareLargest(rows[p.FirstTermRow():])
 		if max(rebalance(p.Pool, s.Column, columns), rebalance(p.Pool, s.Row, rows)) < ruizSettled {
 			break
 		}
@@ -69,6 +72,7 @@ func Equilibrate(ctx context.Context, p *Problem) *Scaling {
 func (s *Scaling) fitOperators(p *Problem, fit []float64) {
 	squares := make([]float64, p.M.Rows)
 	p.M.AddRowSquares(squares, nil)
+	p.Phi.shareLargest(squares[p.FirstTermRow():])
 	rebalance(p.Pool, s.Row, squares)
 	roundScales(p.Pool, s.Row)
 	kernels.Multiply(squares, s.Row, s.Row)
@@ -136,10 +140,14 @@ func PowerOfTwo(v float64) float64 {
 	return math.Float64frombits(math.Float64bits(v*math.Sqrt2) &^ mantissa)
 }
 
-// Suits reports whether each of t's groups that needs one scale has it.
-func (s *Scaling) Suits(t *Theta) bool {
+// Suits reports whether each of p's groups that needs one scale has it.
+func (s *Scaling) Suits(p *Problem) bool {
+	return p.Theta.sharesScales(s.Column) && p.Phi.sharesScales(s.Row[p.FirstTermRow():])
+}
+
+func (t *Theta) sharesScales(scale []float64) bool {
 	for _, g := range t.Groups {
-		if scales := s.Column[g.Lo:g.Hi]; g.Separable == nil && slices.Min(scales) != slices.Max(scales) {
+		if scales := scale[g.Lo:g.Hi]; g.Separable == nil && slices.Min(scales) != slices.Max(scales) {
 			return false
 		}
 	}
@@ -156,6 +164,7 @@ func (s *Scaling) Apply(p *Problem) *Problem {
 		Lo: make([]float64, len(p.Lo)), Hi: make([]float64, len(p.Hi)),
 	}
 	scaled.Theta.LB, scaled.Theta.UB = memory.Make[float64](p.N), memory.Make[float64](p.N)
+	scaled.SetTermRows(len(p.E))
 	s.Refresh(scaled, p)
 	return scaled
 }
@@ -169,6 +178,15 @@ func (s *Scaling) Refresh(scaled, p *Problem) {
 	kernels.Multiply(scaled.Lo, p.Lo, s.Row)
 	kernels.Multiply(scaled.Hi, p.Hi, s.Row)
 	scaled.Theta.setScaled(&p.Theta, s.Cost, s.Column)
+	if p.HasRowTerms() {
+		rows := s.Row[p.FirstTermRow():]
+		kernels.Multiply(scaled.E, p.E, rows)
+		s.inverse = append(s.inverse[:0], rows...)
+		for i, scale := range rows {
+			s.inverse[i] = 1 / scale
+		}
+		scaled.Phi.setScaled(&p.Phi, s.Cost, s.inverse)
+	}
 }
 
 // Scale sets dst to the point z of the scaled problem. dst may be z.

@@ -2,6 +2,7 @@ package form
 
 import (
 	"math"
+	"slices"
 
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/prox"
@@ -52,6 +53,16 @@ func (t *Theta) Add(term prox.Term, lo, hi int) {
 	}
 	separable, _ := term.(prox.Separable)
 	t.addGroup(Group{Lo: lo, Hi: hi, Term: term, Separable: separable, cost: 1})
+}
+
+// Repeat places a term on each of count consecutive runs of size variables, from lo on.
+func (t *Theta) Repeat(term prox.Term, lo, size, count int) {
+	if _, piecewise := term.(prox.Piecewise); !piecewise {
+		t.Groups = slices.Grow(t.Groups, count)
+	}
+	for k := range count {
+		t.Add(term, lo+k*size, lo+(k+1)*size)
+	}
 }
 
 func (t *Theta) allocate() {
@@ -210,6 +221,7 @@ func (t *Theta) setScaled(from *Theta, cost float64, column []float64) {
 				Left: p.Left * cost * d, Right: p.Right * cost * d, Smoothing: p.Smoothing / (cost * d * d)})
 		}
 	}
+	t.Groups = slices.Grow(t.Groups, len(from.Groups))
 	for _, g := range from.Groups {
 		g.cost, g.scale = cost, column[g.Lo:g.Hi]
 		t.addGroup(g)

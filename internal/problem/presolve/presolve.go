@@ -77,7 +77,7 @@ func reducible(p *form.Problem) bool {
 		}
 	}
 	rows := p.M.ByRows()
-	for i := range rows.Rows {
+	for i := range p.FirstTermRow() {
 		if rows.Len(i) <= 1 || isFree(p, i) {
 			return true
 		}
@@ -86,7 +86,7 @@ func reducible(p *form.Problem) bool {
 }
 
 func isFree(p *form.Problem, row int) bool {
-	return math.IsInf(p.Lo[row], -1) && math.IsInf(p.Hi[row], 1)
+	return row < p.FirstTermRow() && math.IsInf(p.Lo[row], -1) && math.IsInf(p.Hi[row], 1)
 }
 
 func (s *Presolver) reset(p *form.Problem) {
@@ -123,10 +123,11 @@ func (s *Presolver) removeIfFixed(j int) {
 	}
 }
 
-// removeShortRow removes a row that has at most one entry left, unless that is in a group.
+// removeShortRow removes a row that has at most one entry left, unless that is in a group or
+// the row has a term.
 func (s *Presolver) removeShortRow(r Certifier, i int) {
 	p := s.full
-	if s.gone[p.N+i] {
+	if s.gone[p.N+i] || i >= p.FirstTermRow() {
 		return
 	}
 	last, entry, rest, growth := -1, 0.0, 0.0, 0.0

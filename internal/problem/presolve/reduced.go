@@ -42,6 +42,10 @@ func (s *Presolver) build() *form.Problem {
 	for k, i := range s.rows {
 		q.Lo[k], q.Hi[k] = p.Lo[i]-s.scratch[i], p.Hi[i]-s.scratch[i]
 	}
+	for k, e := range p.E {
+		q.E[k] = e + s.scratch[p.FirstTermRow()+k]
+	}
+	q.Phi = p.Phi
 	pick(q.Theta.LB, s.lb, s.columns)
 	pick(q.Theta.UB, s.ub, s.columns)
 	q.Theta = p.Theta.Keep(s.columns, q.Theta.LB, q.Theta.UB)
@@ -61,6 +65,7 @@ func (s *Presolver) buildMatrices() {
 		M: linop.FromRows(p.M.ByRows().Select(s.rows, place, n), p.Pool),
 		G: make([]float64, n), Y: make([]float64, p.F.Rows), Lo: make([]float64, m), Hi: make([]float64, m),
 		Theta: form.Theta{LB: make([]float64, n), UB: make([]float64, n)}}
+	q.SetTermRows(len(p.E))
 	if n < p.N {
 		q.H = linop.FromSymmetric(p.H.ByRows().Select(s.columns, place, n), p.Pool)
 		q.F = linop.FromRows(p.F.ByRows().Select(remaining(make([]bool, p.F.Rows)), place, n), p.Pool)

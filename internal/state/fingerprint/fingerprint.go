@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )
@@ -34,8 +35,37 @@ func Problem(p *solve.Problem) Sum {
 	for _, m := range []solve.Matrix{p.H, p.F, p.A, p.C} {
 		d.matrix(m)
 	}
-	d.values(p.G, p.Y, p.B, p.L, p.U, p.LB, p.UB, p.Terms, p.Constant, p.Maximize, p.Blocks, p.Names.Variables, p.Names.A, p.Names.C)
+	d.values(p.G, p.Y, p.B, p.L, p.U, p.LB, p.UB, runsOf(p.Terms), p.Constant, p.Maximize, p.Blocks, p.Names.Variables, p.Names.A, p.Names.C)
+	if counts := countsOf(p.Terms); counts != nil || p.K != nil || len(p.E)+len(p.RowTerms)+len(p.Names.K) > 0 {
+		d.matrix(p.K)
+		d.values(counts, p.E, runsOf(p.RowTerms), countsOf(p.RowTerms), p.Names.K)
+	}
 	return d.sum()
+}
+
+// A run is a term without its count. Counts and terms on rows are digested last, and only where
+// there are any, so that stored digests of other problems hold.
+type run struct {
+	function     prox.Term
+	offset, size int
+}
+
+func runsOf(terms []solve.Term) []run {
+	runs := make([]run, len(terms))
+	for k, t := range terms {
+		runs[k] = run{t.Func, t.Offset, t.Size}
+	}
+	return runs
+}
+
+// countsOf lists the place and the count of each term that is repeated.
+func countsOf(terms []solve.Term) (counts []int) {
+	for k, t := range terms {
+		if t.Count != 0 && t.Count != 1 {
+			counts = append(counts, k, t.Count)
+		}
+	}
+	return counts
 }
 
 // Options digests what in o defines the answer: the tolerance and the method with its parameters,
@@ -49,6 +79,9 @@ func Options(o *solve.Options) Sum {
 	d.values(o.Start != nil, start.X, start.Mu, start.Nu, start.W)
 	d.values(s.Plain, s.BlockCount, s.Partition, s.Contiguous, s.Proximal, s.Curvature)
 	d.matrix(s.ProximalMatrix)
+	if len(start.V) > 0 {
+		d.values(start.V)
+	}
 	return d.sum()
 }
 

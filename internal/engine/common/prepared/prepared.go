@@ -32,7 +32,7 @@ type Problem struct {
 
 // Load scales p. It keeps the scaling and the system while p's matrices stay the same.
 func (s *Problem) Load(ctx context.Context, p *form.Problem) error {
-	if s.source == p.Matrices() && s.Scaling.Suits(&p.Theta) {
+	if s.source == p.Matrices() && s.Scaling.Suits(p) {
 		s.Scaling.Refresh(s.Problem, p)
 		return nil
 	}
