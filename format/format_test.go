@@ -90,12 +90,13 @@ func TestNamedFilesAndTriangle(t *testing.T) {
 }
 
 func TestFolderRoundTripWithEveryTerm(t *testing.T) {
-	p := &solve.Problem{Constant: 0.1, Maximize: true, Blocks: []int{8, 12}, G: slices.Repeat([]float64{1.0 / 3}, 20), UB: slices.Repeat([]float64{math.Inf(1)}, 20)}
+	p := &solve.Problem{Constant: 0.1, Maximize: true, Blocks: []int{8, 40}, G: slices.Repeat([]float64{1.0 / 3}, 48), UB: slices.Repeat([]float64{math.Inf(1)}, 48)}
 	for k, f := range []prox.Term{
-		prox.Zero{}, prox.L1{}, prox.L1{Weights: []float64{1, 2}}, prox.ElasticNet{L1: 1, L2: 2}, prox.Hinge{Weight: 3},
+		prox.Zero{}, prox.L1{}, prox.L1{Weights: []float64{1, 2, 3}}, prox.ElasticNet{L1: 1, L2: 2}, prox.Hinge{Weight: 3},
 		prox.Huber{Weight: 1, Delta: 2}, prox.GroupL2{Weight: 4}, prox.Simplex{Total: 5}, prox.Ball{Radius: 6}, prox.Cone{},
+		prox.Logistic{Weight: 7}, prox.Quantile{Level: 0.9, Weight: 8}, prox.RotatedCone{}, prox.ExpCone{}, prox.PowerCone{Alpha: 0.3},
 	} {
-		p.Terms = append(p.Terms, solve.Term{Func: f, Offset: 2 * k, Size: 2})
+		p.Terms = append(p.Terms, solve.Term{Func: f, Offset: 3 * k, Size: 3})
 	}
 	dir := t.TempDir()
 	check(t, WriteProblem(dir, p))

@@ -8,7 +8,7 @@ import (
 	"github.com/blockqp/blockqp/solve"
 )
 
-const termTypes = "zero, l1, elastic_net, hinge, huber, group_l2, simplex, ball, cone"
+const termTypes = "zero, l1, elastic_net, hinge, huber, logistic, quantile, group_l2, simplex, ball, cone, rotated_cone, exp_cone, power_cone"
 
 // A termSpec is one of the terms in problem.json. A key that is absent is nil.
 type termSpec struct {
@@ -23,6 +23,8 @@ type termSpec struct {
 	Delta   *float64  `json:"delta,omitempty"`
 	Total   *float64  `json:"total,omitempty"`
 	Radius  *float64  `json:"radius,omitempty"`
+	Level   *float64  `json:"level,omitempty"`
+	Alpha   *float64  `json:"alpha,omitempty"`
 }
 
 func (s termSpec) term() (solve.Term, error) {
@@ -51,6 +53,10 @@ func (s termSpec) term() (solve.Term, error) {
 		term.Func = prox.Hinge{Weight: k.weight(), Weights: k.weights()}
 	case "huber":
 		term.Func = prox.Huber{Weight: k.weight(), Weights: k.weights(), Delta: k.take(&k.Delta, "delta")}
+	case "logistic":
+		term.Func = prox.Logistic{Weight: k.weight(), Weights: k.weights()}
+	case "quantile":
+		term.Func = prox.Quantile{Weight: k.weight(), Weights: k.weights(), Level: k.take(&k.Level, "level")}
 	case "group_l2":
 		term.Func = prox.GroupL2{Weight: k.take(&k.Weight, "weight")}
 	case "simplex":
@@ -59,6 +65,12 @@ func (s termSpec) term() (solve.Term, error) {
 		term.Func = prox.Ball{Radius: k.take(&k.Radius, "radius")}
 	case "cone":
 		term.Func = prox.Cone{}
+	case "rotated_cone":
+		term.Func = prox.RotatedCone{}
+	case "exp_cone":
+		term.Func = prox.ExpCone{}
+	case "power_cone":
+		term.Func = prox.PowerCone{Alpha: k.take(&k.Alpha, "alpha")}
 	default:
 		return term, fmt.Errorf("the type %q is not one of %s", s.Type, termTypes)
 	}
@@ -102,8 +114,9 @@ func (k *keys) weights() []float64 {
 }
 
 func (k *keys) finish() error {
-	names := []string{"weight", "weights", "l1", "l2", "delta", "total", "radius"}
-	for i, left := range []bool{k.Weight != nil, k.Weights != nil, k.L1 != nil, k.L2 != nil, k.Delta != nil, k.Total != nil, k.Radius != nil} {
+	names := []string{"weight", "weights", "l1", "l2", "delta", "total", "radius", "level", "alpha"}
+	for i, left := range []bool{k.Weight != nil, k.Weights != nil, k.L1 != nil, k.L2 != nil, k.Delta != nil, k.Total != nil, k.Radius != nil,
+		k.Level != nil, k.Alpha != nil} {
 		if left && k.err == nil {
 			return fmt.Errorf("a term of type %s has no key %q", k.Type, names[i])
 		}
@@ -125,6 +138,11 @@ func specOf(term solve.Term) (termSpec, error) {
 	case prox.Huber:
 		s = weighted("huber", f.Weight, f.Weights)
 		s.Delta = &f.Delta
+	case prox.Logistic:
+		s = weighted("logistic", f.Weight, f.Weights)
+	case prox.Quantile:
+		s = weighted("quantile", f.Weight, f.Weights)
+		s.Level = &f.Level
 	case prox.GroupL2:
 		s = weighted("group_l2", f.Weight, nil)
 	case prox.Simplex:
@@ -133,6 +151,12 @@ func specOf(term solve.Term) (termSpec, error) {
 		s = termSpec{Type: "ball", Radius: &f.Radius}
 	case prox.Cone:
 		s = termSpec{Type: "cone"}
+	case prox.RotatedCone:
+		s = termSpec{Type: "rotated_cone"}
+	case prox.ExpCone:
+		s = termSpec{Type: "exp_cone"}
+	case prox.PowerCone:
+		s = termSpec{Type: "power_cone", Alpha: &f.Alpha}
 	default:
 		return s, fmt.Errorf("a %T has no form in %s", f, manifestName)
 	}

@@ -44,3 +44,35 @@ func checkProduct(field string, factor, weight float64, weights []float64) error
 	}
 	return nil
 }
+
+func checkFraction(field string, v float64) error {
+	if !(0 < v && v < 1) {
+		return fmt.Errorf("field %s is %g, and must lie strictly between 0 and 1", field, v)
+	}
+	return nil
+}
+
+func checkThree(cone string, size int) error {
+	if size != 3 {
+		return fmt.Errorf("%s has three variables, not %d", cone, size)
+	}
+	return nil
+}
+
+// withinImplied returns a cone whose points all satisfy the bounds, and refuses any other bounds.
+// The cone keeps x[first] and x[first+1] from being negative, and bounds no other variable.
+func withinImplied(cone Checked, lb, ub []float64, first int) (Term, error) {
+	if err := cone.Check(len(lb)); err != nil {
+		return nil, err
+	}
+	for i := range lb {
+		least := math.Inf(-1)
+		if i == first || i == first+1 {
+			least = 0
+		}
+		if lb[i] > least || !math.IsInf(ub[i], 1) {
+			return nil, fmt.Errorf("the bounds [%g, %g] on the cone's variable %d cut into it; state them as rows of C, or put the cone on rows of K", lb[i], ub[i], i+1)
+		}
+	}
+	return cone, nil
+}

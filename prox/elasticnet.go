@@ -24,7 +24,7 @@ func (t ElasticNet) Check(size int) error {
 func (t ElasticNet) Value(x []float64) float64 { return sumPieces(t, x) }
 
 // Prox implements [Term].
-func (t ElasticNet) Prox(dst, v []float64, step float64) { proxPieces(t, dst, v, step) }
+func (t ElasticNet) Prox(dst, v []float64, step float64) { proxEach(t, dst, v, step) }
 
 // ProxAt implements [Separable].
 func (t ElasticNet) ProxAt(i int, v, step float64) float64 {

@@ -18,7 +18,7 @@ func (t Hinge) Check(size int) error { return checkWeights(t.Weight, t.Weights, 
 func (t Hinge) Value(x []float64) float64 { return sumPieces(t, x) }
 
 // Prox implements [Term].
-func (t Hinge) Prox(dst, v []float64, step float64) { proxPieces(t, dst, v, step) }
+func (t Hinge) Prox(dst, v []float64, step float64) { proxEach(t, dst, v, step) }
 
 // ProxAt implements [Separable].
 func (t Hinge) ProxAt(i int, v, step float64) float64 {

@@ -35,7 +35,7 @@ func (t Huber) Check(size int) error {
 func (t Huber) Value(x []float64) float64 { return sumPieces(t, x) }
 
 // Prox implements [Term].
-func (t Huber) Prox(dst, v []float64, step float64) { proxPieces(t, dst, v, step) }
+func (t Huber) Prox(dst, v []float64, step float64) { proxEach(t, dst, v, step) }
 
 // ProxAt implements [Separable].
 func (t Huber) ProxAt(i int, v, step float64) float64 {

@@ -19,7 +19,7 @@ func (t L1) Check(size int) error { return checkWeights(t.Weight, t.Weights, siz
 func (t L1) Value(x []float64) float64 { return sumPieces(t, x) }
 
 // Prox implements [Term].
-func (t L1) Prox(dst, v []float64, step float64) { proxPieces(t, dst, v, step) }
+func (t L1) Prox(dst, v []float64, step float64) { proxEach(t, dst, v, step) }
 
 // ProxAt implements [Separable].
 func (t L1) ProxAt(i int, v, step float64) float64 {

@@ -68,6 +68,17 @@ func (s sample) at(v []float64, step float64) []float64 {
 	return x
 }
 
+// sizeFor returns the size nearest to n that the term allows.
+func sizeFor(term prox.Term, n int) int {
+	switch term.(type) {
+	case prox.ExpCone, prox.PowerCone:
+		return 3
+	case prox.RotatedCone:
+		return max(n, 2)
+	}
+	return n
+}
+
 func eachSample(t *testing.T, rounds int, test func(s sample, n int, random *rand.Rand)) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range rounds {
@@ -78,7 +89,10 @@ func eachSample(t *testing.T, rounds int, test func(s sample, n int, random *ran
 		}
 		for _, term := range []builtIn{prox.Zero{}, prox.L1{Weight: w}, prox.L1{Weights: weights}, prox.ElasticNet{L1: w, L2: 0.5},
 			prox.ElasticNet{L1: 1, L2: w, Weights: weights}, prox.Hinge{Weight: w}, prox.Huber{Delta: w, Weights: weights},
-			prox.GroupL2{Weight: w}, prox.GroupL2{}, prox.Simplex{Total: w}, prox.Simplex{}, prox.Ball{Radius: w}, prox.Ball{}, prox.Cone{}} {
+			prox.GroupL2{Weight: w}, prox.GroupL2{}, prox.Simplex{Total: w}, prox.Simplex{}, prox.Ball{Radius: w}, prox.Ball{}, prox.Cone{},
+			prox.Logistic{Weight: w}, prox.Logistic{Weights: weights}, prox.Quantile{Level: w / 2.2, Weights: weights},
+			prox.RotatedCone{}, prox.ExpCone{}, prox.PowerCone{Alpha: w / 2.2}} {
+			n := sizeFor(term, n)
 			if err := term.Check(n); err != nil {
 				t.Fatal(err)
 			}
@@ -182,6 +196,7 @@ func TestValues(t *testing.T) {
 		{prox.Zero{}, 0}, {prox.L1{Weights: []float64{1, 2, 4}}, 13}, {prox.ElasticNet{L1: 2, L2: 8}, 116},
 		{prox.Hinge{Weight: 2}, 11}, {prox.Huber{Weight: 2, Delta: 1}, 12.25}, {prox.GroupL2{Weight: 2}, math.Sqrt(101)},
 		{prox.Ball{Radius: 6}, 0}, {prox.Ball{Radius: 5}, inf}, {prox.Simplex{Total: 3.5}, inf}, {prox.Cone{}, inf},
+		{prox.Quantile{Level: 0.25, Weight: 8}, 31}, {prox.RotatedCone{}, inf}, {prox.ExpCone{}, inf}, {prox.PowerCone{Alpha: 0.5}, inf},
 	} {
 		if got := c.term.Value(x); got != c.want {
 			t.Errorf("%#v is %g, want %g", c.term, got, c.want)
@@ -195,20 +210,26 @@ func TestRefusalsNameTheField(t *testing.T) {
 		return err
 	}
 	for want, err := range map[string]error{
-		"Weight is -1":         prox.L1{Weight: -1}.Check(1),
-		"both set":             prox.Hinge{Weight: 1, Weights: []float64{1}}.Check(1),
-		"1 entries for 2":      prox.L1{Weights: []float64{1}}.Check(2),
-		"Weights[1] is NaN":    prox.ElasticNet{Weights: []float64{1, math.NaN()}}.Check(2),
-		"L2 is +Inf":           prox.ElasticNet{L2: inf}.Check(2),
-		"Delta is 0":           prox.Huber{Weight: 1}.Check(1),
-		"overflows":            prox.Huber{Weight: 1e200, Delta: 1e200}.Check(1),
-		"Radius is -2":         prox.Ball{Radius: -2}.Check(1),
-		"Total is -1":          prox.Simplex{Total: -1}.Check(1),
-		"at least one":         prox.Cone{}.Check(0),
-		"between 0 and 0.75":   within(prox.Simplex{Total: 1}, -1, 0.25),
-		"negative upper bound": within(prox.Simplex{Total: 1}, -2, -1),
-		"Radius 1":             within(prox.Ball{Radius: 1}, 1, 2),
-		"cone's first":         within(prox.Cone{}, 1, 1.2),
+		"Weight is -1":           prox.L1{Weight: -1}.Check(1),
+		"both set":               prox.Hinge{Weight: 1, Weights: []float64{1}}.Check(1),
+		"1 entries for 2":        prox.L1{Weights: []float64{1}}.Check(2),
+		"Weights[1] is NaN":      prox.ElasticNet{Weights: []float64{1, math.NaN()}}.Check(2),
+		"L2 is +Inf":             prox.ElasticNet{L2: inf}.Check(2),
+		"Delta is 0":             prox.Huber{Weight: 1}.Check(1),
+		"overflows":              prox.Huber{Weight: 1e200, Delta: 1e200}.Check(1),
+		"Radius is -2":           prox.Ball{Radius: -2}.Check(1),
+		"Total is -1":            prox.Simplex{Total: -1}.Check(1),
+		"at least one":           prox.Cone{}.Check(0),
+		"between 0 and 0.75":     within(prox.Simplex{Total: 1}, -1, 0.25),
+		"negative upper bound":   within(prox.Simplex{Total: 1}, -2, -1),
+		"Level is 1":             prox.Quantile{Level: 1, Weight: 1}.Check(1),
+		"Alpha is 0":             prox.PowerCone{}.Check(3),
+		"three variables, not 4": prox.ExpCone{}.Check(4),
+		"at least two":           prox.RotatedCone{}.Check(1),
+		"variable 1 cut":         within(prox.ExpCone{}, 0, inf),
+		"variable 3 cut":         within(prox.RotatedCone{}, 0, inf),
+		"Radius 1":               within(prox.Ball{Radius: 1}, 1, 2),
+		"cone's first":           within(prox.Cone{}, 1, 1.2),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q in it", err, want)

@@ -17,7 +17,7 @@ func sumPieces[T Piecewise](t T, x []float64) (sum float64) {
 	return sum
 }
 
-func proxPieces[T Piecewise](t T, dst, v []float64, step float64) {
+func proxEach[T Separable](t T, dst, v []float64, step float64) {
 	for i := range v {
 		dst[i] = t.ProxAt(i, v[i], step)
 	}

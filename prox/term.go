@@ -34,6 +34,20 @@ type Piecewise interface {
 	Piece(i int) Piece
 }
 
+// A Smooth term is separable, and each θᵢ is finite everywhere and has two continuous derivatives.
+// That opens Newton's methods to it. In each method, i is counted from the term's first variable.
+type Smooth interface {
+	Separable
+	// ValueAt returns θᵢ(x).
+	ValueAt(i int, x float64) float64
+	// Derivatives returns θᵢ′(x) and θᵢ″(x).
+	Derivatives(i int, x float64) (first, second float64)
+	// Slopes returns the limits of θᵢ′ far to the left and to the right. They may be infinite.
+	Slopes(i int) (left, right float64)
+	// ConjugateAt returns the supremum of slope·x − θᵢ(x), for a finite slope within those limits.
+	ConjugateAt(i int, slope float64) float64
+}
+
 // A Bounded term is not separable, yet has an exact proximal map together with some bounds. A
 // term that is neither Separable nor Bounded is refused if one of its variables has a bound.
 type Bounded interface {
