@@ -2,8 +2,10 @@
 package memory
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"os"
 	"strconv"
 	"strings"
 	"sync"
@@ -12,16 +14,13 @@ import (
 // assumed stands in for the memory of a system that does not tell.
 const assumed = 16 << 30
 
-// Available returns the bytes of the machine's physical memory, or the limit of the process's
-// cgroup if that is less. It ignores what is in use, so that choices made from it are repeatable.
-// Only the first call asks the system.
+// Available returns the bytes of the machine's physical memory, or what the process's cgroup,
+// resource limits or Slurm job allow if that is less. It ignores what is in use, so that choices made from
+// it are repeatable. Only the first call asks the system.
 func Available() int64 { return available() }
 
 var available = sync.OnceValue(func() int64 {
-	if bytes := systemLimit(); bytes > 0 {
-		return min(bytes, math.MaxInt)
-	}
-	return min(assumed, math.MaxInt)
+	return min(cmp.Or(systemLimit(), assumed), slurmLimit(os.Getenv), math.MaxInt)
 })
 
 // alwaysFits is an amount that is not worth asking the system about.

@@ -33,3 +33,18 @@ func TestParse(t *testing.T) {
 		}
 	}
 }
+
+func TestSlurmLimit(t *testing.T) {
+	for _, c := range []struct {
+		node, cpu, cpus string
+		want            int64
+	}{
+		{"", "", "", math.MaxInt64}, {"0", "", "8", math.MaxInt64}, {"4096", "", "8", 4 << 30},
+		{"", "512", "6", 3 << 30}, {"", "-1", "-1", math.MaxInt64}, {"much", "", "", math.MaxInt64},
+	} {
+		env := map[string]string{"SLURM_MEM_PER_NODE": c.node, "SLURM_MEM_PER_CPU": c.cpu, "SLURM_CPUS_ON_NODE": c.cpus}
+		if got := slurmLimit(func(name string) string { return env[name] }); got != c.want {
+			t.Errorf("%+v: got %d", c, got)
+		}
+	}
+}

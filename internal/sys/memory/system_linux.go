@@ -6,9 +6,10 @@ import (
 )
 
 func systemLimit() int64 {
+	physical := int64(assumed)
 	var info syscall.Sysinfo_t
-	if syscall.Sysinfo(&info) != nil {
-		return min(assumed, cgroupLimit(os.DirFS("/")))
+	if syscall.Sysinfo(&info) == nil {
+		physical = int64(info.Totalram) * int64(info.Unit)
 	}
-	return min(int64(info.Totalram)*int64(info.Unit), cgroupLimit(os.DirFS("/")))
+	return min(physical, cgroupLimit(os.DirFS("/")), resourceLimit())
 }
