@@ -16,6 +16,15 @@ set -uo pipefail
 
 dir=${1:?usage: sbatch --array=0-N array.sbatch DIR batch|expect ARGUMENT...}
 shift
+for argument; do
+  case $argument in
+    --shard | --shard=* | --out | --out=* | -o* | --checkpoint | --checkpoint=*)
+      echo "array.sbatch: leave out ${argument%%=*}: each task gets its own shard, folder and checkpoints" >&2
+      exit 2
+      ;;
+  esac
+done
+[[ $dir != --check ]] || exit 0 # submit asks so, before anything waits in the queue
 task=${SLURM_ARRAY_JOB_ID:?submit this script with sbatch --array}_$SLURM_ARRAY_TASK_ID
 
 # Without task affinity or cgroups a job sees every core of its node.
@@ -24,7 +33,7 @@ export GOMAXPROCS=${GOMAXPROCS:-${SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}}
 "${BLOCKQP:-blockqp}" "$@" --shard slurm --out "$dir/shards/$SLURM_ARRAY_TASK_ID" &
 worker=$!
 
-# Slurm sends USR1 to this shell alone. It sends TERM to the worker too, and a second one would end
+# Slurm sends USR1 to this shell alone. It sends TERM to the worker too, and a later one could end
 # the worker before it has saved, so the shell only stays for it.
 out_of_time=false
 trap 'out_of_time=true; kill -TERM "$worker"' USR1
