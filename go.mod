@@ -3,6 +3,7 @@ module github.com/blockqp/blockqp
 go 1.26.0
 
 require (
+	github.com/gofrs/flock v0.13.2
 	github.com/james-bowman/sparse v0.0.0-20210729090128-1e6c7dd483e9
 	github.com/klauspost/compress v1.20.5
 	github.com/klauspost/cpuid/v2 v2.4.2

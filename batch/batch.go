@@ -10,12 +10,12 @@ import (
 	"errors"
 	"fmt"
 	"sync"
-	"syscall"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/blockqp/blockqp/internal/state/fingerprint"
+	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/solve"
 )
@@ -56,15 +56,21 @@ type Options struct {
 //
 // Each problem gets the result that [solve.Minimize] would give it. One that is bad, too large, or
 // panics fails alone, which is an outcome and not an error. The end of ctx leaves the unfinished
-// problems Interrupted. An error is a fault in the options or in writing dir.
+// problems Interrupted. An error is a fault in the options or in writing dir, which
+// takes one run at a time.
 //
 // A result that dir already holds for the same data, tolerance and method is kept, if it is solved or
-// certified, or if it was finished under the same limits and threads.
+// certified and passes its test again, or if it was finished under the same limits and threads.
 func Run(ctx context.Context, jobs []Job, dir string, o Options) ([]Outcome, error) {
 	r, err := newRunner(jobs, dir, o)
 	if err != nil {
 		return nil, err
 	}
+	unlock, err := atomicfile.LockFolder(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
 	if err := r.manifest.begin(dir); err != nil {
 		return nil, err
 	}
@@ -150,14 +156,18 @@ func (r *runner) runAll(ctx context.Context) error {
 }
 
 func (r *runner) runOne(ctx context.Context, job Job, g *grant, outcome *Outcome) error {
-	err := contain(func() error { return newTask(r, job, g, outcome).run(ctx) })
+	t := newTask(r, job, g, outcome)
+	err := contain(func() error { return t.run(ctx) })
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
 		return nil
 	}
 	if err != nil {
 		*outcome = failed(outcome.Problem, outcome.Folder, err)
+		if t.input != nil {
+			outcome.Warnings = joinWarnings(t.input.Warnings)
+		}
 	}
-	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
+	if atomicfile.IsDiskFull(err) {
 		return err
 	}
 	if r.Done != nil {

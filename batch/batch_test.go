@@ -98,6 +98,14 @@ func TestRunKeepsWhatStillHolds(t *testing.T) {
 		{"data", func() { data.G[0]++ }, []bool{true, false, true}},
 		{"term", func() { data.Terms[0].Func = prox.L1{Weight: 0.2} }, []bool{true, false, true}},
 		{"lost vector", func() { _ = os.Remove(filepath.Join(dir, "easy", "x.mtx")) }, []bool{false, true, true}},
+		{"wrong vector", func() {
+			writeFile(t, filepath.Join(dir, "easy", "x.mtx"), []byte("%%MatrixMarket matrix array real general\n1 1\n5\n"))
+		}, []bool{false, true, true}},
+		{"lost multipliers", func() { _ = os.Remove(filepath.Join(dir, "hard", "mu.mtx")) }, []bool{true, false, true}},
+		{"false certificate", func() {
+			path := filepath.Join(dir, "easy", "result.json")
+			writeFile(t, path, []byte(strings.Replace(string(must(os.ReadFile(path))(t)), "solved", "dual_infeasible", 1)))
+		}, []bool{false, true, true}},
 		{"tolerance", func() { o.Solve.Tolerance = &solve.Tolerance{Abs: 1e-7} }, []bool{false, false, false}},
 		{"method", func() { o.Solve.Method = solve.Split }, []bool{false, false, false}},
 	} {

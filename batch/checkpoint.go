@@ -14,6 +14,7 @@ import (
 	"github.com/blockqp/blockqp/internal/driver/run"
 	"github.com/blockqp/blockqp/internal/state/checkpoint"
 	"github.com/blockqp/blockqp/internal/state/fingerprint"
+	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/solve"
 )
@@ -24,9 +25,18 @@ const defaultInterval = time.Minute
 // A Checkpoint says where work is saved, and how often. The zero value saves nothing.
 type Checkpoint struct {
 	// Path is a file that is taken up if it exists, and replaced at intervals and at the end.
+	// One that another run is using is an error.
 	Path string
 	// Interval is the time between two writes. Zero means a minute.
 	Interval time.Duration
+}
+
+// lock keeps other runs from the file.
+func (c Checkpoint) lock() (unlock func(), err error) {
+	if atomicfile.IsStream(c.Path) {
+		return nil, fmt.Errorf("%s: a checkpoint is read again, so it cannot be a device or a pipe", c.Path)
+	}
+	return atomicfile.Lock(c.Path)
 }
 
 // Solve is [solve.Minimize] with a checkpoint. It also refuses a problem whose estimated memory
@@ -49,6 +59,11 @@ func Solve(ctx context.Context, p *solve.Problem, o solve.Options, c Checkpoint)
 		return solver.Solve(ctx)
 	}
 	file := &checkpointFile{Checkpoint: c, id: checkpoint.Identity{Kind: checkpoint.Solve, Problem: fingerprint.Problem(p), Options: fingerprint.Options(&o)}}
+	unlock, err := c.lock()
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
 	saved, err := file.open()
 	if err != nil {
 		return nil, err

@@ -39,6 +39,11 @@ func Expect(ctx context.Context, p *solve.Problem, o solve.Options, e analysis.E
 		return nil, &solve.InputError{Field: "Path", Reason: "is empty, and a shard needs a file for its work"}
 	}
 	file := &checkpointFile{Checkpoint: c, id: experimentIdentity(p, o, e)}
+	unlock, err := c.lock()
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
 	saved, err := file.openSample(s)
 	if err != nil {
 		return nil, err

@@ -51,11 +51,8 @@ func readManifest(dir string) (manifest, error) {
 	})
 }
 
-// begin claims dir for the shard. It removes the summaries, which results are about to leave behind.
+// begin marks dir as the shard's. It removes the summaries, which results are about to leave behind.
 func (m manifest) begin(dir string) error {
-	if err := atomicfile.MakeFolder(dir); err != nil {
-		return err
-	}
 	old, err := readManifest(dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err

@@ -38,6 +38,11 @@ func Merge(ctx context.Context, shards []string, dir string) (outcomes []Outcome
 	if err != nil {
 		return nil, nil, err
 	}
+	unlock, err := atomicfile.LockFolder(dir)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer unlock()
 	whole.Shard, whole.Shards = 0, 1
 	if err := whole.begin(dir); err != nil {
 		return nil, nil, err

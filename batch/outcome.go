@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/blockqp/blockqp/format"
 	"github.com/blockqp/blockqp/internal/files/outdir"
@@ -21,6 +22,8 @@ type Outcome struct {
 	// Status is zero if the problem failed. Message then holds the error, and otherwise the result's.
 	Status  solve.Status
 	Message string
+	// Warnings holds those of the reader and of the solve, one to a line.
+	Warnings string
 
 	Method            string // as in "split+interior"
 	Iterations        int
@@ -49,9 +52,18 @@ func failed(problem, folder string, err error) Outcome {
 	return o
 }
 
+func joinWarnings(warnings []string) string { return strings.Join(warnings, "\n") }
+
+func (o Outcome) warningList() []string {
+	if o.Warnings == "" {
+		return nil
+	}
+	return strings.Split(o.Warnings, "\n")
+}
+
 func (o Outcome) withReport(report format.Report) Outcome {
 	r := report.Result
-	return Outcome{Problem: o.Problem, Folder: o.Folder, Status: r.Status, Message: r.Message, Method: report.Method(),
+	return Outcome{Problem: o.Problem, Folder: o.Folder, Status: r.Status, Message: r.Message, Warnings: joinWarnings(r.Warnings), Method: report.Method(),
 		Iterations: r.Iterations, Objective: r.Objective, Primal: r.Primal, Dual: r.Dual, Gap: r.Gap,
 		Seconds: report.ReadTime.Seconds() + r.SetupTime.Seconds() + r.SolveTime.Seconds(), kernels: report.Labels[kernelsLabel]}
 }
@@ -81,6 +93,7 @@ type figures struct {
 	Dual       outdir.Number `json:"dual_residual"`
 	Gap        outdir.Number `json:"gap"`
 	Message    string        `json:"message,omitempty"`
+	Warnings   []string      `json:"warnings,omitempty"`
 }
 
 // unknownFigures are those that a null leaves.
@@ -103,11 +116,11 @@ func (o Outcome) line() line {
 		status = o.Status.String()
 	}
 	return line{o.Problem, o.Folder, figures{status, o.Method, outdir.Number(o.Objective), o.Iterations,
-		outdir.Number(o.Primal), outdir.Number(o.Dual), outdir.Number(o.Gap), o.Message}, o.Seconds, o.kernels}
+		outdir.Number(o.Primal), outdir.Number(o.Dual), outdir.Number(o.Gap), o.Message, o.warningList()}, o.Seconds, o.kernels}
 }
 
 func (l line) outcome() (Outcome, error) {
-	o := Outcome{Problem: l.Problem, Folder: l.Folder, Message: l.Message, Method: l.Method, Iterations: l.Iterations,
+	o := Outcome{Problem: l.Problem, Folder: l.Folder, Message: l.Message, Warnings: joinWarnings(l.Warnings), Method: l.Method, Iterations: l.Iterations,
 		Objective: float64(l.Objective), Primal: float64(l.Primal), Dual: float64(l.Dual), Gap: float64(l.Gap),
 		Seconds: l.Seconds, kernels: l.Kernels}
 	if l.Status == errorStatus {
@@ -121,7 +134,7 @@ func (l line) outcome() (Outcome, error) {
 func (o Outcome) MarshalJSON() ([]byte, error) { return json.Marshal(o.line()) }
 
 var tableHeader = []string{"problem", "folder", "status", "method", "objective", "iterations",
-	"primal_residual", "dual_residual", "gap", "seconds", "message"}
+	"primal_residual", "dual_residual", "gap", "seconds", "message", "warnings"}
 
 // row returns the outcome's line of summary.csv.
 func (o Outcome) row() []string {
@@ -132,5 +145,6 @@ func (o Outcome) row() []string {
 		return string(textio.AppendFloat(nil, v))
 	}
 	return []string{textio.Cell(o.Problem), textio.Cell(o.Folder), o.line().Status, o.Method, number(o.Objective), strconv.Itoa(o.Iterations),
-		number(o.Primal), number(o.Dual), number(o.Gap), strconv.FormatFloat(o.Seconds, 'f', 6, 64), textio.Cell(o.Message)}
+		number(o.Primal), number(o.Dual), number(o.Gap), strconv.FormatFloat(o.Seconds, 'f', 6, 64), textio.Cell(o.Message),
+		textio.Cell(strings.Join(o.warningList(), " | "))}
 }

@@ -114,7 +114,7 @@ func (t *task) keepResult() bool {
 			return false
 		}
 	}
-	if err != nil || found.Status == solve.Interrupted || !t.holdsPoint(found.Status) {
+	if err != nil || found.Status == solve.Interrupted || !t.holds(found.Status) {
 		return false
 	}
 	if concluded(found.Status) {
@@ -128,9 +128,21 @@ func concluded(s solve.Status) bool {
 	return s == solve.Solved || s == solve.PrimalInfeasible || s == solve.DualInfeasible
 }
 
-func (t *task) holdsPoint(s solve.Status) bool {
-	_, err := os.Stat(filepath.Join(t.folder, "x.mtx"))
-	return err == nil || s == solve.PrimalInfeasible || s == solve.DualInfeasible
+// holds reports whether the folder's vectors bear out a stored status. A claim is tested again on the
+// data, since the files may be damaged, or come from a version whose test let more through.
+func (t *task) holds(s solve.Status) bool {
+	point, ray, err := format.ReadResult(t.folder)
+	switch {
+	case err != nil:
+		return false
+	case s == solve.PrimalInfeasible || s == solve.DualInfeasible:
+		proven, err := solve.VerifyRay(t.input.Problem, ray)
+		return err == nil && proven == s
+	case s == solve.Solved && point.X != nil:
+		verdict, err := solve.Verify(t.input.Problem, point, t.Solve.Tolerance)
+		return err == nil && verdict.Passed
+	}
+	return point.X != nil
 }
 
 // setUp makes the solver, and returns the bytes that it will need.

@@ -84,13 +84,14 @@ func (c *batchCommand) run(command *cobra.Command, args []string) (err error) {
 }
 
 func (c *batchCommand) announce(command *cobra.Command, bar *batchBar, o batch.Outcome) {
-	if o.Status == 0 || c.json {
+	if o.Status == 0 || o.Warnings != "" || c.json {
 		bar.erase()
 	}
-	if o.Status == 0 && strings.Contains(o.Message, filepath.Clean(o.Problem)) {
-		command.PrintErrln("blockqp:", o.Message)
-	} else if o.Status == 0 {
-		command.PrintErrf("blockqp: %s: %s\n", o.Problem, o.Message)
+	for warning := range strings.Lines(o.Warnings) {
+		command.PrintErrln("warning:", about(o.Problem, strings.TrimSuffix(warning, "\n")))
+	}
+	if o.Status == 0 {
+		command.PrintErrln("blockqp:", about(o.Problem, o.Message))
 	}
 	if c.json {
 		printOutcome(command, o)
@@ -98,6 +99,14 @@ func (c *batchCommand) announce(command *cobra.Command, bar *batchBar, o batch.O
 	if !c.quiet {
 		bar.advance(o)
 	}
+}
+
+// about puts the problem's name before a message, unless that names it already.
+func about(problem, message string) string {
+	if strings.Contains(message, filepath.Clean(problem)+":") || strings.Contains(message, filepath.Clean(problem)+string(filepath.Separator)) {
+		return message
+	}
+	return problem + ": " + message
 }
 
 func printOutcome(command *cobra.Command, o batch.Outcome) {

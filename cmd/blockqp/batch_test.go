@@ -46,3 +46,23 @@ func TestBatchReadsAListInShardsThatMerge(t *testing.T) {
 		invoke(t, exitDone, "verify", o.Problem, filepath.Join(merged, o.Folder))
 	}
 }
+
+func TestBatchShowsWarningsWhenItSolvesKeepsAndMerges(t *testing.T) {
+	dir := t.TempDir()
+	freed := scratchFile(t, dir, "freed.mps", "NAME\nROWS\n N c\nCOLUMNS\n x c -1\nBOUNDS\n UP b x -1\nENDATA\n")
+	_, warning := invoke(t, exitDone, "solve", freed, "--quiet")
+	out, merged := filepath.Join(dir, "out"), filepath.Join(dir, "merged")
+	for range 2 {
+		if _, errs := invoke(t, exitDone, "batch", freed, workshop, "--quiet", "--out", out); errs != warning || errs == "" {
+			t.Errorf("got %q, want %q", errs, warning)
+		}
+	}
+	if tally, _ := invoke(t, exitDone, "merge", out, "--out", merged); !strings.Contains(tally, "with warnings      1") {
+		t.Errorf("got %q", tally)
+	}
+	for _, name := range []string{"out/summary.csv", "out/summary.jsonl", "merged/summary.csv", "merged/summary.jsonl"} {
+		if text, err := os.ReadFile(filepath.Join(dir, name)); err != nil || strings.Count(string(text), "freed.mps: line 7") != 1 {
+			t.Errorf("%s holds %q (%v), and should have %q", name, text, err, warning)
+		}
+	}
+}

@@ -52,11 +52,14 @@ func (b *batchBar) advance(o batch.Outcome) {
 
 // printTally prints how many problems ended in each way.
 func printTally(command *cobra.Command, outcomes []batch.Outcome, dir string) {
-	counts, kept := map[solve.Status]int{}, 0
+	counts, kept, warned := map[solve.Status]int{}, 0, 0
 	for _, o := range outcomes {
 		counts[o.Status]++
 		if o.Kept {
 			kept++
+		}
+		if o.Warnings != "" {
+			warned++
 		}
 	}
 	printTo(command, "%-18s %d\n", "problems", len(outcomes))
@@ -66,6 +69,9 @@ func printTally(command *cobra.Command, outcomes []batch.Outcome, dir string) {
 			name = status.String()
 		}
 		printTo(command, "%-18s %d\n", name, counts[status])
+	}
+	if warned > 0 {
+		printTo(command, "%-18s %d\n", "with warnings", warned)
 	}
 	if kept > 0 {
 		printTo(command, "%-18s %d\n", "kept from before", kept)

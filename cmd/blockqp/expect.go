@@ -71,6 +71,11 @@ func (c *expectCommand) run(command *cobra.Command, args []string) error {
 			return err
 		}
 	}
+	unlock, err := lockOutput(c.out)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	if c.shard.Count > 0 {
 		return c.runShard(command, problem, options)
 	}

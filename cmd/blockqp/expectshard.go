@@ -184,5 +184,10 @@ func (c *mergeCommand) mergeReplicas(command *cobra.Command, shards []string) er
 	if err := outdir.Prepare(e.out, e.inputs(problem)); err != nil {
 		return err
 	}
+	unlock, err := lockOutput(e.out)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	return e.report(command, mean)
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/blockqp/blockqp/internal/files/chart"
-	"github.com/blockqp/blockqp/internal/files/outdir"
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/solve"
 )
@@ -39,17 +38,6 @@ func registerPlot(command *cobra.Command, path *string, subject string) {
 		*path = text
 		return chart.CheckName(text)
 	})
-}
-
-// prepareFile checks that path, unless it is empty, can be written and is none of the inputs.
-func prepareFile(path string, inputs []string) error {
-	if path == "" {
-		return nil
-	}
-	if err := outdir.Spare(path, inputs); err != nil {
-		return err
-	}
-	return atomicfile.Probe(path)
 }
 
 func (h *history) wanted() bool { return h.table != "" || h.picture != "" }

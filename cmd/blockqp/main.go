@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -27,10 +28,14 @@ symbols (H.mtx, g.mtx, ...), each optional, with the terms in problem.json.
 Exit status: 0 solved or done, 1 bad input or I/O, 2 wrong usage,
 3 stopped without a solution, 4 infeasible or unbounded.`
 
+// signalBurst is the time within which signals count as one, since timeout and schedulers signal both
+// a process and its group. A later one ends the process at once.
+const signalBurst = time.Second
+
 func main() {
 	tuneCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	context.AfterFunc(ctx, func() { time.AfterFunc(signalBurst, stop) })
 	os.Exit(int(run(ctx, os.Args[1:], os.Stdout, os.Stderr)))
 }
 

@@ -66,7 +66,7 @@ func filesOf(t *testing.T, dir string) map[string]string {
 }
 
 // times matches those of result.json and summary.jsonl, and the last figure of a line of summary.csv.
-var times = regexp.MustCompile(`(?m)"(read|setup|solve|seconds)": ?[-+.e0-9]+|,[.0-9]+,$`)
+var times = regexp.MustCompile(`(?m)"(read|setup|solve|seconds)": ?[-+.e0-9]+|,[.0-9]+,,$`)
 
 func sameButForTimes(a, b map[string]string) bool {
 	return maps.EqualFunc(a, b, func(x, y string) bool {

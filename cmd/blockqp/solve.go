@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/blockqp/blockqp/batch"
 	"github.com/blockqp/blockqp/format"
 	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -26,6 +28,7 @@ type solveCommand struct {
 
 	out, profile string
 	json, quiet  bool
+	samples      bytes.Buffer // of the profile
 }
 
 func newSolveCommand() *cobra.Command {
@@ -65,6 +68,11 @@ func (c *solveCommand) run(command *cobra.Command, args []string) error {
 	if err := c.prepareOutputs(append(problem.paths(), c.solver.proximal)); err != nil {
 		return err
 	}
+	unlock, err := lockOutput(c.out)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	result, err := c.minimize(command, problem, options)
 	if result == nil {
 		return c.solver.explain(err, problem)
@@ -99,7 +107,7 @@ func (c *solveCommand) prepareOutputs(inputs []string) error {
 			}
 		}
 	}
-	return errors.Join(c.history.prepare(inputs), outdir.Spare(c.profile, inputs))
+	return errors.Join(c.history.prepare(inputs), prepareFile(c.profile, inputs))
 }
 
 func (c *solveCommand) minimize(command *cobra.Command, problem loadedProblem, options solve.Options) (*solve.Result, error) {
@@ -119,12 +127,7 @@ func (c *solveCommand) minimize(command *cobra.Command, problem loadedProblem, o
 		}
 	}
 	if c.profile != "" {
-		file, err := os.Create(c.profile)
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		if err := pprof.StartCPUProfile(file); err != nil {
+		if err := pprof.StartCPUProfile(&c.samples); err != nil {
 			return nil, err
 		}
 		defer pprof.StopCPUProfile()
@@ -140,6 +143,9 @@ func (c *solveCommand) writeOutputs(command *cobra.Command, report format.Report
 		folderErr = format.WriteResult(c.out, report)
 	}
 	historyErr := c.history.write()
+	if c.profile != "" {
+		historyErr = errors.Join(historyErr, atomicfile.Write(c.profile, atomicfile.Bytes(c.samples.Bytes())))
+	}
 	if c.json {
 		return errors.Join(folderErr, historyErr, printJSON(command, report))
 	}

@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -34,40 +35,25 @@ func Bytes(data []byte) Content {
 }
 
 // Write replaces the file at path, compressed if the name ends in ".gz". It follows a symbolic
-// link, and writes straight into a device or a pipe.
+// link, and writes straight into a device, a pipe, or a file that is open as the standard output.
 func Write(path string, content Content) error {
-	if isStream(path) {
-		return describe(path, writeThrough(path, content))
+	t := targetOf(path)
+	if t.stream {
+		return describe(path, t.writeThrough(path, content))
 	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	d, err := newDraft(path)
+	d, err := newDraft(t.path)
 	if err != nil {
 		return err
 	}
 	defer d.discard()
+	d.name = path
 	if err := d.fill(content); err != nil {
 		return err
 	}
 	if err := d.publish(); err != nil {
 		return err
 	}
-	return syncFolder(filepath.Dir(path))
-}
-
-func isStream(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
-}
-
-func writeThrough(path string, content Content) error {
-	file, err := os.OpenFile(path, os.O_WRONLY, 0)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	return encode(file, path, content)
+	return syncFolder(filepath.Dir(t.path))
 }
 
 func encode(file io.Writer, name string, content Content) error {
@@ -88,10 +74,11 @@ func encode(file io.Writer, name string, content Content) error {
 
 // Probe returns the error that Write would meet in creating path, and leaves nothing behind.
 func Probe(path string) error {
-	if isStream(path) {
+	t := targetOf(path)
+	if t.stream {
 		return nil
 	}
-	d, err := newDraft(path)
+	d, err := newDraft(t.path)
 	if err == nil {
 		d.discard()
 	}
@@ -101,6 +88,7 @@ func Probe(path string) error {
 // A draft is the hidden file that will become path.
 type draft struct {
 	path      string
+	name      string // that the user gave, whose ending chooses the compression
 	file      *os.File
 	published bool
 }
@@ -109,6 +97,9 @@ func newDraft(path string) (*draft, error) {
 	old, err := os.Stat(path)
 	if err == nil && old.IsDir() {
 		return nil, describe(path, syscall.EISDIR)
+	}
+	if errors.Is(err, syscall.ELOOP) {
+		return nil, describe(path, err)
 	}
 	dir, name := filepath.Split(path)
 	hidden := filepath.Join(dir, fmt.Sprintf(".%s.%016x%s", name, rand.Uint64(), draftSuffix))
@@ -119,11 +110,11 @@ func newDraft(path string) (*draft, error) {
 	if old != nil {
 		_ = file.Chmod(old.Mode().Perm()) // some file systems have no modes
 	}
-	return &draft{path: path, file: file}, nil
+	return &draft{path: path, name: path, file: file}, nil
 }
 
 func (d *draft) fill(content Content) error {
-	err := encode(d.file, d.path, content)
+	err := encode(d.file, d.name, content)
 	if err == nil {
 		err = d.file.Sync()
 	}
@@ -176,4 +167,9 @@ func describe(path string, err error) error {
 		err = onLink.Err
 	}
 	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+// IsDiskFull reports whether err says that the disk, or the user's quota on it, is full.
+func IsDiskFull(err error) bool {
+	return slices.ContainsFunc(fullDiskErrors, func(full error) bool { return errors.Is(err, full) })
 }

@@ -7,6 +7,7 @@ import (
 
 // RemoveDrafts removes what killed writers of path have left beside it, as far as it can.
 func RemoveDrafts(path string) {
+	path = targetOf(path).path
 	dir, name := filepath.Dir(path), filepath.Base(path)
 	entries, _ := os.ReadDir(dir) // a write there will report any fault
 	for _, entry := range entries {
