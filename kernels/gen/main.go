@@ -1,14 +1,37 @@
-// Command gen writes the assembly of package kernels, and its Go declarations. Run it through
-// go generate in the directory above. It is a module of its own, so that users of the solver do
-// not depend on avo.
+// Command gen writes the assembly of packages kernels and dense, and its Go declarations. Run it
+// through go generate in the directory above. It is a module of its own, so that users of the
+// solver do not depend on avo.
 //
 // Operands are in Go's order, with the destination last.
 package main
 
-import asm "github.com/mmcloughlin/avo/build"
+import (
+	"flag"
+
+	asm "github.com/mmcloughlin/avo/build"
+)
 
 func main() {
+	panels := flag.Bool("panels", false, "write the kernels of internal/linalg/dense")
+	flag.Parse()
 	asm.ConstraintExpr("amd64,!purego")
+	if *panels {
+		panelKernels()
+	} else {
+		publicKernels()
+	}
+	asm.Generate()
+}
+
+func panelKernels() {
+	for _, s := range []set{avx2, avx512} {
+		s.multiplyPanel()
+		s.substitutePanel()
+	}
+	transposeQuads()
+}
+
+func publicKernels() {
 	for _, s := range []set{avx2, avx512} {
 		s.dot()
 		s.axpy()
@@ -31,5 +54,4 @@ func main() {
 	sparseAxpy()
 	dotRows()
 	subtractRows()
-	asm.Generate()
 }
