@@ -94,7 +94,7 @@ func TestFolderRoundTripWithEveryTerm(t *testing.T) {
 	for k, f := range []prox.Term{
 		prox.Zero{}, prox.L1{}, prox.L1{Weights: []float64{1, 2, 3}}, prox.ElasticNet{L1: 1, L2: 2}, prox.Hinge{Weight: 3},
 		prox.Huber{Weight: 1, Delta: 2}, prox.GroupL2{Weight: 4}, prox.Simplex{Total: 5}, prox.Ball{Radius: 6}, prox.Cone{},
-		prox.Logistic{Weight: 7}, prox.Quantile{Level: 0.9, Weight: 8}, prox.RotatedCone{}, prox.ExpCone{}, prox.PowerCone{Alpha: 0.3},
+		prox.Logistic{Weight: 7}, prox.Quantile{Level: 0.9, Weight: 8}, prox.RotatedCone{}, prox.ExpCone{}, prox.PowerCone{Alpha: 0.3}, prox.PSDCone{},
 	} {
 		p.Terms = append(p.Terms, solve.Term{Func: f, Offset: 3 * k, Size: 3})
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/blockqp/blockqp/solve"
 )
 
-const termTypes = "zero, l1, elastic_net, hinge, huber, logistic, quantile, group_l2, simplex, ball, cone, rotated_cone, exp_cone, power_cone"
+const termTypes = "zero, l1, elastic_net, hinge, huber, logistic, quantile, group_l2, simplex, ball, cone, rotated_cone, exp_cone, power_cone, psd_cone"
 
 // A termSpec is one of the terms in problem.json. A key that is absent is nil.
 type termSpec struct {
@@ -71,6 +71,8 @@ func (s termSpec) term() (solve.Term, error) {
 		term.Func = prox.ExpCone{}
 	case "power_cone":
 		term.Func = prox.PowerCone{Alpha: k.take(&k.Alpha, "alpha")}
+	case "psd_cone":
+		term.Func = prox.PSDCone{}
 	default:
 		return term, fmt.Errorf("the type %q is not one of %s", s.Type, termTypes)
 	}
@@ -157,6 +159,8 @@ func specOf(term solve.Term) (termSpec, error) {
 		s = termSpec{Type: "exp_cone"}
 	case prox.PowerCone:
 		s = termSpec{Type: "power_cone", Alpha: &f.Alpha}
+	case prox.PSDCone:
+		s = termSpec{Type: "psd_cone"}
 	default:
 		return s, fmt.Errorf("a %T has no form in %s", f, manifestName)
 	}

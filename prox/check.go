@@ -60,14 +60,14 @@ func checkThree(cone string, size int) error {
 }
 
 // withinImplied returns a cone whose points all satisfy the bounds, and refuses any other bounds.
-// The cone keeps x[first] and x[first+1] from being negative, and bounds no other variable.
-func withinImplied(cone Checked, lb, ub []float64, first int) (Term, error) {
+// The cone keeps some variables from being negative, and bounds no other.
+func withinImplied(cone Checked, lb, ub []float64, notNegative func(i int) bool) (Term, error) {
 	if err := cone.Check(len(lb)); err != nil {
 		return nil, err
 	}
 	for i := range lb {
 		least := math.Inf(-1)
-		if i == first || i == first+1 {
+		if notNegative(i) {
 			least = 0
 		}
 		if lb[i] > least || !math.IsInf(ub[i], 1) {

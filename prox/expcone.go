@@ -73,4 +73,6 @@ func (t ExpCone) Recede(d []float64) float64 {
 func (ExpCone) Check(size int) error { return checkThree("an exponential cone", size) }
 
 // Within implements [Bounded].
-func (t ExpCone) Within(lb, ub []float64) (Term, error) { return withinImplied(t, lb, ub, 1) }
+func (t ExpCone) Within(lb, ub []float64) (Term, error) {
+	return withinImplied(t, lb, ub, func(i int) bool { return i > 0 })
+}

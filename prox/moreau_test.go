@@ -25,6 +25,10 @@ func cones() []cone {
 			func(t float64) (p, d []float64) {
 				return []float64{math.Exp(t), math.Exp(-t), math.Sqrt2}, []float64{-math.Exp(-t), -math.Exp(t), math.Sqrt2}
 			}},
+		{prox.PSDCone{}, func(d []float64) []float64 { return []float64{-d[0], -d[1], -d[2]} },
+			func(t float64) (p, d []float64) {
+				return []float64{math.Exp(t), math.Sqrt2, math.Exp(-t)}, []float64{-math.Exp(-t), math.Sqrt2, -math.Exp(t)}
+			}},
 		{prox.ExpCone{}, func(d []float64) []float64 { return []float64{d[1] - d[0], d[0], -d[2]} },
 			func(t float64) (p, d []float64) {
 				return []float64{t, 1, math.Exp(t)}, []float64{1, 1 - t, -math.Exp(-t)}
@@ -93,7 +97,7 @@ func TestConesSatisfyMoreausIdentity(t *testing.T) {
 
 func TestConesTakeTheBoundsThatTheyImply(t *testing.T) {
 	for term, lb := range map[prox.Bounded][]float64{
-		prox.RotatedCone{}: {0, -1, -inf}, prox.ExpCone{}: {-inf, 0, 0}, prox.PowerCone{Alpha: 0.3}: {0, 0, -inf},
+		prox.RotatedCone{}: {0, -1, -inf}, prox.ExpCone{}: {-inf, 0, 0}, prox.PowerCone{Alpha: 0.3}: {0, 0, -inf}, prox.PSDCone{}: {0, -inf, 0},
 	} {
 		if got, err := term.Within(lb, []float64{inf, inf, inf}); got != prox.Term(term) || err != nil {
 			t.Errorf("%#v above %v gives %v, %v", term, lb, got, err)

@@ -94,4 +94,6 @@ func (t PowerCone) Check(size int) error {
 }
 
 // Within implements [Bounded].
-func (t PowerCone) Within(lb, ub []float64) (Term, error) { return withinImplied(t, lb, ub, 0) }
+func (t PowerCone) Within(lb, ub []float64) (Term, error) {
+	return withinImplied(t, lb, ub, func(i int) bool { return i < 2 })
+}

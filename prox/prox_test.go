@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -75,6 +76,8 @@ func sizeFor(term prox.Term, n int) int {
 		return 3
 	case prox.RotatedCone:
 		return max(n, 2)
+	case prox.PSDCone:
+		return n * (n + 1) / 2
 	}
 	return n
 }
@@ -91,7 +94,7 @@ func eachSample(t *testing.T, rounds int, test func(s sample, n int, random *ran
 			prox.ElasticNet{L1: 1, L2: w, Weights: weights}, prox.Hinge{Weight: w}, prox.Huber{Delta: w, Weights: weights},
 			prox.GroupL2{Weight: w}, prox.GroupL2{}, prox.Simplex{Total: w}, prox.Simplex{}, prox.Ball{Radius: w}, prox.Ball{}, prox.Cone{},
 			prox.Logistic{Weight: w}, prox.Logistic{Weights: weights}, prox.Quantile{Level: w / 2.2, Weights: weights},
-			prox.RotatedCone{}, prox.ExpCone{}, prox.PowerCone{Alpha: w / 2.2}} {
+			prox.RotatedCone{}, prox.ExpCone{}, prox.PowerCone{Alpha: w / 2.2}, prox.PSDCone{}} {
 			n := sizeFor(term, n)
 			if err := term.Check(n); err != nil {
 				t.Fatal(err)
@@ -176,7 +179,12 @@ func TestRecessionIsTheLimit(t *testing.T) {
 }
 
 func TestProxNeitherAllocatesNorHangs(t *testing.T) {
+	info, ok := debug.ReadBuildInfo()
+	racing := ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 	eachSample(t, 5, func(s sample, n int, random *rand.Rand) {
+		if _, borrows := s.plain.(prox.PSDCone); borrows && racing {
+			return // The race detector makes a sync.Pool drop what it is given.
+		}
 		v, dst := normals(random, n, 2), make([]float64, n)
 		for _, first := range []float64{1, math.NaN(), inf} {
 			v[0] = first
@@ -225,6 +233,8 @@ func TestRefusalsNameTheField(t *testing.T) {
 		"Level is 1":             prox.Quantile{Level: 1, Weight: 1}.Check(1),
 		"Alpha is 0":             prox.PowerCone{}.Check(3),
 		"three variables, not 4": prox.ExpCone{}.Check(4),
+		"such as 3 or 6":         prox.PSDCone{}.Check(5),
+		"order of at most 10000": prox.PSDCone{}.Check(math.MaxInt),
 		"at least two":           prox.RotatedCone{}.Check(1),
 		"variable 1 cut":         within(prox.ExpCone{}, 0, inf),
 		"variable 3 cut":         within(prox.RotatedCone{}, 0, inf),

@@ -59,4 +59,6 @@ func (RotatedCone) Check(size int) error {
 }
 
 // Within implements [Bounded].
-func (t RotatedCone) Within(lb, ub []float64) (Term, error) { return withinImplied(t, lb, ub, 0) }
+func (t RotatedCone) Within(lb, ub []float64) (Term, error) {
+	return withinImplied(t, lb, ub, func(i int) bool { return i < 2 })
+}
