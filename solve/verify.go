@@ -83,9 +83,6 @@ func loadBoth(p *Problem, z *Point) (*form.Data, *form.Point, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if d.HasRowTerms() {
-		return nil, nil, faultf("RowTerms", "cannot be verified")
-	}
 	point, err := loadPoint("", z, d)
 	return d, point, err
 }

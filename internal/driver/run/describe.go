@@ -88,15 +88,21 @@ func BoundSide(d *form.Data, j int, upper bool) string {
 	return side(Variable(d, j), d.Theta.LB[j], d.Theta.UB[j], upper)
 }
 
-// RowSide describes one side of row i of M.
+// RowSide describes one side of row i of M, or its term.
 func RowSide(d *form.Data, i int, upper bool) string {
 	matrix, names, k := "A", d.RowsA, i
-	if i >= d.A.Rows {
+	hasTerm := i >= d.FirstTermRow()
+	if hasTerm {
+		matrix, names, k = "K", d.RowsK, i-d.FirstTermRow()
+	} else if i >= d.A.Rows {
 		matrix, names, k = "C", d.RowsC, i-d.A.Rows
 	}
 	name := fmt.Sprintf("row %d of %s", k+1, matrix)
 	if names != nil {
 		name = "row " + names[k]
+	}
+	if hasTerm {
+		return "the term on " + name
 	}
 	return side(name, d.Lo[i], d.Hi[i], upper)
 }

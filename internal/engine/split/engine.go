@@ -1,5 +1,5 @@
 // Package split is two-block ADMM on a rewritten problem: one block holds everything smooth, and
-// the other θ, the bounds and the rows' ranges. It runs in Douglas-Rachford form, on the scaled
+// the other θ, the bounds, and the rows' ranges and terms. It runs in Douglas-Rachford form, on the scaled
 // problem, with an adaptive β, acceleration and polishing. It takes every problem.
 package split
 
@@ -54,9 +54,6 @@ func New(inner engine.Inner) *Engine { return &Engine{inner: inner, beta: startB
 
 // Accepts implements engine.Engine.
 func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
-	if p.HasRowTerms() {
-		return engine.RefuseRowTerms(p)
-	}
 	if e.inner == engine.Cholesky {
 		return engine.RefuseOperators(p, s)
 	}
@@ -68,7 +65,7 @@ func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
 	switch {
 	case e.inner != engine.Cholesky:
 		return engine.CostWithoutFactor(engine.Split, task.Problem, passesWithoutFactor), nil
-	case task.Start != nil && len(task.Problem.Theta.Groups) == 0:
+	case task.Start != nil && polishes(task.Problem):
 		return task.CostWithFactor(engine.Split, warmUse, ceiling)
 	}
 	return task.CostWithFactor(engine.Split, coldUse, ceiling)

@@ -19,6 +19,7 @@ type iteration struct {
 	reduction float64 // asked of an iterative inner solve
 	gamma     float64
 	both      int // variables and rows
+	firstTerm int // the place of K's first row among those
 
 	// v and next are followed by x when the inner step is linearized, since x is then part of the
 	// state. The rest have one entry for each variable and each row.
@@ -27,11 +28,11 @@ type iteration struct {
 	image                 []float64 // Ex
 	cost, linear          []float64 // Fᵀy − g, and the inner solve's linear term
 
-	proxPass, relaxPass func(lo, hi int)
+	groupPass, proxPass, termPass, relaxPass func(lo, hi int)
 }
 
 func newIteration(p *form.Problem, solver inner.Solver, carriesX bool) *iteration {
-	it := &iteration{Problem: p, inner: solver, both: p.N + p.M.Rows}
+	it := &iteration{Problem: p, inner: solver, both: p.N + p.M.Rows, firstTerm: p.N + p.FirstTermRow()}
 	state := it.both
 	if carriesX {
 		state += p.N
@@ -40,7 +41,7 @@ func newIteration(p *form.Problem, solver inner.Solver, carriesX bool) *iteratio
 	all := form.NewArena(4*it.both + 2*p.N)
 	it.penalty, it.z, it.reflected, it.image = all.Take(it.both), all.Take(it.both), all.Take(it.both), all.Take(it.both)
 	it.cost, it.linear = all.Take(p.N), all.Take(p.N)
-	it.proxPass, it.relaxPass = it.proxChunk, it.relaxChunk
+	it.groupPass, it.proxPass, it.termPass, it.relaxPass = it.groupChunk, it.proxChunk, it.termChunk, it.relaxChunk
 	return it
 }
 
@@ -53,12 +54,20 @@ func (it *iteration) apply() {
 
 // nonsmoothStep sets z and its reflection.
 func (it *iteration) nonsmoothStep() {
-	for k := range it.Theta.Groups {
-		if g := &it.Theta.Groups[k]; g.Separable == nil {
-			g.Prox(it.z[g.Lo:g.Hi], it.v[g.Lo:g.Hi], 1/it.penalty[g.Lo])
-		}
+	if len(it.Theta.Groups) > 0 {
+		it.Pool.Range(it.N, it.groupPass)
 	}
-	it.Pool.Range(it.both, it.proxPass)
+	it.Pool.Range(it.firstTerm, it.proxPass)
+	it.Pool.Range(len(it.E), it.termPass)
+}
+
+func (it *iteration) groupChunk(lo, hi int) { it.Theta.ProxGroups(it.z, it.v, it.penalty, lo, hi) }
+
+// termChunk is the step for the rows of K.
+func (it *iteration) termChunk(lo, hi int) {
+	z, reflected, v := it.z[it.firstTerm:], it.reflected[it.firstTerm:], it.v[it.firstTerm:]
+	lo, hi = it.ProxRows(z, v, it.penalty[it.firstTerm:], reflected, lo, hi)
+	kernels.Combine(reflected[lo:hi], 2, z[lo:hi], -1, v[lo:hi])
 }
 
 func (it *iteration) proxChunk(lo, hi int) {

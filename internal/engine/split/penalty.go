@@ -84,7 +84,7 @@ var probes = [...]float64{1e-2, 1, 1e-4, 1e2, 1e-1, 1e-3, 10}
 
 // probeBeta returns the next of the probes, when one is due.
 func (e *Engine) probeBeta() (beta float64, due bool) {
-	if len(e.scaled.Theta.Groups) == 0 || e.nextAdaptation == math.MaxInt ||
+	if e.scaled.GroupCount() == 0 || e.nextAdaptation == math.MaxInt ||
 		e.steps < max(e.probeEnds, probeAfter+probeFactor*e.bestAt) {
 		return 0, false
 	}

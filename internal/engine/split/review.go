@@ -9,6 +9,7 @@ import (
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
 	"github.com/blockqp/blockqp/internal/engine/polish"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
 )
 
@@ -136,9 +137,12 @@ func (e *Engine) factorCost() int {
 	return 0
 }
 
+// polishes reports whether the problem has an active set that polishing can use.
+func polishes(p *form.Problem) bool { return len(p.Theta.Groups) == 0 && !p.HasRowTerms() }
+
 // polish tries the active set, and puts off the next try until the steps have cost as much.
 func (e *Engine) polish(task *engine.Task) error {
-	if e.system == nil || len(e.scaled.Theta.Groups) > 0 {
+	if e.system == nil || !polishes(e.scaled.Problem) {
 		e.nextPolish = math.MaxInt
 		return nil
 	}

@@ -3,6 +3,7 @@ package form
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/prox"
@@ -124,6 +125,15 @@ func (t *Theta) GroupOf(j int) *Group {
 	return &t.Groups[-1-t.kind[j]]
 }
 
+// GroupsFrom returns the groups whose first variable is in [lo, hi). Chunks of a loop that take
+// theirs in this way share out all groups.
+func (t *Theta) GroupsFrom(lo, hi int) []Group {
+	first := func(from int) int {
+		return sort.Search(len(t.Groups), func(k int) bool { return t.Groups[k].Lo >= from })
+	}
+	return t.Groups[first(lo):first(hi)]
+}
+
 // HasTerm reports whether variable j has more than bounds.
 func (t *Theta) HasTerm(j int) bool { return t.kind != nil && t.kind[j] != 0 }
 
@@ -182,6 +192,17 @@ func (g *Group) Prox(dst, v []float64, step float64) {
 	g.Term.Prox(dst, v, step*g.cost*d*d)
 	kernels.Combine(v, 1/d, v, 0, v)
 	kernels.Combine(dst, 1/d, dst, 0, dst)
+}
+
+// ProxGroups applies the proximal map of each group that is not separable and starts in [lo, hi),
+// with the step 1/penalty. The vectors have an entry for each variable.
+func (t *Theta) ProxGroups(dst, v, penalty []float64, lo, hi int) {
+	groups := t.GroupsFrom(lo, hi)
+	for k := range groups {
+		if g := &groups[k]; g.Separable == nil {
+			g.Prox(dst[g.Lo:g.Hi], v[g.Lo:g.Hi], 1/penalty[g.Lo])
+		}
+	}
 }
 
 // Keep returns θ on the listed variables, in increasing order, with the given bounds. The list

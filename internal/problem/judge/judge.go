@@ -66,6 +66,8 @@ type Judge struct {
 	fitGradient, fitGradientTerms []float64 // Fᵀ(Fx − y), or nil without F
 	fitAtZero, allowance          []float64 // Fᵀy, and the rounding of fitGradient if allowed is set
 	scratch                       []float64
+	// For each variable or row of K, if any is in a group: the two sides of a proximal map.
+	argument, image []float64
 	// For each row.
 	activity, magnitude []float64 // Mx and |M||x|
 	fit, fitTerms       []float64 // Fx − y and |F||x|
@@ -74,20 +76,22 @@ type Judge struct {
 	deriveW, allowed       bool
 	gapAllowance           float64
 	primalScale, dualScale float64
-	settleError            Errors // what rounding in settleGroups may hide
+	groups                 par.Tally // of settleGroups
+	groupPass              func(lo, hi int) par.Tally
 	ratioPass              func(lo, hi int) par.Tally
 	cleanPass              func(lo, hi int)
 	columnPass             func(lo, hi int) par.Tally
 	rowPass                func(lo, hi int) par.Tally
 
-	rays rays
+	termRows termRows
+	rays     rays
 }
 
 // New returns a judge of d. Call Refresh whenever d has changed.
 func New(d *form.Data, t Tolerance) *Judge {
 	j := &Judge{data: d, tolerance: t}
 	j.cleanPass, j.columnPass, j.rowPass = j.clean, j.measureColumns, j.measureRows
-	j.ratioPass = j.weighColumns
+	j.ratioPass, j.groupPass = j.weighColumns, j.settleGroupChunk
 	n, m := d.N, d.M.Rows
 	all := form.NewArena(5*n + 2*m)
 	j.curvature, j.curvatureTerms, j.rowGradient, j.rowTerms, j.scratch = all.Take(n), all.Take(n), all.Take(n), all.Take(n), all.Take(n)
@@ -104,7 +108,13 @@ func New(d *form.Data, t Tolerance) *Judge {
 // Refresh takes note of changed data.
 func (j *Judge) Refresh() {
 	d := j.data
-	if j.rays.groups+len(d.Theta.Groups) > 0 {
+	if size := max(d.N, len(d.E)); j.image == nil && d.GroupCount() > 0 {
+		j.argument, j.image = make([]float64, size), make([]float64, size)
+	}
+	if d.HasRowTerms() {
+		j.refreshTermRows()
+	}
+	if j.rays.groups+d.GroupCount() > 0 {
 		j.rays = rays{} // groups have a say in the equilibration
 	}
 	if d.H.IsZero() && j.z != nil { // H may have had entries before
@@ -128,17 +138,18 @@ func (j *Judge) Test(z *form.Point, deriveW bool) Report {
 	j.z, j.deriveW = z, deriveW
 	d.Pool.Range(d.N, j.cleanPass)
 	j.dropUnusable(z.Lambda)
+	j.settleTermRows()
 	j.multiplyDual(z.Lambda)
-	groupValue := j.settleGroups()
+	j.groups = j.settleGroups()
 	j.multiplyPrimal(z.X)
 	j.allowForFitRounding()
-	r, hidden := j.measure(groupValue)
+	r, hidden := j.measure()
 	if !r.Passed() || hidden < roundingRoom-1 {
 		return r
 	}
 	j.deriveW = false
 	j.multiplyPrecisely()
-	precise, _ := j.measure(groupValue)
+	precise, _ := j.measure()
 	precise.Distance += hidden * unitRoundoff
 	if !(precise.Distance <= roundingRoom) {
 		return precise
@@ -148,17 +159,18 @@ func (j *Judge) Test(z *form.Point, deriveW bool) Report {
 
 // measure sums up the point whose products are in place. It also bounds the error, in units of the
 // tolerances, that cancellation in a plain product could hide.
-func (j *Judge) measure(groupValue float64) (r Report, hidden float64) {
+func (j *Judge) measure() (r Report, hidden float64) {
 	d := j.data
 	columns := d.Pool.Reduce(d.N, j.columnPass)
 	j.dualScale = columns.Max[scaleMax]
 	ratios := d.Pool.Reduce(d.N, j.ratioPass)
-	j.primalScale = max(columns.Max[boundedMax], kernels.MaxAbs(j.activity), kernels.MaxAbs(d.Lo[:d.A.Rows]))
-	rows := d.Pool.Reduce(d.M.Rows, j.rowPass)
+	j.primalScale = max(columns.Max[boundedMax], kernels.MaxAbs(j.activity), kernels.MaxAbs(d.Lo[:d.A.Rows]), kernels.MaxAbs(d.E))
+	rows := d.Pool.Reduce(d.FirstTermRow(), j.rowPass)
+	j.measureTermRows(&rows)
 
-	r.Objective = columns.Sum[objectiveSum] + groupValue + j.misfit()
-	r.Errors = Errors{rows.Max[errorMax], columns.Max[errorMax], math.Abs(columns.Sum[gapSum] + rows.Sum[gapSum])}
-	r.GapNoise = gapNoise(&columns, &rows, d.N+d.M.Rows) + j.settleError.Gap
+	r.Objective = columns.Sum[objectiveSum] + j.groups.Sum[objectiveSum] + rows.Sum[objectiveSum] + j.misfit()
+	r.Errors = Errors{rows.Max[errorMax], columns.Max[errorMax], math.Abs(columns.Sum[gapSum] + rows.Sum[gapSum] + j.groups.Sum[gapSum])}
+	r.GapNoise = gapNoise(&columns, &rows, d.N+d.M.Rows) + j.groups.Sum[sizeSum]
 	gapTolerance := j.gapTolerance(r.Objective) + j.gapAllowance
 	r.Ratios = Errors{rows.Max[ratioMax], ratios.Max[ratioMax], max(r.Errors.Gap, (r.Errors.Gap+r.GapNoise)/roundingRoom) / gapTolerance}
 	r.Distance = max(r.Ratios.Primal, r.Ratios.Dual, r.Ratios.Gap)
@@ -171,7 +183,7 @@ func (j *Judge) measure(groupValue float64) (r Report, hidden float64) {
 // dropUnusable removes the multipliers that push on an infinite side of a row.
 func (j *Judge) dropUnusable(lambda []float64) {
 	d := j.data
-	for i := d.A.Rows; i < len(lambda); i++ {
+	for i := d.A.Rows; i < d.FirstTermRow(); i++ {
 		if lambda[i] > 0 && math.IsInf(d.Lo[i], -1) || lambda[i] < 0 && math.IsInf(d.Hi[i], 1) {
 			lambda[i] = 0
 		}

@@ -53,7 +53,7 @@ func (j *Judge) measureColumns(lo, hi int) (t par.Tally) {
 	var worst, scale, bounded form.Largest
 	for k := lo; k < hi; k++ {
 		x, gradient := j.z.X[k], j.gradientAt(k)
-		value, conjugate := 0.0, w[k]*x // in a group w ∈ ∂θ(x), so θ(x) + θ*(w) = wᵀx
+		value, conjugate := 0.0, w[k]*x // settleGroups has the rest of a group's θ(x) + θ*(w)
 		if theta.GroupOf(k) == nil {
 			if j.deriveW {
 				w[k] = j.rowGradient[k] - gradient
@@ -97,7 +97,7 @@ func (j *Judge) weighColumns(lo, hi int) (t par.Tally) {
 		inverse, residual := 1/tolerance, math.Abs(j.gradientAt(k)-j.rowGradient[k]+z.W[k])
 		ratio.See(residual * inverse)
 		if d.Theta.GroupOf(k) != nil {
-			ratio.See((residual + j.settleError.Dual) / roundingRoom * inverse)
+			ratio.See((residual + j.groups.Max[errorMax]) / roundingRoom * inverse)
 		}
 		largestTerms.See(terms * inverse)
 	}

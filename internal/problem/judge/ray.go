@@ -42,7 +42,7 @@ func (j *Judge) equilibration() *form.Scaling {
 	if d := j.data; j.rays.of != d.Matrices() {
 		diagonal, _ := d.H.Diagonal()
 		d.F.AddColumnSquares(diagonal, nil)
-		j.rays = rays{d.Matrices(), len(d.Theta.Groups), form.Equilibrate(context.Background(), &d.Problem), diagonal}
+		j.rays = rays{d.Matrices(), d.GroupCount(), form.Equilibrate(context.Background(), &d.Problem), diagonal}
 	}
 	return j.rays.scaling
 }
@@ -91,14 +91,16 @@ func (m *rayMeasure) clearsCurvature() bool {
 // bounds and sets take up.
 func (j *Judge) Infeasible(z *form.Point) bool {
 	j.dropUnusable(z.Lambda)
+	terms := j.settleTermRay(z.Lambda)
 	j.multiplyDual(z.Lambda)
-	if !j.conflicts(z) {
+	if !j.conflicts(z, terms) {
 		return false
 	}
 	for _, share := range tinyShares {
 		zeroTinyEntries(z.Lambda, j.rays.scaling.Row, share)
+		terms = j.settleTermRay(z.Lambda)
 		j.data.M.PreciseMulT(j.rowGradient, z.Lambda)
-		if j.conflicts(z) && j.columnsCancel(z) {
+		if j.conflicts(z, terms) && j.columnsCancel(z) {
 			return true
 		}
 	}
@@ -136,20 +138,19 @@ func zeroTinyEntries(ray, scale []float64, share float64) {
 	}
 }
 
-// conflicts tests the ray whose Mᵀλ is in place.
-func (j *Judge) conflicts(z *form.Point) bool {
+// conflicts tests the ray whose Mᵀλ is in place, given the measure m of its terms on rows.
+func (j *Judge) conflicts(z *form.Point, m rayMeasure) bool {
 	d, s := j.data, j.equilibration()
-	var m rayMeasure
 	for i, lambda := range z.Lambda {
-		m.add(rowValue(lambda, d.Lo[i], d.Hi[i]))
 		m.scaledLength.See(lambda / s.Row[i])
-		if lambda != 0 {
+		if lambda != 0 && i < d.FirstTermRow() {
+			m.add(rowValue(lambda, d.Lo[i], d.Hi[i]))
 			m.steepest.See(rowValue(math.Copysign(s.Row[i], lambda), d.Lo[i], d.Hi[i]))
 		}
 	}
 	for k := 0; k < d.N; k++ {
 		if g := d.Theta.GroupOf(k); g != nil && isSet(g) {
-			m.add(-j.support(g, z.W[g.Lo:g.Hi]))
+			m.add(-j.support(&d.Theta, g, z.W[g.Lo:g.Hi], j.rowGradient[g.Lo:g.Hi]))
 			m.curved = m.curved || kernels.MaxAbs(z.W[g.Lo:g.Hi]) > 0
 			k = g.Hi - 1
 			continue
@@ -169,18 +170,22 @@ func isSet(g *form.Group) bool {
 	return ok
 }
 
-// support sets w to a vector near the group's Mᵀλ at which its set has a finite support function,
-// and returns that: for x the projection of t·Mᵀλ, t·Mᵀλ − x is normal to the set at x.
-func (j *Judge) support(g *form.Group, w []float64) float64 {
-	rowGradient, x := j.rowGradient[g.Lo:g.Hi], j.scratch[g.Lo:g.Hi]
-	size := kernels.MaxAbs(rowGradient)
+// support sets w to a vector near the given one at which the group's set has a finite support
+// function, and returns that: for x the projection of t·given, t·given − x is normal to the set at x.
+func (j *Judge) support(theta *form.Theta, g *form.Group, w, given []float64) float64 {
+	if c, ok := coneOf(g.Term); ok {
+		copy(w, given)
+		c.moveInside(w, polar)
+		return 0
+	}
+	x, size := j.image[g.Lo:g.Hi], kernels.MaxAbs(given)
 	if !(size > 0) {
 		clear(w)
 		return 0
 	}
 	t := farAway / form.PowerOfTwo(size)
-	kernels.Combine(w, t, rowGradient, 0, rowGradient)
-	proxGroup(&j.data.Theta, g, x, w, 1)
+	kernels.Combine(w, t, given, 0, given)
+	proxGroup(theta, g, x, w, 1)
 	kernels.Combine(w, 1/t, w, -1/t, x)
 	return kernels.Dot(w, x)
 }

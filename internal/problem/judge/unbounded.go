@@ -39,7 +39,8 @@ func (j *Judge) rowsCancel(x []float64) bool {
 	}
 	return cancels(d.H, j.curvature, j.curvatureTerms, func(k int) float64 { return j.curvature[k] }) &&
 		cancels(d.F, j.fit, j.fitTerms, func(i int) float64 { return j.fit[i] }) &&
-		cancels(d.M, j.activity, j.magnitude, func(i int) float64 { return blocked(j.activity[i], d.Lo[i], d.Hi[i]) })
+		cancels(d.M, j.activity, j.magnitude, func(i int) float64 { return blocked(j.activity[i], d.Lo[i], d.Hi[i]) }) &&
+		j.termRowsCancel()
 }
 
 // A product is one of the ways to set dst to mx.
@@ -56,7 +57,7 @@ func (j *Judge) descends(x []float64, multiply product) bool {
 			m.steepest.See(d.G[k] * s.Column[k])
 		}
 	}
-	return m.value > 0 && j.staysFlat(m, x, multiply)
+	return (m.value > 0 || d.HasRowTerms()) && j.staysFlat(m, x, multiply)
 }
 
 func plainMul(m *linop.Matrix, dst, x []float64) { m.PlainMul(dst, nil, x) }
@@ -76,6 +77,7 @@ func (j *Judge) staysFlat(m rayMeasure, x []float64, multiply product) bool {
 	for i, v := range j.activity {
 		m.see(blocked(v, d.Lo[i], d.Hi[i]), s.Row[i])
 	}
+	j.recedeTermRows(&m)
 	m.error.See(sumRounding * unitRoundoff * (d.H.Norm() + d.F.Norm() + d.M.Norm()) * length(x))
 	return m.holds()
 }

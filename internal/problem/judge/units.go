@@ -63,6 +63,7 @@ func (j *Judge) findUnits() units {
 			natural.see(cost / curvature)
 		}
 	}
+	j.seeTermSizes(s.Row[d.FirstTermRow():], &forced, &natural, &limits, &costs)
 	u := units{scaling: s, primal: forced.or(min(natural.or(math.Inf(1)), limits.or(math.Inf(1))))}
 	if math.IsInf(u.primal, 1) {
 		u.primal = 1

@@ -16,7 +16,8 @@ type Tally struct {
 	Max [6]float64
 }
 
-func (t *Tally) merge(other *Tally) {
+// Merge takes in what another pass has gathered.
+func (t *Tally) Merge(other *Tally) {
 	for i, v := range other.Sum {
 		t.Sum[i] += v
 	}
@@ -66,7 +67,7 @@ func (p *Pool) Reduce(length int, body func(lo, hi int) Tally) Tally {
 	case p.alone(length):
 		for lo := 0; lo < length; lo += Chunk {
 			part := body(lo, min(length, lo+Chunk))
-			total.merge(&part)
+			total.Merge(&part)
 		}
 		return total
 	}
@@ -77,7 +78,7 @@ func (p *Pool) Reduce(length int, body func(lo, hi int) Tally) Tally {
 	p.loop.length, p.loop.gather = length, body
 	p.Run(chunks, p.loop.gatherTask)
 	for i := range chunks {
-		total.merge(&p.loop.parts[i])
+		total.Merge(&p.loop.parts[i])
 	}
 	return total
 }
