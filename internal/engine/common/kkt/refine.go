@@ -21,6 +21,14 @@ const (
 	idleShare = 0.9
 )
 
+// A Factored matrix is known by its entries off the diagonal and by the factor of a neighbour.
+type Factored interface {
+	// Solve replaces v by the neighbour's solution with v on the right.
+	Solve(v []float64)
+	// AddOffDiagonal adds alpha times the product of v with the matrix less a Refiner's Diagonal.
+	AddOffDiagonal(dst []float64, alpha float64, v []float64)
+}
+
 // A Refiner holds the workspace of refined solves.
 type Refiner struct {
 	// Diagonal is that of the system to solve, without H's: the shift, then minus the slacks.
@@ -28,7 +36,7 @@ type Refiner struct {
 	// Weight is the reciprocal of the residual that each equation may keep.
 	Weight []float64
 
-	system   *System
+	system   Factored
 	pool     *par.Pool
 	residual []float64 // weighted
 	history  []float64 // each step's direction and weighted image, orthonormal
@@ -42,11 +50,17 @@ type Refiner struct {
 
 // NewRefiner returns a refiner for the system.
 func NewRefiner(pool *par.Pool, s *System) *Refiner {
-	all := memory.Make[float64](3 * s.Size)
-	r := &Refiner{Diagonal: all[:s.Size], Weight: all[s.Size : 2*s.Size], residual: all[2*s.Size:], system: s, pool: pool}
+	r := NewRefinerOf(pool, s, s.Size)
 	for i := s.N + s.Rows; i < s.Size; i++ {
 		r.Diagonal[i] = -1
 	}
+	return r
+}
+
+// NewRefinerOf returns a refiner for any matrix of the given order.
+func NewRefinerOf(pool *par.Pool, matrix Factored, size int) *Refiner {
+	all := memory.Make[float64](3 * size)
+	r := &Refiner{Diagonal: all[:size], Weight: all[size : 2*size], residual: all[2*size:], system: matrix, pool: pool}
 	r.diagonalPass = func(lo, hi int) {
 		kernels.Multiply(r.out[lo:hi], r.Diagonal[lo:hi], r.in[lo:hi])
 		if r.other != nil {
@@ -127,9 +141,9 @@ func (r *Refiner) weightedProduct(dst, v, right []float64) float64 {
 	r.out, r.in, r.other = dst, v, right
 	r.pool.Range(len(v), r.diagonalPass)
 	if right == nil {
-		r.system.addOffDiagonal(dst, 1, v)
+		r.system.AddOffDiagonal(dst, 1, v)
 	} else {
-		r.system.addOffDiagonal(dst, -1, v)
+		r.system.AddOffDiagonal(dst, -1, v)
 	}
 	return r.pool.Reduce(len(v), r.weigh).Max[0]
 }

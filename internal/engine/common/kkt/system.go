@@ -160,8 +160,8 @@ func (s *System) Solve(v []float64) {
 	}
 }
 
-// addOffDiagonal adds alpha times the product of v with the matrix without shift, slack and −I.
-func (s *System) addOffDiagonal(dst []float64, alpha float64, v []float64) {
+// AddOffDiagonal adds alpha times the product of v with the matrix without shift, slack and −I.
+func (s *System) AddOffDiagonal(dst []float64, alpha float64, v []float64) {
 	s.h.AddMul(dst[:s.N], alpha, v[:s.N])
 	s.b.AddMulT(dst[:s.N], alpha, v[s.N:])
 	s.b.AddMul(dst[s.N:], alpha, v[:s.N])

@@ -1,0 +1,112 @@
+package conic
+
+// This file says what the iteration asks of a cone, and spreads those requests over the pool.
+
+import (
+	"github.com/blockqp/blockqp/internal/sys/par"
+)
+
+// A cone is the product of some cones of one shape. Its methods get its own rows of each vector.
+// With F the barrier of the dual cone, the central path is s = −μ∇F(z), and a direction meets
+// ds + H·dz = −c for a scaling H that is positive definite and takes z to s.
+type cone interface {
+	// degree returns that of the barrier, which is sᵀz/μ on the central path.
+	degree() int
+	// centre sets v to the point e with e = −∇F(e).
+	centre(v []float64)
+	// scale computes H at an interior pair, and reports false if rounding has left the pair outside.
+	// The methods below are called with the pair of the last call.
+	scale(s, z []float64) bool
+	// correct sets c to s + target·∇F(z), plus the second-order effect of the step (ds, dz).
+	correct(c, s, z, ds, dz []float64, target float64)
+	// maxSteps returns the steps at which s and z leave their cones, or the limit if that is less.
+	maxSteps(s, z, ds, dz []float64, limit float64) (primal, dual float64)
+}
+
+// An explicitCone has an H whose entries the sparse system can hold.
+type explicitCone interface {
+	cone
+	hessian() *hessian
+}
+
+// A recentringCone takes part in Gondzio's correctors.
+type recentringCone interface {
+	// recentre changes c so that the complementarity after the given step moves towards the target.
+	recentre(c, s, z, ds, dz []float64, step, target float64)
+}
+
+func newCone(f family) cone {
+	switch f.kind {
+	case zeroKind:
+		return newZero(f.count)
+	case nonnegativeKind:
+		return newNonnegative(f.count)
+	case secondOrderKind:
+		return newSecondOrder(f.size, f.count)
+	case exponentialKind:
+		return newNonsymmetric(exponential{}, f.count)
+	}
+	return newNonsymmetric(power{f.alpha}, f.count)
+}
+
+// A run is the cones on the rows [lo, hi), which make one task for the pool.
+type run struct {
+	cone
+	lo, hi int
+	// usesPool marks a cone that spreads its own work, and so is not called from inside a task.
+	usesPool bool
+
+	inside       bool // the results of the last pass
+	primal, dual float64
+}
+
+func (r *run) of(v []float64) []float64 { return v[r.lo:r.hi] }
+
+const (
+	// runRows is the length of a run, unless one cone is longer: some tens of microseconds of work.
+	runRows = 768
+	// leastSharedRows is the size below which a pass is over before another core could join it.
+	leastSharedRows = 4 * runRows
+)
+
+// A product is all the cones of a program.
+type product struct {
+	runs   []run
+	degree int
+
+	pool *par.Pool
+	body func(*run) // of the pass in progress
+	task func(index, worker int)
+}
+
+func newProduct(p *program) *product {
+	k, row := new(product), 0
+	for _, f := range p.cones {
+		perRun := max(1, runRows/f.size)
+		for left := f.count; left > 0; left -= perRun {
+			part := family{f.shape, min(left, perRun)}
+			r := run{cone: newCone(part), lo: row, hi: row + part.rows()}
+			k.runs, k.degree, row = append(k.runs, r), k.degree+r.degree(), r.hi
+		}
+	}
+	if row >= leastSharedRows {
+		k.pool = p.pool
+	}
+	k.task = func(i, _ int) {
+		if r := &k.runs[i]; !r.usesPool {
+			k.body(r)
+		}
+	}
+	return k
+}
+
+// each calls body on every run. It allocates nothing if body already exists.
+func (k *product) each(body func(*run)) {
+	k.body = body
+	k.pool.Run(len(k.runs), k.task)
+	for i := range k.runs {
+		if r := &k.runs[i]; r.usesPool {
+			body(r)
+		}
+	}
+}

@@ -1,0 +1,100 @@
+package conic
+
+// This file computes Newton directions of the embedding.
+//
+// A direction is one that leaves τ alone, plus a multiple of the radial one. The latter is the
+// iterate plus a correction, so that every right side is made of residuals and slacks, and neither
+// b nor q enters to cancel later.
+
+import (
+	"context"
+	"math"
+
+	"github.com/blockqp/blockqp/kernels"
+)
+
+const (
+	// The factor is regularized within these limits. More keeps the pivots sound; less saves refinement.
+	startRegularization = 1e-9
+	leastRegularization = 1e-15
+	mostRegularization  = 1e-5
+	// pivotRaise multiplies the regularization when a pivot has failed.
+	pivotRaise = 30
+	// inexactness is the share of the present residuals that the error of a solve may add.
+	inexactness = 0.05
+)
+
+// control holds the choices behind the step in progress.
+type control struct {
+	regularization, floor float64
+	balance               float64 // the size of z over that of x
+	goal                  accuracy
+	refinements           int // in the last refined solve
+
+	pivot float64 // of the equation for dτ
+}
+
+// factorize factors the system at the cones' scaling, with more regularization if pivots fail.
+func (t *path) factorize(ctx context.Context) error {
+	for {
+		sound, err := t.system.factorize(ctx, t.curvature, regularization{t.regularization * t.balance, t.regularization / t.balance})
+		if err != nil || sound || t.regularization >= mostRegularization {
+			return err
+		}
+		t.regularization *= pivotRaise
+		t.floor = t.regularization
+	}
+}
+
+// adaptRegularization follows the iterate's scale, and eases off when refinement has had to work.
+func (t *path) adaptRegularization() {
+	const easyRefinements = 2
+	const smallest = 1e-6 // keeps a zero solution or zero multipliers from upsetting the balance
+	t.balance = max(t.gradientSize, t.zLargest, smallest) / max(t.xLargest, smallest)
+	if t.refinements > easyRefinements {
+		t.regularization = max(t.regularization/10, t.floor)
+		t.floor = max(t.floor/2, leastRegularization)
+	}
+}
+
+// setGoal says how exactly the systems of this iteration must be solved: well enough to leave most
+// of a step's progress, in the residuals and in their effect on the gap.
+func (t *path) setGoal() {
+	const tiny, rounding = 1e-100, 1e-16
+	goal := func(residual, scale float64, partners []float64) float64 {
+		harmless := t.complementarity / (math.Sqrt(kernels.Dot(partners, partners)*float64(len(partners))) + tiny)
+		return inexactness*max(residual, harmless) + rounding*scale + tiny
+	}
+	t.goal = accuracy{goal(t.dual, t.gradientSize, t.x), goal(t.primal, t.xLargest/10, t.z), inexactness*math.Sqrt(t.mu) + tiny}
+}
+
+// solveAtFixedTau sets d to the direction with dτ = 0 that removes the given share of the
+// residuals and has ds + H·dz = −weight·c.
+func (t *path) solveAtFixedTau(d *vector, share, weight float64, c []float64, refine bool) {
+	kernels.Combine(d.x, -share, t.dualResidual, 0, t.dualResidual)
+	kernels.Combine(d.z, -share, t.primalResidual, weight, c)
+	if refine {
+		t.refinements = t.system.solve(d.x, d.z, d.s, &t.goal)
+	} else {
+		t.system.solve(d.x, d.z, d.s, nil)
+	}
+	kernels.Combine(d.s, -1, d.s, -weight, c)
+	d.tau = 0
+}
+
+// findRadial computes the direction that raises τ by 1 and changes neither the residuals of the
+// first two equations nor the products of s and z.
+func (t *path) findRadial(refine bool) {
+	t.solveAtFixedTau(&t.radial, 1, 2, t.s, refine)
+	t.pivot = t.complementarity + t.kappa - t.residualEffect(&t.radial)
+	t.radial.kappa = -2 * t.kappa
+	t.radial.add(1, &t.vector)
+}
+
+// direction sets d to the one that removes the given share of the residuals, for c and cKappa.
+func (t *path) direction(d *vector, share float64, refine bool) {
+	t.solveAtFixedTau(d, share, 1, t.c, refine)
+	d.kappa = -t.cKappa
+	unmet := t.residualEffect(d) + share*(t.complementarity+t.kappa) - kernels.Dot(t.z, t.c) - t.cKappa
+	d.add(unmet/t.pivot, &t.radial)
+}

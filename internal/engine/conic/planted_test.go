@@ -1,0 +1,121 @@
+package conic
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/ldl"
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+var testFamilies = []family{
+	{shape{nonnegativeKind, 1, 0}, 12},
+	{shape{secondOrderKind, 2, 0}, 6},
+	{shape{secondOrderKind, 3, 0}, 6},
+	{shape{secondOrderKind, 5, 0}, 4},
+	{shape{secondOrderKind, 15, 0}, 3},
+	{shape{exponentialKind, 3, 0}, 6},
+	{shape{powerKind, 3, 0.3}, 6},
+	{shape{powerKind, 3, 0.95}, 6},
+}
+
+// complementaryPair sets s and z to points of one cone and its dual with sᵀz = 0.
+func complementaryPair(r *rand.Rand, k shape, s, z []float64) {
+	a, b := 0.5+r.Float64(), 0.5+r.Float64()
+	switch k.kind {
+	case zeroKind:
+		z[0] = r.NormFloat64()
+	case nonnegativeKind:
+		if r.IntN(2) == 0 {
+			s[0] = a
+		} else {
+			z[0] = b
+		}
+	case secondOrderKind:
+		for i := 1; i < k.size; i++ {
+			s[i] = r.NormFloat64()
+			z[i] = -b * s[i]
+		}
+		s[0] = math.Sqrt(tailDot(s, s))
+		z[0] = b * s[0]
+	case exponentialKind:
+		x := r.NormFloat64()
+		copy(s, []float64{a * x, a, a * math.Exp(x)})
+		copy(z, []float64{-b, b * (x - 1), b * math.Exp(-x)})
+	case powerKind:
+		mean, sign := math.Pow(a, k.alpha)*math.Pow(b, 1-k.alpha), math.Copysign(1, r.NormFloat64())
+		copy(s, []float64{a, b, sign * mean})
+		copy(z, []float64{k.alpha * mean / a, (1 - k.alpha) * mean / b, -sign})
+	}
+}
+
+// plantedProgram returns a program on the given cones, and its only solution x.
+func plantedProgram(r *rand.Rand, n int, cones ...family) (*program, []float64) {
+	var s, z []float64
+	for _, f := range cones {
+		for range f.count {
+			s, z = append(s, make([]float64, f.size)...), append(z, make([]float64, f.size)...)
+			complementaryPair(r, f.shape, s[len(s)-f.size:], z[len(z)-f.size:])
+		}
+	}
+	var a, p csr.Triplets
+	for i := range s {
+		for range 1 + r.IntN(4) {
+			a.Add(i, r.IntN(n), r.NormFloat64())
+		}
+	}
+	x := make([]float64, n)
+	for j := range x {
+		x[j] = r.NormFloat64()
+		p.Add(j, j, 1)
+		p.Add(j, j/2, 0.1)
+	}
+	prog := &program{cones: cones, b: s, q: make([]float64, n),
+		a: linop.FromRows(csr.Assemble(len(s), n, []csr.Triplets{a}, 0, nil), nil),
+		p: linop.FromSymmetric(csr.Assemble(n, n, []csr.Triplets{p}, 1, nil), nil)}
+	prog.a.AddMul(prog.b, 1, x)
+	prog.a.AddMulT(prog.q, -1, z)
+	prog.p.AddMul(prog.q, -1, x)
+	return prog, x
+}
+
+// follow iterates on a program until done says so.
+func follow(t *testing.T, p *program, done func(*path) bool) *path {
+	t.Helper()
+	ctx, cones := context.Background(), newProduct(p)
+	sys, err := newSparseSystem(ctx, p, cones, nil, ldl.Budget{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	path := newPath(p, cones, sys)
+	if err := path.start(ctx); err != nil {
+		t.Fatal(err)
+	}
+	for iteration := 1; !done(path); iteration++ {
+		inside, err := path.iterate(ctx)
+		if err != nil || !inside || iteration > 40 {
+			t.Fatalf("iteration %d: inside %v, error %v, measures %+v", iteration, inside, err, path.measures)
+		}
+	}
+	return path
+}
+
+func TestPathReachesPlantedSolutions(t *testing.T) {
+	for _, f := range testFamilies {
+		t.Run(fmt.Sprint(f), func(t *testing.T) {
+			for seed := range uint64(20) {
+				p, want := plantedProgram(rand.New(rand.NewPCG(seed, 1)), 25, family{shape{zeroKind, 1, 0}, 3}, f)
+				path := follow(t, p, func(p *path) bool { return max(p.primal, p.dual, p.complementarity) < 1e-8 })
+				kernels.Axpy(-1, path.x, want)
+				if off := kernels.MaxAbs(want); !(off < 2e-4) {
+					t.Errorf("seed %d: x is off by %g", seed, off)
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,52 @@
+package conic
+
+// This file holds the standard form that the iteration works on.
+
+import (
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/sys/par"
+)
+
+// A program is
+//
+//	minimize ½xᵀPx + qᵀx + Σ lossₖ(xⱼ)  subject to  Ax + s = b,  s in a product of cones.
+//
+// At a solution the gradient plus Aᵀz is zero, z lies in the dual cones, and sᵀz = 0.
+type program struct {
+	p, a   *linop.Matrix // p holds both triangles
+	q, b   []float64
+	losses []loss
+	cones  []family // in the order of their rows
+	pool   *par.Pool
+}
+
+// A loss is a convex function of one variable, with two derivatives.
+type loss struct {
+	variable int
+	at       func(x float64) (value, slope, curvature float64)
+}
+
+type coneKind int
+
+const (
+	zeroKind        coneKind = iota // s = 0
+	nonnegativeKind                 // s ≥ 0
+	secondOrderKind                 // s₀ ≥ ‖(s₁, …)‖
+	exponentialKind                 // s₁·exp(s₀/s₁) ≤ s₂
+	powerKind                       // s₀^α·s₁^(1−α) ≥ |s₂|
+)
+
+// A shape is all that tells one cone from another. The first two kinds have the size 1.
+type shape struct {
+	kind  coneKind
+	size  int
+	alpha float64
+}
+
+// A family is count cones of one shape, on consecutive rows.
+type family struct {
+	shape
+	count int
+}
+
+func (f family) rows() int { return f.size * f.count }

@@ -1,0 +1,147 @@
+package conic
+
+// This file holds the predictor-corrector step of Mehrotra (SIAM J. Optim. 2, 1992), with the
+// centrality correctors of Gondzio (Comput. Optim. Appl. 6, 1996).
+
+import (
+	"context"
+
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+const (
+	// boundaryShare is how much of the way to the boundary a step goes.
+	boundaryShare = 0.99
+	// A corrector aims at a step of stretch·step + lengthen, and must gain the factor worthwhile.
+	stretch, lengthen, worthwhile = 1.5, 0.2, 1.05
+	// Correctors are tried on a step below fairStep.
+	maxCorrectors = 2
+	fairStep      = 0.9
+	// A product outside [target/centralBand, target·centralBand] is outlying.
+	centralBand = 10
+)
+
+// passes are the loops over the cones, bound once, and their arguments.
+type passes struct {
+	scalePass, correctPass, recentrePass, limitPass func(*run)
+
+	along         *vector
+	target, reach float64
+}
+
+func (t *path) bindPasses() {
+	t.scalePass = func(r *run) { r.inside = r.scale(r.of(t.s), r.of(t.z)) }
+	t.correctPass = func(r *run) {
+		r.correct(r.of(t.c), r.of(t.s), r.of(t.z), r.of(t.step.s), r.of(t.step.z), t.target)
+	}
+	t.recentrePass = func(r *run) {
+		if k, ok := r.cone.(recentringCone); ok {
+			k.recentre(r.of(t.c), r.of(t.s), r.of(t.z), r.of(t.step.s), r.of(t.step.z), t.reach, t.target)
+		}
+	}
+	t.limitPass = func(r *run) {
+		r.primal, r.dual = r.maxSteps(r.of(t.s), r.of(t.z), r.of(t.along.s), r.of(t.along.z), t.reach)
+	}
+}
+
+// iterate takes one step from a measured and scaled iterate, and measures and scales the next. It
+// reports false if rounding has put that outside the cones.
+func (t *path) iterate(ctx context.Context) (inside bool, err error) {
+	if err := t.factorize(ctx); err != nil {
+		return false, err
+	}
+	t.setGoal()
+	t.findRadial(t.refinements > 0)
+	centring := t.predict()
+	length := t.correct(centring)
+	length = t.correctCentrality(centring, length)
+	t.advance(min(1, boundaryShare*length))
+	t.measure()
+	t.adaptRegularization()
+	return t.isFinite() && t.scale(), nil
+}
+
+// scale gives the cones their scaling, and reports whether the iterate is inside them.
+func (t *path) scale() bool {
+	t.product.each(t.scalePass)
+	for i := range t.product.runs {
+		if !t.product.runs[i].inside {
+			return false
+		}
+	}
+	return true
+}
+
+// predict finds the direction that aims at μ = 0, and returns the share of μ to aim at instead.
+func (t *path) predict() (centring float64) {
+	copy(t.c, t.s)
+	t.cKappa = t.kappa
+	t.direction(&t.step, 1, t.refinements > 0)
+	left := 1 - t.maxStep(&t.step, 1)
+	return left * left * left
+}
+
+// correct finds the direction that allows for the predictor's second order, and returns its longest step.
+func (t *path) correct(centring float64) float64 {
+	t.target = centring * t.mu
+	t.product.each(t.correctPass)
+	t.cKappa = t.kappa + t.step.tau*t.step.kappa - t.target
+	t.direction(&t.step, 1-centring, true)
+	return t.maxStep(&t.step, 1/boundaryShare)
+}
+
+// correctCentrality spends more solves on a longer step, and returns its length.
+func (t *path) correctCentrality(centring, length float64) float64 {
+	for range maxCorrectors {
+		if length > fairStep {
+			break
+		}
+		t.reach = min(1, stretch*length+lengthen)
+		t.product.each(t.recentrePass)
+		t.cKappa -= intoBand((1+t.reach*t.step.tau)*(t.kappa+t.reach*t.step.kappa), t.target)
+		t.direction(&t.trial, 1-centring, t.refinements > 0)
+		longer := t.maxStep(&t.trial, 1/boundaryShare)
+		if longer > length {
+			t.step, t.trial = t.trial, t.step
+		}
+		if longer < worthwhile*length {
+			return max(length, longer)
+		}
+		length = longer
+	}
+	return length
+}
+
+// intoBand returns the change that brings a product of slack and dual near the target. A large
+// product is lowered only a little.
+func intoBand(product, target float64) float64 {
+	return max(form.Clip(product, target/centralBand, target*centralBand)-product, -target*centralBand)
+}
+
+// maxSteps returns the steps along d at which s and z leave their cones, or the limit if that is less.
+func (t *path) maxSteps(d *vector, limit float64) (primal, dual float64) {
+	t.along, t.reach = d, limit
+	t.product.each(t.limitPass)
+	primal, dual = limit, limit
+	for i := range t.product.runs {
+		primal, dual = min(primal, t.product.runs[i].primal), min(dual, t.product.runs[i].dual)
+	}
+	return primal, dual
+}
+
+// maxStep is the lesser of maxSteps, and keeps τ and κ positive too.
+func (t *path) maxStep(d *vector, limit float64) float64 {
+	limit = stepToZero([]float64{1, t.kappa}, []float64{d.tau, d.kappa}, limit)
+	primal, dual := t.maxSteps(d, limit)
+	return min(primal, dual)
+}
+
+// advance takes the step, and divides by the new τ.
+func (t *path) advance(length float64) {
+	keep := 1 / (1 + length*t.step.tau)
+	kernels.Combine(t.x, keep, t.x, keep*length, t.step.x)
+	kernels.Combine(t.z, keep, t.z, keep*length, t.step.z)
+	kernels.Combine(t.s, keep, t.s, keep*length, t.step.s)
+	t.kappa = keep * (t.kappa + length*t.step.kappa)
+}

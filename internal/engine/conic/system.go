@@ -1,0 +1,33 @@
+package conic
+
+import "context"
+
+// A system solves the Newton equations
+//
+//	⎡ P + diag(curvature)   Aᵀ ⎤ ⎡x⎤
+//	⎣ A                    −H  ⎦ ⎣z⎦ = right side,
+//
+// where H is the scaling that the cones hold.
+type system interface {
+	// factorize prepares the solves at the cones' present scaling. It may add reg to the diagonal,
+	// and reports whether all pivots then had their signs. curvature is nil without losses.
+	factorize(ctx context.Context, curvature []float64, reg regularization) (sound bool, err error)
+	// solve replaces the right side (x, z) by the solution, and sets image to Hz. It refines to the
+	// goal, unless that is nil, and returns the steps that this took.
+	solve(x, z, image []float64, goal *accuracy) (refinements int)
+	// cost returns what one factorization and one solve take.
+	cost() systemCost
+}
+
+// A regularization is added to the diagonal of P, and to that of H.
+type regularization struct{ x, z float64 }
+
+// An accuracy holds the residuals that a solve may leave: in the first and the second block of
+// equations, and in one that is scaled as √μ is.
+type accuracy struct{ dual, primal, scaled float64 }
+
+type systemCost struct {
+	assembly, flops float64 // the entries read to form the matrix, and the flops to factor it
+	entries         float64 // that a solve reads twice
+	bytes           int64
+}
