@@ -46,7 +46,8 @@ type Expectation struct {
 }
 
 // SweepResiduals describes one sweep by the Euclidean norm of the KKT residual, (∇f − Aᵀμ, Ax − b). With
-// terms, bounds or ranged rows that is x − prox(x − ∇f + Aᵀμ + Cᵀν), Ax − b and Cx − clip(Cx − ν).
+// terms, bounds or ranged rows that is x − prox(x − ∇f + Aᵀμ + Cᵀν), Ax − b and Cx − clip(Cx − ν),
+// and likewise for the rows of K.
 type SweepResiduals struct {
 	Iteration int
 	// OfMean is the residual of the mean iterate, and Noise how much of it sampling alone explains.
@@ -198,7 +199,7 @@ func (s *study) summarize(total *moments, times timetable) *Expectation {
 	for j := range stdErr {
 		stdErr[j] = math.Sqrt(total.last.squares[j] / (count - 1) / count)
 	}
-	result := &Expectation{Mean: s.point(total.last.mean), StdErr: s.point(stdErr), MaxStdErr: kernels.MaxAbs(stdErr), Replicas: total.count}
+	result := &Expectation{Mean: s.point(total.last.mean), StdErr: s.errorsOf(stdErr), MaxStdErr: kernels.MaxAbs(stdErr), Replicas: total.count}
 	for entry := range times.entries {
 		s.load(state, total.iterate(entry))
 		ofMean, ofRuns, squares := state.Residual(), total.residuals.mean[entry], total.residuals.squares[entry]

@@ -76,8 +76,19 @@ func (s *study) load(state *sweep.State, z []float64) { state.Load(z[:s.Data.N],
 func (s *study) read(z []float64, state *sweep.State) { state.Multipliers(z[copy(z, state.X()):]) }
 
 func (s *study) point(z []float64) solve.Point {
-	n, end := s.Data.N, s.Data.N+s.Data.A.Rows
-	return solve.Point{X: z[:n:n], Mu: z[n:end:end], Nu: z[end:]}
+	n, equalities, ranges := s.Data.N, s.Data.N+s.Data.A.Rows, s.Data.N+s.Data.FirstTermRow()
+	p := solve.Point{X: z[:n:n], Mu: z[n:equalities:equalities], Nu: z[equalities:ranges:ranges]}
+	for _, lambda := range z[ranges:] {
+		p.V = append(p.V, 0-lambda)
+	}
+	return p
+}
+
+// errorsOf is point for the standard errors of z, which have no sign.
+func (s *study) errorsOf(z []float64) solve.Point {
+	p := s.point(z)
+	copy(p.V, z[len(z)-len(p.V):])
+	return p
 }
 
 func publicError(err error) error {

@@ -146,6 +146,7 @@ func (c *expectCommand) writeFolder(mean *analysis.Expectation, summary expectSu
 		{Name: "x", Values: mean.Mean.X}, {Name: "x_stderr", Values: mean.StdErr.X},
 		{Name: "mu", Values: mean.Mean.Mu}, {Name: "mu_stderr", Values: mean.StdErr.Mu},
 		{Name: "nu", Values: mean.Mean.Nu}, {Name: "nu_stderr", Values: mean.StdErr.Nu},
+		{Name: "v", Values: mean.Mean.V}, {Name: "v_stderr", Values: mean.StdErr.V},
 	}
 	partition := func(w io.Writer) error { return mtx.WriteIntegers(w, mean.Sweep.Partition) }
 	return outdir.Write(c.out, append(text, '\n'), vectors, atomicfile.File{Name: "partition.mtx", Content: partition})

@@ -34,7 +34,7 @@ const (
 	separate kind = iota // Sᵢᵢ + Rᵢ is diagonal and θᵢ separable: one variable after another
 	joint                // the whole gradient, then one proximal step with a diagonal metric
 	solved               // θᵢ = 0: a linear solve
-	slacks               // the projection of the ranged rows' slacks
+	slacks               // the proximal map of the rows' slacks
 )
 
 // A block is a set of variables that move together.

@@ -42,12 +42,7 @@ type Engine struct {
 const passes = 37_500
 
 // Accepts implements engine.Engine.
-func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
-	if p.HasRowTerms() {
-		return engine.RefuseRowTerms(p)
-	}
-	return checkMethod(p, s)
-}
+func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error { return checkMethod(p, s) }
 
 // Cost implements engine.Engine. It divides the problem into blocks and factors them, within the
 // memory limit, since only that shows whether each can be updated as asked.

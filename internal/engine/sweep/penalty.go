@@ -6,7 +6,8 @@ package sweep
 //
 // with d the diagonal of H + FᵀF, and the sum over the variables that θ does not pin. The sum is how
 // far the row gives way to a unit change of its multiplier, so β has no units. The exact updates
-// need no other scaling, since they are the same in any units of the variables.
+// need no other scaling, since they are the same in any units of the variables. The rows of a term
+// that is not separable share the least of their penalties.
 
 import (
 	"cmp"
@@ -96,7 +97,11 @@ func (t *tuner) propose(p *form.Problem, beta float64, x []float64) {
 				free += term
 			}
 		}
-		t.proposal[k] = beta / orOne(max(free, all/float64(max(1, len(columns)))))
+		t.proposal[k] = max(free, all/float64(max(1, len(columns))))
+	}
+	p.Phi.ShareLargest(t.proposal[p.FirstTermRow():])
+	for k, sum := range t.proposal {
+		t.proposal[k] = beta / orOne(sum)
 	}
 }
 

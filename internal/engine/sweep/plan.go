@@ -2,7 +2,7 @@
 // Convex Minimization Models with Quadratic Coupling Terms". With f the smooth part and a penalty
 // βₖ for each row, it minimizes
 //
-//	L(x, s; λ) = f(x) + θ(x) − λᵀ(Mx − s) + ½ Σ βₖ (Mx − s)ₖ²,  lo ≤ s ≤ hi,
+//	L(x, s; λ) = f(x) + θ(x) + φ(s + e) − λᵀ(Mx − s) + ½ Σ βₖ (Mx − s)ₖ²,  lo ≤ s ≤ hi,
 //
 // over one block of x at a time, and over the slacks s as one more block, and then steps
 // λₖ −= γβₖ(Mx − s)ₖ. The Hessian of L in x is S = H + FᵀF + Mᵀdiag(β)M. A sweep costs O(entries),
@@ -32,7 +32,7 @@ type Plan struct {
 	blocks []block
 	// visits lists the blocks in cyclic order: j stands for the singleton block j, and ^k for blocks[k].
 	visits []int32
-	ranged []int32 // the rows that have a slack
+	ranged []int32 // the rows that have a slack, with those of K last
 	links  [][]int32
 
 	coupling    coupling
@@ -76,7 +76,7 @@ func checkMethod(p *form.Problem, s *engine.Settings) error {
 	case !p.Matrices().HasEntries():
 		return &engine.InputError{Field: "Method", Reason: "a sweep reads the matrices block by block, which an operator does not allow; use auto or split"}
 	case p.M.Rows > 0 && (s.Method == engine.BCD || s.Method == engine.RPBCD || s.Method == engine.BCPG):
-		return &engine.InputError{Field: "Method", Reason: "block coordinate descent cannot enforce the rows of A or C; use admm, rpadmm or auto"}
+		return &engine.InputError{Field: "Method", Reason: "block coordinate descent cannot take the rows of A, C or K; use admm, rpadmm or auto"}
 	case s.Method == engine.BCPG && (s.Inner == engine.Cholesky || s.Inner == engine.CG):
 		return &engine.InputError{Field: "Inner", Reason: "bcpg takes linearized steps; use bcd to solve the blocks"}
 	}
@@ -91,6 +91,9 @@ func rangedRows(p *form.Problem) (rows []int32) {
 	}
 	return rows
 }
+
+// withRange returns the rows that have a slack but no term.
+func (pl *Plan) withRange() []int32 { return pl.ranged[:len(pl.ranged)-len(pl.problem.E)] }
 
 func orOne(v float64) float64 {
 	if v == 0 {

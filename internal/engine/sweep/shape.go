@@ -36,5 +36,10 @@ func shapeOf(p *form.Problem) []role {
 			shape[p.N+k] = rangedRow
 		}
 	}
+	for i := range p.E {
+		if g := jointTerm(&p.Phi, i); g != nil && g.Lo != i {
+			shape[p.N+p.FirstTermRow()+i] = restOfTerm
+		}
+	}
 	return shape
 }

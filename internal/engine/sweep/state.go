@@ -29,6 +29,7 @@ type State struct {
 	solvers        []inner.Solver
 	target, result []float64 // of the blocks' updates, each at its offset
 	spare          []float64 // for Residual
+	terms          termSlacks
 	current        *block
 	passes         [passKinds]func(lo, hi int)
 	waves          *waves
@@ -64,6 +65,9 @@ func (pl *Plan) newState(pool *par.Pool) *State {
 		s.target, s.result = padded[float64](p.N), padded[float64](p.N)
 	}
 	s.bindPasses()
+	if p.HasRowTerms() {
+		s.newTermSlacks()
+	}
 	if pl.links != nil && pool.Threads() > 1 {
 		s.waves = newWaves(s)
 	}
@@ -88,9 +92,10 @@ func (s *State) Load(x, lambda []float64) {
 	}
 	copy(s.slack, p.Lo)
 	s.multiply()
-	for _, k := range s.ranged {
+	for _, k := range s.withRange() {
 		s.slack[k] = form.Clip(s.multiplierEstimate[k]/s.root[k], p.Lo[k], p.Hi[k])
 	}
+	s.loadTermSlacks()
 	s.offsetRows()
 	s.sweeps = 0
 }
@@ -154,11 +159,12 @@ func (s *State) DualStep() {
 // updateSlacks minimizes L over the slacks.
 func (s *State) updateSlacks() {
 	p := s.problem
-	for _, k := range s.ranged {
+	for _, k := range s.withRange() {
 		next := form.Clip(s.slack[k]+s.multiplierEstimate[k]/s.root[k], p.Lo[k], p.Hi[k])
 		s.multiplierEstimate[k] -= s.root[k] * (next - s.slack[k])
 		s.slack[k] = next
 	}
+	s.updateTermSlacks()
 }
 
 // finite reports whether no value has overflowed.

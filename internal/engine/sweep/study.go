@@ -37,15 +37,15 @@ func (s *State) Gradient(dst []float64) {
 	s.coupling.Pattern.AddRows(dst, 1, s.coupling.Val, s.v, 0, len(dst))
 }
 
-// Residual returns the Euclidean norm of x − prox(x − ∇f + Mᵀλ) and Mx − clip(Mx − λ) together. It
+// Residual returns the Euclidean norm of x − prox(x − ∇f + Mᵀλ) and Mx − prox(Mx − λ) together. It
 // is zero just at a KKT point, and in an affine plan it is the norm of (∇f − Mᵀλ, Mx − b). The state
 // must be a replica.
 func (s *State) Residual() float64 {
-	p, sum := s.problem, 0.0
-	for k, multiplierEstimate := range s.multiplierEstimate {
+	p, sum := s.problem, s.termResidual()
+	for k, multiplierEstimate := range s.multiplierEstimate[:p.FirstTermRow()] {
 		miss := (multiplierEstimate + s.dual[k]) / s.root[k]
 		if p.Lo[k] != p.Hi[k] {
-			activity := miss + s.slack[k]
+			activity := s.activity(k)
 			miss = activity - form.Clip(activity-s.dual[k]*s.root[k], p.Lo[k], p.Hi[k])
 		}
 		sum += miss * miss

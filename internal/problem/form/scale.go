@@ -57,8 +57,8 @@ func Equilibrate(ctx context.Context, p *Problem) *Scaling {
 			raiseToLargest(p.Pool, columns, p.M.ByColumns(), s.Row)
 			raiseToLargest(p.Pool, rows, p.M.ByRows(), s.Column)
 		}
-		p.Theta.shareLargest(columns)
-		p.Phi.shareLargest(rows[p.FirstTermRow():])
+		p.Theta.ShareLargest(columns)
+		p.Phi.ShareLargest(rows[p.FirstTermRow():])
 		if max(rebalance(p.Pool, s.Column, columns), rebalance(p.Pool, s.Row, rows)) < ruizSettled {
 			break
 		}
@@ -72,14 +72,14 @@ func Equilibrate(ctx context.Context, p *Problem) *Scaling {
 func (s *Scaling) fitOperators(p *Problem, fit []float64) {
 	squares := make([]float64, p.M.Rows)
 	p.M.AddRowSquares(squares, nil)
-	p.Phi.shareLargest(squares[p.FirstTermRow():])
+	p.Phi.ShareLargest(squares[p.FirstTermRow():])
 	rebalance(p.Pool, s.Row, squares)
 	roundScales(p.Pool, s.Row)
 	kernels.Multiply(squares, s.Row, s.Row)
 	p.M.AddColumnSquares(fit, squares)
 	diagonal, _ := p.H.Diagonal()
 	kernels.Axpy(1, diagonal, fit)
-	p.Theta.shareLargest(fit)
+	p.Theta.ShareLargest(fit)
 	rebalance(p.Pool, s.Column, fit)
 	roundScales(p.Pool, s.Column)
 }
@@ -98,7 +98,8 @@ func raiseToLargest(pool *par.Pool, largest []float64, m *csr.Matrix, scale []fl
 	})
 }
 
-func (t *Theta) shareLargest(norms []float64) {
+// ShareLargest gives all entries of each group that is not separable the largest of their norms.
+func (t *Theta) ShareLargest(norms []float64) {
 	for _, g := range t.Groups {
 		if g.Separable == nil {
 			largest := kernels.MaxAbs(norms[g.Lo:g.Hi])

@@ -1,12 +1,13 @@
 package judge
 
-// This file measures how far a vector is from one of package prox's cones or from its polar, with
-// formulas that share nothing with the projections. The measure is the shortfall: the least multiple
-// of the cone's axis, a direction inside both it and its dual, that moves the vector inside.
+// This file measures how far a vector is from one of package prox's cones or from its polar. The
+// measure is the shortfall: the least multiple of the cone's axis, a direction inside both it and its
+// dual, that moves the vector inside.
 
 import (
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/dense"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/prox"
 )
@@ -19,9 +20,11 @@ const (
 	rotated
 	exponential
 	power
+	semidefinite
 )
 
-// axes holds the first entries of each axis. The rest are zero.
+// axes holds the first entries of each axis. The rest are zero. That of the semidefinite cone is the
+// identity.
 var axes = [...][]float64{secondOrder: {1}, rotated: {1, 1}, exponential: {-1, 1, 1}, power: {1, 1}}
 
 type cone struct {
@@ -40,6 +43,8 @@ func coneOf(term prox.Term) (c cone, ok bool) {
 		c.kind = exponential
 	case prox.PowerCone:
 		c = cone{power, term.Alpha}
+	case prox.PSDCone:
+		c.kind = semidefinite
 	}
 	return c, c.kind != noCone
 }
@@ -51,9 +56,16 @@ const primal, polar side = 1, -1
 
 // moveInside moves v along the axis until it is in the cone, or in its polar.
 func (c cone) moveInside(v []float64, in side) {
-	if t := c.shortfall(v, in); t != 0 {
+	switch t := float64(in) * c.shortfall(v, in); {
+	case t == 0:
+	case c.kind == semidefinite:
+		order := dense.PackedOrder(len(v))
+		for i := range order {
+			v[dense.PackedIndex(order, i, i)] += t
+		}
+	default:
 		for i, a := range axes[c.kind] {
-			v[i] += float64(in) * t * a
+			v[i] += t * a
 		}
 	}
 }
@@ -66,6 +78,12 @@ func (c cone) shortfall(v []float64, in side) float64 {
 		return max(0, safeLength(v[1:])-sign*v[0])
 	case rotated:
 		return -min(0, leastEigenvalue(sign*v[0], sign*v[1], safeLength(v[2:])/math.Sqrt2))
+	case semidefinite:
+		work := dense.Borrow(len(v))
+		defer work.Return()
+		kernels.Combine(v, sign, v, 0, v)
+		defer kernels.Combine(v, sign, v, 0, v)
+		return work.Shortfall(v)
 	}
 	size := max(math.Abs(v[0]), math.Abs(v[1]), math.Abs(v[2]))
 	if !(size > 0) {
