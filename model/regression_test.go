@@ -74,6 +74,24 @@ func TestAgreesWithScikitLearnAndGlmnet(t *testing.T) {
 	}
 }
 
+func TestGlmnetsElasticNetCarriesOver(t *testing.T) {
+	const lambda, a = 0.5, 0.3
+	for intercept, want := range map[bool][]float64{
+		true:  {1.155991192384, 2.076898495936, 0, -0.977668209752, 0, 0.195884895844},
+		false: {0, 2.4464828620314, 0.134410134258, -0.9394416103153, 0.0374258759906, 0.228228802494},
+	} {
+		m := model.Regression{Intercept: intercept, Standardize: true}
+		m.X, m.Y, m.Weights = reference()
+		mean, variance := stat.PopMeanVariance(m.Y, m.Weights)
+		if !intercept {
+			variance += mean * mean
+		}
+		both := a + (1-a)/math.Sqrt(variance)
+		m.Penalty = model.ElasticNet{L1Ratio: a / both}
+		requireNear(t, "the fit", interceptFirst(must(m.Fit(t.Context(), lambda*both, defaults))), want, 1e-6)
+	}
+}
+
 func TestCrossValidationAgreesWithGlmnet(t *testing.T) {
 	m := model.Regression{Penalty: model.Lasso{}, Intercept: true, Standardize: true}
 	m.X, m.Y, m.Weights = reference()
