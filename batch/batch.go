@@ -38,8 +38,8 @@ type Options struct {
 	// Solve applies to each problem, except that Threads is shared by all. Its Callback may be called
 	// for several problems at once.
 	Solve solve.Options
-	// Memory is the bytes that the running problems share, by default those of the machine or cgroup.
-	// If it is set, Solve.MaxMemory is half of it by default.
+	// Memory is the bytes that the running problems share, by default all that the process may use.
+	// A method that would take more is left out. If it is set, Solve.MaxMemory is half of it by default.
 	Memory int64
 	// Shard selects the jobs Index, Index + Count, Index + 2·Count and so on.
 	Shard Shard

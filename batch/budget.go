@@ -74,6 +74,14 @@ func (g *grant) release() {
 	g.threads = 0
 }
 
+// memory returns the bytes that come with the grant's threads.
+func (g *grant) memory() int64 {
+	if g.threads == g.budget.threads {
+		return g.budget.bytes
+	}
+	return int64(g.threads) * g.budget.share()
+}
+
 // ample returns the bytes up to which a solve would ask for no more than the grant.
 func (g *grant) ample() int64 {
 	if g.threads == g.budget.threads {
@@ -84,7 +92,7 @@ func (g *grant) ample() int64 {
 
 // serves reports whether a solve of the given bytes fits, and would not get twice the threads by waiting.
 func (g *grant) serves(bytes int64) bool {
-	return bytes <= g.ample() || bytes <= int64(g.threads)*g.budget.share() && g.budget.threadsFor(bytes) < 2*g.threads
+	return bytes <= g.ample() || bytes <= g.memory() && g.budget.threadsFor(bytes) < 2*g.threads
 }
 
 // guessBytes estimates a solve's memory from its files, before they are read. A file that cannot be

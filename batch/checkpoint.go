@@ -39,8 +39,8 @@ func (c Checkpoint) lock() (unlock func(), err error) {
 	return atomicfile.Lock(c.Path)
 }
 
-// Solve is [solve.Minimize] with a checkpoint. It also refuses a problem whose estimated memory
-// exceeds that of the machine or cgroup.
+// Solve is [solve.Minimize] with a checkpoint. It also leaves out any method whose estimated memory
+// exceeds what the process may use, and refuses a problem for which that leaves none.
 //
 // A plain sweep and the interior method go on exactly as they would have, and the other methods from
 // a warm start at the point they had reached. Iterations are counted from the first start, and time
@@ -51,11 +51,11 @@ func Solve(ctx context.Context, p *solve.Problem, o solve.Options, c Checkpoint)
 	if err != nil {
 		return nil, err
 	}
-	limit := memory.Available()
+	driverOf(solver).MemoryLimit = memory.Available()
+	if err := driverOf(solver).CheckSize(); err != nil {
+		return nil, err
+	}
 	if c.Path == "" {
-		if _, err := footprint(ctx, solver, limit, limit); err != nil {
-			return nil, err
-		}
 		return solver.Solve(ctx)
 	}
 	file := &checkpointFile{Checkpoint: c, id: checkpoint.Identity{Kind: checkpoint.Solve, Problem: fingerprint.Problem(p), Options: fingerprint.Options(&o)}}
@@ -68,9 +68,6 @@ func Solve(ctx context.Context, p *solve.Problem, o solve.Options, c Checkpoint)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := footprint(ctx, solver, limit, limit); err != nil {
-		return nil, err
-	}
 	result, last, err := file.solve(ctx, solver, saved)
 	if err == nil && last != nil {
 		err = file.write(last)
@@ -79,23 +76,6 @@ func Solve(ctx context.Context, p *solve.Problem, o solve.Options, c Checkpoint)
 }
 
 func driverOf(s *solve.Solver) *driver.Driver { return driver.Open((*driver.Handle)(s)) }
-
-// footprint estimates the bytes of the next solve, roughly if they are at most little. Its only
-// error is that they exceed limit: what else goes wrong here, the solve will meet and report.
-func footprint(ctx context.Context, s *solve.Solver, little, limit int64) (int64, error) {
-	d := driverOf(s)
-	if d.Settings.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, d.Settings.TimeLimit-d.Spent)
-		defer cancel()
-	}
-	bytes, _ := d.Footprint(ctx, little, limit)
-	if bytes > limit {
-		return bytes, fmt.Errorf("the problem is too large: its solve needs about %s of memory, and the limit is %s",
-			memory.Format(float64(bytes)), memory.Format(float64(limit)))
-	}
-	return bytes, nil
-}
 
 // A checkpointFile is the checkpoint of one piece of work.
 type checkpointFile struct {

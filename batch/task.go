@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/blockqp/blockqp/format"
+	"github.com/blockqp/blockqp/internal/driver"
 	"github.com/blockqp/blockqp/internal/files/outdir"
 	"github.com/blockqp/blockqp/internal/state/checkpoint"
 	"github.com/blockqp/blockqp/internal/state/fingerprint"
@@ -156,7 +157,24 @@ func (t *task) setUp(ctx context.Context) (bytes int64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	return footprint(ctx, t.solver, t.grant.ample(), t.budget.bytes)
+	return t.footprint(ctx)
+}
+
+// footprint estimates the bytes of the solve. Its only error is that they exceed the batch's: what else
+// goes wrong here, the solve will meet and report.
+func (t *task) footprint(ctx context.Context) (int64, error) {
+	d := driverOf(t.solver)
+	d.MemoryLimit = t.budget.bytes
+	if d.Settings.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, d.Settings.TimeLimit-d.Spent)
+		defer cancel()
+	}
+	bytes, err := d.Footprint(ctx, t.grant.ample(), t.grant.memory())
+	if _, tooLarge := errors.AsType[*driver.TooLargeError](err); tooLarge {
+		return 0, err
+	}
+	return bytes, nil
 }
 
 func (t *task) solve(ctx context.Context) error {

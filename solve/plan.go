@@ -7,7 +7,7 @@ type Plan struct {
 	Method Method // Auto if the problem is settled without iterating
 	Inner  Inner
 	Reason string
-	Memory int64 // an estimate of the solve's peak, in bytes
+	Memory int64 // an estimate of the solve's peak in bytes, which covers the fallbacks
 	// Fallbacks lists in words what may take over, in order, if that method gives up.
 	Fallbacks string
 }

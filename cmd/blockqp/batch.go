@@ -72,6 +72,7 @@ func (c *batchCommand) run(command *cobra.Command, args []string) (err error) {
 	shards := max(1, c.options.Shard.Count)
 	bar := newBatchBar(command.ErrOrStderr(), (len(jobs)-c.options.Shard.Index+shards-1)/shards, c.solver.verbose)
 	c.options.Done = func(o batch.Outcome) { c.announce(command, bar, o) }
+	defer limitHeap(c.options.Memory)()
 	outcomes, err := batch.Run(command.Context(), jobs, c.out, c.options)
 	bar.erase()
 	if err != nil {

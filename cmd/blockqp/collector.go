@@ -17,6 +17,9 @@ import (
 const (
 	heapAllowance = 128 << 20
 	heapPercent   = 20
+	// heapTenths is the share of a limit that garbage may fill. The rest is for the arrays that are
+	// allocated while a collection runs.
+	heapTenths = 8
 	// runtimeMinimum is the heap that the runtime assumes when the real one is smaller.
 	runtimeMinimum = 4 << 20
 	// reusableGarbage is the heap above which touching fresh pages costs a solve more than
@@ -26,12 +29,20 @@ const (
 
 // tuneCollector sets the pace now and after every collection, unless the user has set it.
 func tuneCollector() {
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(memory.Available() / 10 * 9)
-	}
+	limitHeap(memory.Available())
 	if os.Getenv("GOGC") == "" {
 		keepPace(0)
 	}
+}
+
+// limitHeap has garbage collected before the process reaches so many bytes, unless the user has set a
+// limit. It returns a function that puts the earlier limit back.
+func limitHeap(bytes int64) (restore func()) {
+	earlier := debug.SetMemoryLimit(-1)
+	if os.Getenv("GOMEMLIMIT") == "" && bytes > 0 {
+		debug.SetMemoryLimit(min(earlier, bytes/10*heapTenths))
+	}
+	return func() { debug.SetMemoryLimit(earlier) }
 }
 
 func keepPace(live uint64) {

@@ -113,7 +113,7 @@ func (p expectedPlan) print(command *cobra.Command) {
 	if p.Fallbacks != "" {
 		printTo(command, "fallbacks   %s\n", p.Fallbacks)
 	}
-	printTo(command, "memory      about %s\n", memory.Format(float64(p.Memory)))
+	printTo(command, "memory      up to about %s\n", memory.Format(float64(p.Memory)))
 }
 
 func describeProblem(p *solve.Problem) problemInfo {

@@ -25,6 +25,8 @@ type Driver struct {
 	GroupTerms []prox.Term
 	// Keeper, unless nil, takes snapshots of the next solve.
 	Keeper *run.Keeper
+	// MemoryLimit, unless zero, bounds the estimated bytes of a whole solve.
+	MemoryLimit int64
 	// Spent is the time of set-up since the last solve, which the next one counts as its own.
 	Spent time.Duration
 	// Loading is how long it took to check and copy the problem.
@@ -151,6 +153,7 @@ func (d *Driver) finish(r *run.Run) {
 			r.Status = status // a stationary point is no solution until H is known to be convex
 		}
 	}
+	d.warnOfLeftOut(r)
 	r.Warnings = append(r.Warnings, d.convexity.warnings...)
 	if r.Message == "" {
 		r.Message = limitMessages[r.Status]

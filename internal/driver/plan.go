@@ -16,7 +16,7 @@ type Plan struct {
 	Method    engine.Method
 	Inner     engine.Inner
 	Reason    string
-	Bytes     int64   // an estimate of the peak memory
+	Bytes     int64   // an estimate of the peak memory, whichever stages run
 	Fallbacks string  // the later stages
 	Work      float64 // predicted, in the units of package engine
 }
@@ -44,7 +44,8 @@ func (d *Driver) Plan(ctx context.Context) (Plan, error) {
 		return Plan{Reason: "the start, the bounds or presolve settle the problem", Bytes: engine.Bytes(engine.Auto, &d.Data.Problem)}, nil
 	}
 	method, inner := d.current.kind.choices(d.Settings)
-	return Plan{method, inner, d.current.reason, d.cost.Bytes, d.fallbacks(), d.cost.Work}, nil
+	bytes, err := d.peakBytes(r)
+	return Plan{method, inner, d.current.reason, bytes, d.fallbacks(), d.cost.Work}, err
 }
 
 func (d *Driver) fallbacks() string {

@@ -24,7 +24,8 @@ type walk struct {
 	reduced   *form.Problem // nil until a stage needs it
 	trialWork float64       // spent by the trials that have ended
 	lastRun   *stage
-	lastWarm  bool // that stage had a start
+	lastWarm  bool         // that stage had a start
+	leftOut   [kinds]int64 // the bytes of each engine that would pass the memory limit
 
 	// The stage in hand.
 	current *stage
@@ -65,6 +66,9 @@ func (d *Driver) admitNext(r *run.Run) error {
 		if st.cold && !(d.lastRun == &d.stages[d.next-2] && d.lastWarm) {
 			continue
 		}
+		if d.checkRoomToScale(st.kind) != nil {
+			continue
+		}
 		if err := d.readyProblem(r, st); err != nil || r.Concluded() || d.task.Problem.N == 0 {
 			d.current = nil
 			return err
@@ -75,6 +79,9 @@ func (d *Driver) admitNext(r *run.Run) error {
 		}
 	}
 	d.current = nil
+	if err := d.tooLarge(); err != nil && d.lastRun == nil {
+		return err
+	}
 	if d.lastRun == nil {
 		return &engine.InputError{Field: r.FactorOption(), Reason: fmt.Sprintf(
 			"needs a factor that would not fit in %s; the default method does without one", memory.Format(float64(r.Memory())))}
@@ -128,7 +135,7 @@ func (d *Driver) setBudget(r *run.Run) (err error) {
 	if d.task.Start != nil && r.Reduction != nil {
 		d.task.Start = d.presolver.Project(d.task.Start)
 	}
-	if d.cost, err = d.engine(st.kind).Cost(&d.task, math.Inf(1)); err != nil {
+	if d.cost, err = d.price(st.kind, math.Inf(1)); err != nil {
 		return err
 	}
 	budget := &d.task.Budget
@@ -164,7 +171,7 @@ func (d *Driver) allowance(ceiling float64) (work float64, exact bool) {
 	}
 	start := d.task.Start
 	d.task.Start = nil
-	cost, err := d.engine(d.stages[at].kind).Cost(&d.task, ceiling/st.share)
+	cost, err := d.price(d.stages[at].kind, ceiling/st.share)
 	d.task.Start = start
 	if err != nil { // too costly, or the context has ended the solve anyway
 		return ceiling, false
@@ -184,6 +191,7 @@ func (d *Driver) runStage(r *run.Run) error {
 	}
 	method, _ := st.kind.choices(d.Settings)
 	r.Enter(method)
+	d.makeRoom()
 	d.lastRun, d.lastWarm = st, d.task.Start != nil
 	err := d.engine(st.kind).Solve(&d.task)
 	if st.role == trial {

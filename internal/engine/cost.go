@@ -38,15 +38,19 @@ func Pass(p *form.Problem) float64 { return float64(p.Matrices().Entries() + p.N
 
 // footprints holds the bytes for each entry of the matrices, and for each variable and row, in all
 // the copies that a solve keeps: both storage orders, as given and as scaled, and the vectors.
+// BenchmarkBatchLimit in cmd/blockqp sets the estimates beside the measured peaks.
 var footprints = [methods]struct{ entry, line float64 }{
-	Auto: {24, 160}, ADMM: {60, 300}, RPADMM: {60, 300}, BCD: {60, 300}, RPBCD: {60, 300}, BCPG: {60, 300},
-	Split: {44, 560}, Interior: {72, 480}, Newton: {44, 240}, Coordinate: {24, 160},
+	Auto: {24, 160}, ADMM: {60, 500}, RPADMM: {60, 500}, BCD: {60, 500}, RPBCD: {60, 500}, BCPG: {60, 500},
+	Split: {44, 780}, Interior: {72, 540}, Newton: {44, 320}, Coordinate: {24, 160},
 }
 
 // Bytes returns the memory that a method takes on p, apart from a factor. That of Auto is the least.
 func Bytes(m Method, p *form.Problem) int64 {
 	return int64(footprints[m].entry*float64(p.Matrices().Entries()) + footprints[m].line*float64(p.N+p.M.Rows+p.F.Rows))
 }
+
+// ScaledBytes returns the memory that p takes once it is presolved and scaled, before any engine's own.
+func ScaledBytes(p *form.Problem) int64 { return Bytes(Newton, p) }
 
 // MostBytes returns the largest of Bytes over all methods.
 func MostBytes(p *form.Problem) (most int64) {

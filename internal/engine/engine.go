@@ -54,6 +54,8 @@ type Task struct {
 	// Continued says that Start is where a limit stopped the last solve of the same problem.
 	Continued bool
 	Budget    Budget
+	// SpareMemory is the bytes that the stage may take beyond its Cost.
+	SpareMemory int64
 }
 
 // A Monitor keeps the limits of a solve, tests what an engine offers, and remembers the best.

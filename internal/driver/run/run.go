@@ -76,7 +76,7 @@ func (r *Run) Begin(ctx context.Context, began time.Time) {
 // Task returns a task on the user's own problem, from zero and without a budget.
 func (r *Run) Task() engine.Task {
 	return engine.Task{Settings: r.Settings, Monitor: r, Context: r.Context, Tolerance: r.Judge.Working(),
-		Problem: &r.Data.Problem, Blocks: r.Data.Blocks, Budget: engine.Unlimited()}
+		Problem: &r.Data.Problem, Blocks: r.Data.Blocks, Budget: engine.Unlimited(), SpareMemory: math.MaxInt64}
 }
 
 // Release makes sure that the next solve does not write to z, which may be its start.

@@ -5,6 +5,8 @@ package coordinate
 // of penalties it grows by a few columns at a time, and keeps its factor.
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
@@ -24,9 +26,15 @@ const (
 	maxSurplus = 3
 )
 
+// denseBytes returns those of a Gram matrix and its factor.
+func denseBytes(size int) int64 { return 12 * int64(size) * int64(size) }
+
+func mostDenseBytes(task *engine.Task) int64 {
+	return min(denseBytes(min(task.Problem.N, maxDense)), cmp.Or(task.MaxMemory, math.MaxInt64))
+}
+
 func fitsDense(task *engine.Task, size int) bool {
-	const bytesPerEntry = 12
-	return size <= alwaysDense || size <= maxDense && (task.MaxMemory == 0 || int64(size*size*bytesPerEntry) <= task.MaxMemory)
+	return size <= alwaysDense || size <= maxDense && (task.MaxMemory == 0 || denseBytes(size) <= task.MaxMemory)
 }
 
 // startsDense reports whether the Gram matrix of all variables is worth forming at once.

@@ -54,7 +54,9 @@ func (e *Engine) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
 	if slices.ContainsFunc(task.Problem.Theta.Groups, func(g form.Group) bool { return g.Separable == nil && g.Hi-g.Lo > smallGroup }) {
 		passes = gradientPasses
 	}
-	return engine.CostWithoutFactor(engine.Coordinate, task.Problem, passes), nil
+	cost := engine.CostWithoutFactor(engine.Coordinate, task.Problem, passes)
+	cost.Bytes += mostDenseBytes(task)
+	return cost, nil
 }
 
 // Solve implements engine.Engine. It gives up once the observed rate shows that the budget will not do.

@@ -42,7 +42,11 @@ func (e *Engine) searchRays(task *engine.Task) error {
 
 // solveAuxiliary solves p, and shows each iterate to test. It does nothing if p's factor would not fit.
 func (e *Engine) solveAuxiliary(task *engine.Task, p *form.Problem, test func(*form.Point)) error {
-	budget := ldl.Budget{Entries: task.MemoryFor(p.N+p.M.Rows)/8 + 1, Factorizations: int(Use.Factorizations)}
+	room := min(task.MemoryFor(p.N+p.M.Rows), task.SpareMemory-engine.Bytes(engine.Interior, p))
+	if room < 0 {
+		return nil
+	}
+	budget := ldl.Budget{Entries: room/8 + 1, Factorizations: int(Use.Factorizations)}
 	system, err := kkt.Analyze(task.Context, p.Pool, p.Matrices(), kkt.Natural, budget)
 	if errors.Is(err, order.ErrTooDense) {
 		return nil

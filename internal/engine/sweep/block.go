@@ -171,6 +171,16 @@ func (pl *Plan) budget(b *block) ldl.Budget {
 	return budget
 }
 
+// factorBytes returns the memory of all the blocks' factors.
+func (pl *Plan) factorBytes() (bytes int64) {
+	for _, b := range pl.blocks {
+		if direct, ok := b.solver.(*inner.Direct); ok {
+			bytes += direct.System.Bytes()
+		}
+	}
+	return bytes
+}
+
 // hasSingleton reports whether any block is visited as a singleton block.
 func (pl *Plan) hasSingleton() bool { return len(pl.visits) > len(pl.blocks) }
 

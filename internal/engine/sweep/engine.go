@@ -51,7 +51,9 @@ func (e *Engine) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
 		e.state = nil
 		return engine.Cost{}, err
 	}
-	return engine.CostWithoutFactor(task.Method, task.Problem, passes), nil
+	cost := engine.CostWithoutFactor(task.Method, task.Problem, passes)
+	cost.Bytes += e.state.factorBytes()
+	return cost, nil
 }
 
 // Solve implements engine.Engine.

@@ -76,3 +76,6 @@ func (s *Problem) System(ctx context.Context, memoryFor func(order int) int64, f
 	s.system = system
 	return system, nil
 }
+
+// FreeSystem drops the analysis, which System would then do again.
+func (s *Problem) FreeSystem() { s.system = nil }
