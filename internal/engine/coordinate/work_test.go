@@ -122,7 +122,7 @@ func TestALargeGroupIsPredictedToBeSlow(t *testing.T) {
 	plain, simplex := chain(1000, 1), chain(1000, 1)
 	simplex.Theta.Add(prox.Simplex{Total: 1}, 0, 1000)
 	quick, _ := new(Engine).Cost(&engine.Task{Settings: &engine.Settings{}, Problem: &plain.Problem}, math.Inf(1))
-	slow, _ := new(Engine).Cost(&engine.Task{Problem: &simplex.Problem}, math.Inf(1))
+	slow, _ := new(Engine).Cost(&engine.Task{Settings: &engine.Settings{}, Problem: &simplex.Problem}, math.Inf(1))
 	if slow.Work < 100*quick.Work {
 		t.Errorf("the work is %g with the group, and %g without", slow.Work, quick.Work)
 	}

@@ -32,7 +32,7 @@ func roomUnder(resource int, key string) int64 {
 	heap := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
 	metrics.Read(heap)
 	reserved := max(0, statusBytes(key)-int64(heap[0].Value.Uint64()))
-	reserved = (reserved + arena - 1) / arena * arena // so that it is the same from run to run
+	reserved = (reserved + arena - 1) / arena * arena // the last arena is only partly usable
 	return max(alwaysFits, int64(heapShare*float64(int64(limit.Cur)-reserved)))
 }
 
