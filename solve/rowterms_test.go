@@ -3,11 +3,13 @@ package solve_test
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 )
@@ -126,7 +128,11 @@ var byProx = []solve.Options{
 
 func TestPlantedSolutionsOfEveryTermAreFound(t *testing.T) {
 	forEachPlanted(max(1, *seeds/150), 6, func(what string, p plantedTerm) {
-		for _, o := range append([]solve.Options{{}}, byProx...) {
+		options := append([]solve.Options{{}}, byProx...)
+		if _, piecewise := slices.Concat(p.Terms, p.RowTerms)[0].Func.(prox.Piecewise); piecewise {
+			options = append(options, solve.Options{Method: solve.Interior}, solve.Options{Method: solve.Newton})
+		}
+		for _, o := range options {
 			o.Tolerance = &solve.Tolerance{Abs: 1e-9, Rel: 1e-9}
 			p.requireSolution(t, fmt.Sprintf("%s by %v with %v", what, o.Method, o.Inner), minimize(t, p.Problem, o), 1e-3)
 		}
@@ -201,6 +207,125 @@ func TestPointsStrictlyInsideASetPassByTheirGap(t *testing.T) {
 			if onVariables.Passed != want || onRows.Passed != want {
 				t.Errorf("%T at μ = %g: on variables %+v, on rows %+v", c.term, mu, onVariables, onRows)
 			}
+		}
+	}
+}
+
+func TestUpdatesOfRowTermsAgreeWithPlantedSolutions(t *testing.T) {
+	for _, o := range []solve.Options{{}, {Method: solve.Split}, {Method: solve.RPADMM}} {
+		o.Tolerance = &solve.Tolerance{Abs: 1e-9, Rel: 1e-9}
+		var s *solve.Solver
+		for seed, term := range everyTerm {
+			if term.Size != 3 {
+				continue
+			}
+			p := seeded(seed).plantTerm(term, true, 0)
+			if s == nil {
+				s = newSolver(t, p.Problem, o)
+			}
+			change := solve.Change{H: p.H, A: p.A, C: p.C, K: p.K, G: p.G, B: p.B, L: p.L, E: p.E, LB: p.LB, UB: p.UB, RowTerms: p.RowTerms}
+			if err := s.Update(change); err != nil {
+				t.Fatal(err)
+			}
+			if err := s.Update(solve.Change{E: make([]float64, len(p.E)), RowTerms: []solve.Term{}}); err == nil {
+				t.Error("an update left the rows without terms")
+			}
+			p.requireSolution(t, fmt.Sprintf("%T by %v", term.Func, o.Method), solveAgain(t, s), 1e-3)
+		}
+	}
+}
+
+// With H = K = I and g = 0, x + e is the prox of e. The matrices stay, and so may a scaling that suited the last term.
+func TestUpdatesOfOffsetsAndTermsAloneAreFollowed(t *testing.T) {
+	const n = 6
+	for _, o := range []solve.Options{{}, {Method: solve.Split}, {Method: solve.ADMM}} {
+		o.Tolerance = &solve.Tolerance{Abs: 1e-10}
+		units, squares := []float64{1, 100, 0.01, 10, 1, 1000}, make([]float64, n)
+		for j, unit := range units {
+			squares[j] = unit * unit
+		}
+		s := newSolver(t, &solve.Problem{H: mat.NewDiagDense(n, squares), K: mat.NewDiagDense(n, units), RowTerms: []solve.Term{{Func: prox.Zero{}}}}, o)
+		for seed, term := range []prox.Term{prox.L1{Weight: 0.5}, prox.Hinge{Weight: 1}, prox.Cone{}, prox.Huber{Weight: 1, Delta: 0.2}, prox.PSDCone{}} {
+			e, want := seeded(seed).vector(n), make([]float64, n)
+			term.Prox(want, e, 1)
+			if err := s.Update(solve.Change{E: e, RowTerms: []solve.Term{{Func: term}}}); err != nil {
+				t.Fatal(err)
+			}
+			got := solveAgain(t, s).X
+			for j := range got {
+				got[j] = units[j]*got[j] + e[j]
+			}
+			requireNear(t, fmt.Sprintf("%T by %v", term, o.Method), got, want, 1e-4)
+		}
+	}
+}
+
+func TestFaultsInRowTermsAreNamed(t *testing.T) {
+	cones := func(offset, size, count int) solve.Term {
+		return solve.Term{Func: prox.Cone{}, Offset: offset, Size: size, Count: count}
+	}
+	for words, terms := range map[string][]solve.Term{
+		"row 1 of K has no term":   nil,
+		"row 3 of K has no term":   {cones(0, 2, 0), cones(3, 3, 0)},
+		"row 5 of K has no term":   {cones(0, 2, 2)},
+		"both cover row 4":         {cones(0, 2, 2), cones(3, 3, 1)},
+		"needs a size":             {cones(0, 0, 2)},
+		"the count 3, but":         {cones(0, 3, 3)},
+		"the count -1":             {cones(0, 3, -1)},
+		"but there are 6 rows":     {cones(0, 4, math.MaxInt/2+1)},
+		"has 2 entries for 3":      {{Func: prox.L1{Weights: []float64{1, 2}}, Size: 3, Count: 2}},
+		"term 1 has no function":   {{}},
+		"offset 6 and the size 0,": {cones(6, 0, 0)},
+	} {
+		requireInputError(t, &solve.Problem{K: identity(6), RowTerms: terms}, solve.Options{}, "RowTerms", words)
+	}
+	whole := []solve.Term{cones(0, 0, 0)}
+	requireInputError(t, &solve.Problem{G: []float64{1}, RowTerms: whole}, solve.Options{}, "RowTerms", "without their matrix K")
+	requireInputError(t, &solve.Problem{G: []float64{1}, E: []float64{1}}, solve.Options{}, "E", "without its matrix K")
+	requireInputError(t, &solve.Problem{K: identity(2), E: []float64{1, math.NaN()}, RowTerms: whole}, solve.Options{}, "E", "entry 2")
+	requireInputError(t, &solve.Problem{K: identity(2), RowTerms: whole}, solve.Options{Method: solve.Newton}, "Method", "rows 1 to 2 of K")
+	requireInputError(t, &solve.Problem{K: identity(2), RowTerms: whole}, solve.Options{Start: &solve.Point{V: []float64{1}}}, "Start.V", "K has 2 rows")
+}
+
+func TestKMayBeAnOperator(t *testing.T) {
+	for seed, term := range everyTerm {
+		p := seeded(seed).plantTerm(term, true, 0)
+		p.K = operator{p.K.(mat.Matrix)}
+		p.requireSolution(t, fmt.Sprintf("%T", term.Func), minimize(t, p.Problem, solve.Options{Tolerance: &solve.Tolerance{Abs: 1e-8}}), 1e-3)
+	}
+}
+
+// The terms cut across the chunks of a parallel loop, and one is longer than several.
+func TestRowTermsGiveTheSameBitsOnAnyNumberOfThreads(t *testing.T) {
+	const n = 21_000
+	terms := []solve.Term{{Func: prox.Cone{}, Size: 3, Count: 3000}, {Func: prox.Ball{Radius: 9}, Offset: 9000, Size: 7000},
+		{Func: prox.Logistic{Weight: 1}, Offset: 16_000, Size: 2500}, {Func: prox.GroupL2{Weight: 1}, Offset: 18_500, Size: 5, Count: 500}}
+	var ones testkit.Triplets
+	for j := range n {
+		ones.Add(j, j, 1)
+	}
+	p := &solve.Problem{H: ones.Matrix(n, n), G: seeded(1).vector(n), K: ones.Matrix(n, n), E: seeded(2).vector(n), Terms: terms, RowTerms: terms}
+	for _, method := range []solve.Method{solve.Split, solve.RPADMM} {
+		one := minimize(t, p, solve.Options{Method: method, MaxIterations: 12, Threads: 1})
+		three := minimize(t, p, solve.Options{Method: method, MaxIterations: 12, Threads: 3})
+		if !reflect.DeepEqual(one.Point, three.Point) || one.Residuals != three.Residuals || largest(one.V) == 0 {
+			t.Errorf("%v differs between one thread and three", method)
+		}
+	}
+}
+
+func TestIterationsWithTermsOnRowsAllocateNothing(t *testing.T) {
+	for seed, term := range everyTerm {
+		if term.Func == (prox.PSDCone{}) || term.Func == (ownBall{}) {
+			continue // the collector may take the first one's spare workspace, and the second allocates
+		}
+		p := seeded(seed).plantTerm(term, true, 0)
+		allocations := func(iterations int) float64 {
+			o := solve.Options{Method: solve.Split, Inner: solve.Linearized, Beta: 100, MaxIterations: iterations, Tolerance: &solve.Tolerance{}, Threads: 1}
+			return testing.AllocsPerRun(2, func() { minimize(t, p.Problem, o) })
+		}
+		if few, many := allocations(100), allocations(600); many > few+5 {
+			t.Errorf("%T: %g allocations in 100 iterations, and %g in 600", term.Func, few, many)
 		}
 	}
 }

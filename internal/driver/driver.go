@@ -39,7 +39,7 @@ type Driver struct {
 	continued bool        // the solve in progress goes on from there
 
 	convexity convexity
-	presolver presolve.Presolver
+	presolver presolve.Chain
 	scaled    prepared.Problem
 	engines   [kinds]engine.Engine
 

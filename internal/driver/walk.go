@@ -99,7 +99,7 @@ func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 	}
 	first := d.reduced == nil
 	if first {
-		d.reduced = d.presolver.Reduce(r, full)
+		d.reduced = d.presolver.Reduce(r, full, d.Settings.Method != engine.Split) // split takes terms on rows as they are
 	}
 	d.task.Problem, d.task.Scaled = d.reduced, &d.scaled
 	if d.reduced != full {

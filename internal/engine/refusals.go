@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/presolve"
 )
 
 // An InputError is a fault in the problem or the options that only an engine can find. Field is
@@ -40,12 +41,16 @@ func RefuseGroups(p *form.Problem) error {
 	return &InputError{"Method", fmt.Sprintf("takes only piecewise linear-quadratic terms, which the one on variables %d to %d is not; use split", g.Lo+1, g.Hi)}
 }
 
-// RefuseRowTerms refuses any term on rows.
+// RefuseRowTerms refuses the terms on rows that presolve cannot move to slack variables.
 func RefuseRowTerms(p *form.Problem) error {
-	if !p.HasRowTerms() {
-		return nil
+	switch {
+	case len(p.Phi.Groups) > 0:
+		g := p.Phi.Groups[0]
+		return &InputError{"Method", fmt.Sprintf("takes only piecewise linear-quadratic terms, which the one on rows %d to %d of K is not; use split", g.Lo+1, g.Hi)}
+	case p.HasRowTerms() && !presolve.TakesSlacks(p):
+		return &InputError{"Method", "takes no terms on rows together with an operator; use split"}
 	}
-	return &InputError{"Method", "takes no terms on rows"}
+	return nil
 }
 
 // RefuseOperators refuses a problem that cannot be factored.

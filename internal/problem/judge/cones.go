@@ -5,7 +5,9 @@ package judge
 // dual, that moves the vector inside.
 
 import (
+	"iter"
 	"math"
+	"slices"
 
 	"github.com/blockqp/blockqp/internal/linalg/dense"
 	"github.com/blockqp/blockqp/kernels"
@@ -56,18 +58,35 @@ const primal, polar side = 1, -1
 
 // moveInside moves v along the axis until it is in the cone, or in its polar.
 func (c cone) moveInside(v []float64, in side) {
-	switch t := float64(in) * c.shortfall(v, in); {
-	case t == 0:
-	case c.kind == semidefinite:
-		order := dense.PackedOrder(len(v))
-		for i := range order {
-			v[dense.PackedIndex(order, i, i)] += t
-		}
-	default:
-		for i, a := range axes[c.kind] {
+	if t := float64(in) * c.shortfall(v, in); t != 0 {
+		for i, a := range c.axis(len(v)) {
 			v[i] += t * a
 		}
 	}
+}
+
+// axis yields the entries of the axis that are not zero.
+func (c cone) axis(size int) iter.Seq2[int, float64] {
+	return func(yield func(int, float64) bool) {
+		if c.kind != semidefinite {
+			slices.All(axes[c.kind])(yield)
+			return
+		}
+		order := dense.PackedOrder(size)
+		for i := range order {
+			if !yield(dense.PackedIndex(order, i, i), 1) {
+				return
+			}
+		}
+	}
+}
+
+// includes reports whether v is in the cone. Only eigenvalues are allowed any rounding.
+func (c cone) includes(v []float64) bool {
+	if c.kind == semidefinite {
+		return c.shortfall(v, primal) <= sumRounding*length(v)
+	}
+	return c.shortfall(v, primal) == 0
 }
 
 // shortfall returns that of v, or NaN if v holds one.

@@ -157,6 +157,9 @@ func (j *Judge) conflicts(z *form.Point, m rayMeasure) bool {
 		}
 		z.W[k] = blocked(j.rowGradient[k], d.Theta.LB[k], d.Theta.UB[k])
 		m.add(rowValue(-z.W[k], d.Theta.LB[k], d.Theta.UB[k]))
+		if z.W[k] != 0 {
+			m.steepest.See(rowValue(math.Copysign(1/s.Column[k], -z.W[k]), d.Theta.LB[k], d.Theta.UB[k]))
+		}
 	}
 	for k, w := range z.W {
 		m.see(j.rowGradient[k]-w, s.Column[k])

@@ -89,9 +89,31 @@ func (j *Judge) termRowsCancel() bool {
 	}
 	for k := range d.Phi.Groups {
 		g := &d.Phi.Groups[k]
-		if _, violation := j.recession(g, moved[g.Lo:g.Hi]); violation > rayTolerance*kernels.MaxAbs(magnitude[g.Lo:g.Hi]) {
+		if !j.recedesByRows(g, moved[g.Lo:g.Hi], magnitude[g.Lo:g.Hi]) {
 			return false
 		}
 	}
 	return true
+}
+
+// recedesByRows is that test for one group, and overwrites the direction. In a cone each row may be
+// off only by a share of its own terms, since the rows' units can differ without changing the cone.
+func (j *Judge) recedesByRows(g *form.Group, direction, magnitude []float64) bool {
+	c, isCone := coneOf(g.Term)
+	if !isCone {
+		_, violation := j.recession(g, direction)
+		return violation <= rayTolerance*kernels.MaxAbs(magnitude)
+	}
+	for i, v := range direction {
+		if math.Abs(v) <= rayTolerance*magnitude[i] {
+			direction[i] = 0
+		}
+	}
+	if c.includes(direction) {
+		return true
+	}
+	for i, a := range c.axis(len(direction)) {
+		direction[i] += a * rayTolerance * magnitude[i]
+	}
+	return c.includes(direction)
 }

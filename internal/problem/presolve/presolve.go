@@ -1,5 +1,6 @@
 // Package presolve removes fixed variables, free and empty rows, and rows with one entry, which
-// become bounds. It maps points and certificates back, with multipliers for the removed rows.
+// become bounds. It maps points and certificates back, with multipliers for the removed rows. The
+// rows of K stay, and fixed variables shift their offsets.
 //
 // It takes O(entries), and runs again after every change of the data. When it removes the same
 // rows and variables as before, the reduced matrices stay the same, and so do their factors.
@@ -66,6 +67,9 @@ func (s *Presolver) Reduce(r Certifier, p *form.Problem) *form.Problem {
 	}
 	if r.Concluded() || !slices.Contains(s.gone, true) {
 		return p
+	}
+	if p.HasRowTerms() && !slices.Contains(s.gone[:p.N], false) {
+		return p // an engine has yet to find the terms' multipliers
 	}
 	return s.build()
 }
