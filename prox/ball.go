@@ -47,6 +47,8 @@ type boxedBall struct {
 
 func (*boxedBall) Indicator() {}
 
+func (t *boxedBall) WithoutBounds() Term { return t.ball }
+
 func (t *boxedBall) Value(x []float64) float64 {
 	return t.ball.Value(x) + indicator(t.bounds.contains(x))
 }

@@ -58,6 +58,8 @@ type boxedCone struct{ bounds, directions box }
 
 func (*boxedCone) Indicator() {}
 
+func (*boxedCone) WithoutBounds() Term { return Cone{} }
+
 func (t *boxedCone) Value(x []float64) float64 {
 	return Cone{}.Value(x) + indicator(t.bounds.contains(x))
 }

@@ -40,6 +40,8 @@ type boxedGroup struct {
 	conic              bool
 }
 
+func (t *boxedGroup) WithoutBounds() Term { return t.group }
+
 func (t *boxedGroup) Value(x []float64) float64 {
 	return t.group.Value(x) + indicator(t.bounds.contains(x))
 }

@@ -130,6 +130,8 @@ type boxedSimplex struct {
 
 func (*boxedSimplex) Indicator() {}
 
+func (t *boxedSimplex) WithoutBounds() Term { return t.simplex }
+
 func (t *boxedSimplex) Value(x []float64) float64 {
 	return t.simplex.Value(x) + indicator(t.bounds.contains(x))
 }

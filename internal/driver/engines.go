@@ -4,6 +4,7 @@ package driver
 
 import (
 	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/engine/conic"
 	"github.com/blockqp/blockqp/internal/engine/coordinate"
 	"github.com/blockqp/blockqp/internal/engine/interior"
 	"github.com/blockqp/blockqp/internal/engine/newton"
@@ -22,6 +23,7 @@ const (
 	splitLinearized
 	splitCholesky
 	interiorEngine
+	conicEngine
 	kinds
 )
 
@@ -39,6 +41,7 @@ var engineList = [kinds]struct {
 	splitLinearized:  {"split with linearized steps", engine.Split, engine.Linearized, true, func() engine.Engine { return split.New(engine.Linearized) }},
 	splitCholesky:    {"split", engine.Split, engine.Cholesky, true, func() engine.Engine { return split.New(engine.Cholesky) }},
 	interiorEngine:   {"interior", engine.Interior, engine.Cholesky, true, func() engine.Engine { return new(interior.Engine) }},
+	conicEngine:      {"interior", engine.Interior, engine.Cholesky, true, func() engine.Engine { return new(conic.Engine) }},
 }
 
 // engine returns the driver's engine of a kind, which it keeps from its first use on.

@@ -57,11 +57,15 @@ func (d *Driver) route() error {
 	d.addWithColdStart(stage{kind: newtonEngine, share: 1, reason: "H is diagonal, and a factor would cost more"})
 	d.addWithColdStart(stage{kind: splitCG, share: 1, reason: "a factor would cost more, or cannot be had"})
 	d.addWithColdStart(stage{kind: splitLinearized, work: unlimited})
-	if d.accepts(interiorEngine) {
+	interiorKind := interiorEngine
+	if p.GroupCount() > 0 || p.HasRowTerms() {
+		interiorKind = conicEngine
+	}
+	if d.accepts(interiorKind) {
 		if d.Start != nil {
 			d.add(stage{kind: splitCholesky, share: warmShare, reason: "there is a warm start"})
 		}
-		d.add(stage{kind: interiorEngine, role: mainStage, work: unlimited, reason: "a factor costs least"})
+		d.add(stage{kind: interiorKind, role: mainStage, work: unlimited, reason: "a factor costs least"})
 		d.addWithColdStart(stage{kind: splitCholesky, role: retry, work: retryWork, share: retryShare, reason: "the interior steps stalled"})
 	} else {
 		d.addWithColdStart(stage{kind: splitCholesky, role: mainStage, work: unlimited, reason: "a factor costs least, and interior does not apply"})

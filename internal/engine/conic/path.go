@@ -9,8 +9,6 @@ package conic
 // there is one, and otherwise grows along a certificate.
 
 import (
-	"math"
-
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
 )
@@ -36,6 +34,7 @@ type path struct {
 	system  system
 
 	vector
+	remaining                    float64   // the share of the first residuals that the embedding has left
 	dualResidual, primalResidual []float64 // ∇f + Aᵀz, and Ax + s − b
 	curvature                    []float64 // of the losses, or nil
 
@@ -92,10 +91,11 @@ func (t *path) measure() {
 func (t *path) gradient(dst, x []float64) float64 {
 	copy(dst, t.q)
 	t.p.AddMul(dst, 1, x)
-	value := (kernels.Dot(x, dst) + kernels.Dot(x, t.q)) / 2
-	for _, l := range t.losses {
-		own, slope, curvature := l.at(x[l.variable])
-		value, t.curvature[l.variable] = value+own, curvature
+	value := t.constant + (kernels.Dot(x, dst)+kernels.Dot(x, t.q))/2
+	for k := range t.losses {
+		l := &t.losses[k]
+		slope, curvature := l.derivatives(x[l.variable])
+		value, t.curvature[l.variable] = value+l.value(x[l.variable]), curvature
 		dst[l.variable] += slope
 	}
 	return value
@@ -109,6 +109,6 @@ func (t *path) residualEffect(v *vector) float64 {
 // overflow is the size of an iterate past which its products are no longer safe.
 const overflow = 1e100
 
-func (t *path) isFinite() bool {
-	return t.primal+t.dual+t.xLargest+t.zLargest+math.Abs(t.complementarity) < overflow
+func (v *vector) isFinite() bool {
+	return kernels.MaxAbs(v.x)+kernels.MaxAbs(v.z)+kernels.MaxAbs(v.s)+v.kappa < overflow
 }

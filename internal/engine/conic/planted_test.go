@@ -88,7 +88,7 @@ func plantedProgram(r *rand.Rand, n int, cones ...family) (*program, []float64) 
 func follow(t *testing.T, p *program, done func(*path) bool) *path {
 	t.Helper()
 	ctx, cones := context.Background(), newProduct(p)
-	sys, err := newSparseSystem(ctx, p, cones, nil, ldl.Budget{})
+	sys, err := newSystem(ctx, p, cones, nil, ldl.Budget{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -97,9 +97,9 @@ func follow(t *testing.T, p *program, done func(*path) bool) *path {
 		t.Fatal(err)
 	}
 	for iteration := 1; !done(path); iteration++ {
-		inside, err := path.iterate(ctx)
-		if err != nil || !inside || iteration > 40 {
-			t.Fatalf("iteration %d: inside %v, error %v, measures %+v", iteration, inside, err, path.measures)
+		moved, err := path.iterate(ctx)
+		if err != nil || !moved || iteration > 40 {
+			t.Fatalf("iteration %d: moved %v, error %v, measures %+v", iteration, moved, err, path.measures)
 		}
 	}
 	return path

@@ -9,21 +9,16 @@ import (
 
 // A program is
 //
-//	minimize ½xᵀPx + qᵀx + Σ lossₖ(xⱼ)  subject to  Ax + s = b,  s in a product of cones.
+//	minimize ½xᵀPx + qᵀx + Σ lossₖ(xⱼ) + constant  subject to  Ax + s = b,  s in a product of cones.
 //
 // At a solution the gradient plus Aᵀz is zero, z lies in the dual cones, and sᵀz = 0.
 type program struct {
-	p, a   *linop.Matrix // p holds both triangles
-	q, b   []float64
-	losses []loss
-	cones  []family // in the order of their rows
-	pool   *par.Pool
-}
-
-// A loss is a convex function of one variable, with two derivatives.
-type loss struct {
-	variable int
-	at       func(x float64) (value, slope, curvature float64)
+	p, a     *linop.Matrix // p holds both triangles
+	q, b     []float64
+	losses   []loss
+	constant float64
+	cones    []family // in the order of their rows, with the equalities first
+	pool     *par.Pool
 }
 
 type coneKind int

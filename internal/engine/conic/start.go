@@ -15,7 +15,7 @@ func (t *path) start(ctx context.Context) error {
 		r.centre(r.of(t.s))
 	}
 	copy(t.z, t.s)
-	t.tau, t.kappa = 1, 1
+	t.tau, t.kappa, t.remaining = 1, 1, 1
 	t.scale()
 	t.measure()
 	return ctx.Err()

@@ -46,8 +46,8 @@ func (t *path) bindPasses() {
 }
 
 // iterate takes one step from a measured and scaled iterate, and measures and scales the next. It
-// reports false if rounding has put that outside the cones.
-func (t *path) iterate(ctx context.Context) (inside bool, err error) {
+// reports false if it has found no step to take.
+func (t *path) iterate(ctx context.Context) (moved bool, err error) {
 	if err := t.factorize(ctx); err != nil {
 		return false, err
 	}
@@ -56,10 +56,11 @@ func (t *path) iterate(ctx context.Context) (inside bool, err error) {
 	centring := t.predict()
 	length := t.correct(centring)
 	length = t.correctCentrality(centring, length)
-	t.advance(min(1, boundaryShare*length))
+	length = t.advance(min(1, boundaryShare*length))
+	t.remaining *= 1 - length*(1-centring)
 	t.measure()
 	t.adaptRegularization()
-	return t.isFinite() && t.scale(), nil
+	return length > 0, nil
 }
 
 // scale gives the cones their scaling, and reports whether the iterate is inside them.
@@ -137,11 +138,25 @@ func (t *path) maxStep(d *vector, limit float64) float64 {
 	return min(primal, dual)
 }
 
-// advance takes the step, and divides by the new τ.
-func (t *path) advance(length float64) {
-	keep := 1 / (1 + length*t.step.tau)
-	kernels.Combine(t.x, keep, t.x, keep*length, t.step.x)
-	kernels.Combine(t.z, keep, t.z, keep*length, t.step.z)
-	kernels.Combine(t.s, keep, t.s, keep*length, t.step.s)
-	t.kappa = keep * (t.kappa + length*t.step.kappa)
+// advance takes the step, shortened until the losses and the cones accept it, and returns its
+// length. That is zero if they accept none.
+func (t *path) advance(length float64) float64 {
+	const shorten, shortest = 0.7, 1e-10
+	for ; length > shortest; length *= shorten {
+		next, keep := &t.trial, 1/(1+length*t.step.tau)
+		kernels.Combine(next.x, keep, t.x, keep*length, t.step.x)
+		kernels.Combine(next.z, keep, t.z, keep*length, t.step.z)
+		kernels.Combine(next.s, keep, t.s, keep*length, t.step.s)
+		next.tau, next.kappa = 1, keep*(t.kappa+length*t.step.kappa)
+		if !next.isFinite() || !t.lossesFollowModel(t.x, next.x, length) {
+			continue
+		}
+		t.vector, t.trial = t.trial, t.vector
+		inside := t.scale()
+		if inside {
+			return length
+		}
+		t.vector, t.trial = t.trial, t.vector
+	}
+	return 0
 }

@@ -1,6 +1,10 @@
 package conic
 
-import "context"
+import (
+	"context"
+
+	"github.com/blockqp/blockqp/internal/linalg/ldl"
+)
 
 // A system solves the Newton equations
 //
@@ -17,6 +21,12 @@ type system interface {
 	solve(x, z, image []float64, goal *accuracy) (refinements int)
 	// cost returns what one factorization and one solve take.
 	cost() systemCost
+}
+
+// newSystem analyses the system of a program. It keeps what it can of an earlier one, which may be nil.
+func newSystem(ctx context.Context, p *program, cones *product, earlier system, budget ldl.Budget) (system, error) {
+	sparse, _ := earlier.(*sparseSystem)
+	return newSparseSystem(ctx, p, cones, sparse, budget)
 }
 
 // A regularization is added to the diagonal of P, and to that of H.

@@ -23,6 +23,7 @@ const (
 type Problem struct {
 	*form.Problem
 	Scaling *form.Scaling
+	Version int // counts the calls of Load
 
 	source  form.Matrices
 	system  *kkt.System
@@ -32,6 +33,7 @@ type Problem struct {
 
 // Load scales p. It keeps the scaling and the system while p's matrices stay the same.
 func (s *Problem) Load(ctx context.Context, p *form.Problem) error {
+	s.Version++
 	if s.source == p.Matrices() && s.Scaling.Suits(p) {
 		s.Scaling.Refresh(s.Problem, p)
 		return nil

@@ -1,0 +1,176 @@
+// Package conic is the interior-point method for cones and smooth losses. It writes the problem as a
+// cone program, and follows the central path of that program's homogeneous embedding, so that one
+// run ends in a solution or in a certificate. An iteration costs one factorization and three to five
+// solves. It always starts cold.
+package conic
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/linalg/ldl"
+	"github.com/blockqp/blockqp/internal/linalg/order"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+// typicalUse is that of a typical solve: 18 iterations, each of which reads the data and the factor 20 times.
+var typicalUse = engine.FactorUse{Factorizations: 18, Passes: 360}
+
+const (
+	// checkEvery is the longest pause between optimality checks.
+	checkEvery = 10
+	// Every iterate is checked whose gap and complementarity are within these multiples of the
+	// gap's tolerance.
+	nearGap, nearComplementarity = 2, 30
+	// bytesPerEntry is the least memory that an entry of a factor takes.
+	bytesPerEntry = 8
+)
+
+// An Engine keeps the analysis of its system between solves. The zero value is ready for use.
+type Engine struct {
+	loaded    int // the version of the scaled problem that program stands for
+	lifting   *lifting
+	reduction reduction
+	program   *program
+	cones     *product
+	system    system  // nil until the program is analysed
+	earlier   system  // the last that was
+	refused   float64 // flops that the factor is known to exceed
+
+	path     *path
+	point    *form.Point
+	progress progress
+}
+
+// Accepts implements engine.Engine.
+func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
+	return cmp.Or(engine.RefuseADMMOptions(p, s, engine.Cholesky),
+		refuseGroups(&p.Theta, "variables"), refuseGroups(&p.Phi, "the rows of K from"), engine.RefuseOperators(p, s))
+}
+
+func refuseGroups(terms *form.Theta, on string) error {
+	for k := range terms.Groups {
+		if g := &terms.Groups[k]; !hasConicForm(g.Term) {
+			return &engine.InputError{Field: "Method", Reason: fmt.Sprintf(
+				"takes only the terms of package prox and those that are piecewise linear-quadratic or smooth, which the one on %s %d to %d is not; use split", on, g.Lo+1, g.Hi)}
+		}
+	}
+	return nil
+}
+
+// Cost implements engine.Engine.
+func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
+	p := task.Problem
+	if typicalUse.Work(p, 0, 0, 0) > ceiling {
+		return engine.Cost{}, engine.ErrTooCostly
+	}
+	e.load(task)
+	err := e.analyse(task, ceiling*engine.FlopsPerEntry/typicalUse.Factorizations)
+	if errors.Is(err, order.ErrTooDense) {
+		return engine.Cost{}, engine.ErrTooCostly
+	} else if err != nil {
+		return engine.Cost{}, err
+	}
+	c := e.system.cost()
+	return engine.Cost{Work: typicalUse.Work(p, c.assembly, c.flops, c.entries), Bytes: engine.Bytes(engine.Interior, p) + c.bytes}, nil
+}
+
+// load writes the task's problem as a program, unless it has done so already.
+func (e *Engine) load(task *engine.Task) {
+	if e.loaded == task.Scaled.Version {
+		return
+	}
+	e.loaded, e.system, e.path, e.refused = task.Scaled.Version, nil, nil, 0
+	e.lifting, e.program = lift(task.Scaled.Problem, task.Scaled.Scaling)
+	e.reduction, e.program = reduce(e.program)
+	e.cones = newProduct(e.program)
+}
+
+// analyse sets up the system, or returns order.ErrTooDense if its factor would take more than the
+// given flops or would not fit in memory.
+func (e *Engine) analyse(task *engine.Task, flops float64) error {
+	if e.system != nil {
+		return nil
+	} else if flops <= e.refused {
+		return order.ErrTooDense
+	}
+	memory := task.MemoryFor(len(e.program.q) + len(e.program.b))
+	budget := ldl.Budget{Entries: max(1, memory/bytesPerEntry), Flops: flops, Factorizations: int(typicalUse.Factorizations)}
+	system, err := newSystem(task.Context, e.program, e.cones, e.earlier, budget)
+	if err == nil && system.cost().bytes > memory {
+		err = order.ErrTooDense
+	}
+	if err == nil {
+		e.system, e.earlier = system, system
+	} else if errors.Is(err, order.ErrTooDense) {
+		e.refused = flops
+	}
+	return err
+}
+
+// Solve implements engine.Engine.
+func (e *Engine) Solve(task *engine.Task) error {
+	if e.path == nil {
+		e.path, e.point = newPath(e.program, e.cones, e.system), task.Scaled.NewPoint()
+	}
+	t := e.path
+	if err := t.start(task.Context); err != nil {
+		return err
+	}
+	e.begin(task)
+	defer task.Keep(nil)
+	for !e.progress.stalled() && task.Next() {
+		moved, err := t.iterate(task.Context)
+		if err != nil {
+			return err
+		}
+		e.progress.note(t, moved)
+		e.offerPoint(task)
+		e.offerRays(task)
+	}
+	if e.progress.unchecked > 0 {
+		e.check(task)
+	}
+	task.GiveUp(engine.Stalled, "the interior-point steps stopped making progress; the tolerance may be below what rounding allows for this problem")
+	return nil
+}
+
+// offerPoint has the iterate checked if it may pass, and from time to time.
+func (e *Engine) offerPoint(task *engine.Task) {
+	t, allowed := e.path, task.Tolerance.At(math.Abs(e.path.objective))
+	if near := math.Abs(t.gap) <= nearGap*allowed && t.complementarity <= nearComplementarity*allowed; near || e.progress.unchecked >= checkEvery {
+		e.check(task)
+	} else if task.Watched() {
+		task.Show(e.export(), task.Scaled.Scaling)
+	}
+}
+
+func (e *Engine) check(task *engine.Task) {
+	e.progress.unchecked = 0
+	report := task.Check(e.export(), task.Scaled.Scaling)
+	e.progress.noteDistance(report.Distance)
+}
+
+func (e *Engine) export() *form.Point {
+	x, z := e.reduction.restore(e.path.x, e.path.z, 1)
+	e.lifting.point(e.point, x, z)
+	return e.point
+}
+
+// offerRays has the iterate tested as a certificate, once it has begun to grow.
+func (e *Engine) offerRays(task *engine.Task) {
+	t := e.path
+	if !e.progress.diverges(t) {
+		return
+	}
+	x, z := e.reduction.restore(t.x, t.z, 0)
+	if kernels.Dot(t.b, t.z) < 0 {
+		e.lifting.multipliers(e.point, z, 0)
+		task.CheckInfeasible(e.point.Lambda, task.Scaled.Scaling)
+	}
+	task.CheckUnbounded(x[:len(e.point.X)], task.Scaled.Scaling)
+}

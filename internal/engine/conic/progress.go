@@ -1,0 +1,68 @@
+package conic
+
+// This file tells when the path has stalled, and saves it between two iterations.
+
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/sys/tape"
+)
+
+const (
+	// newLow is the share of its lowest value so far that a measure must reach to count as progress.
+	newLow = 0.7
+	// patience is how many iterations may pass without progress.
+	patience = 15
+	// exhausted is the share of the first residuals below which only rounding can be left of them.
+	exhausted = 1e-20
+	// rayGrowth is the factor by which κ must have grown for the iterate to be tried as a ray.
+	rayGrowth = 100
+)
+
+// progress counts the iterations since the embedding's residuals, or the distance from passing the
+// test, last reached a new low.
+type progress struct {
+	remaining, distance, kappa float64 // the lowest
+	idle, unchecked            int
+}
+
+func (p *progress) stalled() bool { return p.idle >= patience }
+
+func (p *progress) note(t *path, moved bool) {
+	p.idle++
+	p.unchecked++
+	p.kappa = min(p.kappa, t.kappa)
+	if !moved {
+		p.idle = patience
+	} else if exhausted < t.remaining && t.remaining < newLow*p.remaining {
+		p.remaining, p.idle = t.remaining, 0
+	}
+}
+
+func (p *progress) noteDistance(distance float64) {
+	if distance < newLow*p.distance && !p.stalled() {
+		p.distance, p.idle = distance, 0
+	}
+}
+
+func (p *progress) diverges(t *path) bool { return t.kappa > rayGrowth*p.kappa }
+
+// begin begins on a path that has its start, or goes on with a saved one.
+func (e *Engine) begin(task *engine.Task) {
+	e.progress = progress{remaining: 1, distance: math.Inf(1), kappa: e.path.kappa}
+	restored := task.Keep(e)
+	if restored {
+		e.path.measure()
+		e.path.scale()
+	}
+}
+
+// Transfer implements engine.State.
+func (e *Engine) Transfer(record *tape.Tape) {
+	t, p := e.path, &e.progress
+	tape.Integers(record, &p.idle, &p.unchecked, &t.refinements)
+	record.Numbers(&p.remaining, &p.distance, &p.kappa)
+	record.Numbers(&t.kappa, &t.remaining, &t.regularization, &t.floor, &t.balance)
+	record.Vectors(t.x, t.z, t.s)
+}
