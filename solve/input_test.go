@@ -89,7 +89,7 @@ func TestBadOptionsNameTheField(t *testing.T) {
 		field, words string
 	}{
 		{solve.Options{Method: 99}, "Method", "not a method"},
-		{solve.Options{Method: solve.Interior}, "Method", "piecewise"},
+		{solve.Options{Method: solve.Newton}, "Method", "piecewise"},
 		{solve.Options{Method: solve.Interior, Inner: solve.CG}, "Inner", "split"},
 		{solve.Options{Gamma: 1.62}, "Gamma", "between"},
 		{solve.Options{Beta: -1}, "Beta", "positive"},
