@@ -39,6 +39,7 @@ type summary struct {
 	Dual       outdir.Number `json:"dual_residual"`
 	Gap        outdir.Number `json:"gap"`
 	Distance   outdir.Number `json:"distance"`
+	Finished   bool          `json:"finished"`
 	Seconds    seconds       `json:"seconds"`
 	Message    string        `json:"message,omitempty"`
 	Warnings   []string      `json:"warnings,omitempty"`
@@ -78,8 +79,8 @@ func (r Report) MarshalJSON() ([]byte, error) {
 		Status: res.Status, Method: r.Method(), Objective: outdir.Number(res.Objective), Iterations: res.Iterations,
 		Primal: outdir.Number(res.Primal), Dual: outdir.Number(res.Dual),
 		Gap: outdir.Number(res.Gap), Distance: outdir.Number(res.Distance),
-		Seconds: seconds{r.ReadTime.Seconds(), res.SetupTime.Seconds(), res.SolveTime.Seconds()},
-		Message: res.Message, Warnings: res.Warnings, Labels: r.Labels,
+		Seconds:  seconds{r.ReadTime.Seconds(), res.SetupTime.Seconds(), res.SolveTime.Seconds()},
+		Finished: res.Finished, Message: res.Message, Warnings: res.Warnings, Labels: r.Labels,
 	}
 	if res.Sweep != nil {
 		s.Sweep = &sweepSummary{outdir.Number(res.Sweep.Beta), outdir.Number(res.Sweep.Gamma), res.Sweep.Guarantee}

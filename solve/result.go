@@ -15,6 +15,10 @@ type Result struct {
 	Objective float64
 	Residuals
 
+	// Finished says that a direct solve on the active set has confirmed the solution. Its errors are
+	// then those of rounding, and each variable that belongs on a bound is exactly on it.
+	Finished bool
+
 	// Ray is the certificate of PrimalInfeasible (Mu, Nu and V) or of DualInfeasible (X). Crossed
 	// bounds need none.
 	Ray Point

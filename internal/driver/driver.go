@@ -76,11 +76,14 @@ func (d *Driver) Solve(ctx context.Context) (*run.Run, error) {
 	if err == nil {
 		err = d.iterate(r)
 	}
+	if err == nil && r.Status == engine.Solved {
+		err = d.finish(r)
+	}
 	if err != nil && !(errors.Is(err, ctx.Err()) && r.Done()) {
 		return nil, err
 	}
 	d.changed = false
-	d.finish(r)
+	d.conclude(r)
 	if r.Fault != nil {
 		d.Start = nil
 		return nil, d.blameH(r.Fault)
@@ -145,8 +148,8 @@ func (d *Driver) resume(r *run.Run) error {
 // LastSnapshot returns that of the last solve, which had a keeper, or nil if it took no step.
 func (d *Driver) LastSnapshot() []byte { return d.run.LastSnapshot() }
 
-// finish makes sure that there is a point and a message, and sets the start of the next solve.
-func (d *Driver) finish(r *run.Run) {
+// conclude makes sure that there is a point and a message, and sets the start of the next solve.
+func (d *Driver) conclude(r *run.Run) {
 	if status := r.Status; !r.Checked() {
 		r.CheckOwn(d.startOrZero())
 		if d.convexity.of != d.Data.H {

@@ -8,6 +8,7 @@ import (
 	"github.com/blockqp/blockqp/internal/engine/coordinate"
 	"github.com/blockqp/blockqp/internal/engine/interior"
 	"github.com/blockqp/blockqp/internal/engine/newton"
+	"github.com/blockqp/blockqp/internal/engine/polish"
 	"github.com/blockqp/blockqp/internal/engine/split"
 	"github.com/blockqp/blockqp/internal/engine/sweep"
 )
@@ -22,6 +23,7 @@ const (
 	splitCG
 	splitLinearized
 	splitCholesky
+	activeSetEngine
 	interiorEngine
 	conicEngine
 	kinds
@@ -40,6 +42,7 @@ var engineList = [kinds]struct {
 	splitCG:          {"split with cg", engine.Split, engine.CG, true, func() engine.Engine { return split.New(engine.CG) }},
 	splitLinearized:  {"split with linearized steps", engine.Split, engine.Linearized, true, func() engine.Engine { return split.New(engine.Linearized) }},
 	splitCholesky:    {"split", engine.Split, engine.Cholesky, true, func() engine.Engine { return split.New(engine.Cholesky) }},
+	activeSetEngine:  {"the start's active set", engine.Split, engine.Cholesky, true, func() engine.Engine { return new(polish.Engine) }},
 	interiorEngine:   {"interior", engine.Interior, engine.Cholesky, true, func() engine.Engine { return new(interior.Engine) }},
 	conicEngine:      {"interior", engine.Interior, engine.Cholesky, true, func() engine.Engine { return new(conic.Engine) }},
 }

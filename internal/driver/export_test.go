@@ -1,6 +1,10 @@
 package driver
 
-import "github.com/blockqp/blockqp/internal/engine"
+import (
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/engine"
+)
 
 // A Choice is a method and an inner solve that select one engine.
 type Choice struct {
@@ -18,5 +22,5 @@ func EveryEngine() (choices []Choice) {
 	for _, e := range engineList[sweepEngine+1:] {
 		choices = append(choices, Choice{e.method, e.inner})
 	}
-	return choices
+	return slices.Compact(choices)
 }

@@ -35,8 +35,6 @@ const (
 )
 
 const (
-	// warmShare is the share of an interior solve that a warm start may spend.
-	warmShare = 0.5
 	// After the interior steps have stalled, each retry may spend retryShare times their predicted
 	// work, plus retryWork, about a twentieth of a second.
 	retryShare, retryWork = 5, 5e7
@@ -63,7 +61,7 @@ func (d *Driver) route() error {
 	}
 	if d.accepts(interiorKind) {
 		if d.Start != nil {
-			d.add(stage{kind: splitCholesky, share: warmShare, reason: "there is a warm start"})
+			d.add(stage{kind: activeSetEngine, share: 1, reason: "there is a warm start"})
 		}
 		d.add(stage{kind: interiorKind, role: mainStage, work: unlimited, reason: "a factor costs least"})
 		d.addWithColdStart(stage{kind: splitCholesky, role: retry, work: retryWork, share: retryShare, reason: "the interior steps stalled"})

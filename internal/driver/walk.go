@@ -50,6 +50,12 @@ func (d *Driver) iterate(r *run.Run) error {
 		if d.current.role != retry {
 			status, message = r.Status, r.Message
 		}
+		if d.current.role == mainStage && r.GaveUp() {
+			if err := d.finish(r); err != nil {
+				r.Reopen()
+				return err
+			}
+		}
 	}
 	if r.GaveUp() && message != "" { // the user hears why the method failed, and not its retries
 		r.Status, r.Message = status, message
@@ -93,7 +99,7 @@ func (d *Driver) admitNext(r *run.Run) error {
 func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 	full := &d.Data.Problem
 	d.task, r.Reduction = r.Task(), nil
-	d.task.Continued = d.continued
+	d.task.Continued, d.task.Finisher = d.continued, d.finisher()
 	if !engineList[st.kind].presolved {
 		return nil
 	}
@@ -106,7 +112,7 @@ func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 		r.Reduction = &d.presolver
 	}
 	switch {
-	case !first || r.Concluded():
+	case !first || r.Status == engine.PrimalInfeasible:
 		return nil
 	case d.reduced.N == 0:
 		r.Check(d.reduced.NewPoint(), nil)
@@ -116,25 +122,26 @@ func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 	return d.scaled.Load(r.Context, d.reduced)
 }
 
-// startOf returns the point of the user's problem from which a stage starts: the best so far.
-func (d *Driver) startOf(r *run.Run, st *stage) *form.Point {
-	switch {
-	case st.cold:
-		return nil
-	case r.Checked():
-		return r.Best
+// setStart gives the task the best point so far, unless the stage starts cold.
+func (d *Driver) setStart(r *run.Run, st *stage) {
+	start := d.Start
+	if r.Checked() {
+		start = r.Best
 	}
-	return d.Start
+	switch {
+	case st.cold || start == nil:
+	case r.Reduction != nil:
+		d.task.Start = d.presolver.Project(start)
+	default:
+		d.task.Start = start
+	}
 }
 
 // setBudget predicts the current stage's cost and sets its budget. It returns engine.ErrTooCostly if
 // the stage does not fit in memory, or is a trial that the budget does not cover.
 func (d *Driver) setBudget(r *run.Run) (err error) {
 	st := d.current
-	d.task.Start = d.startOf(r, st)
-	if d.task.Start != nil && r.Reduction != nil {
-		d.task.Start = d.presolver.Project(d.task.Start)
-	}
+	d.setStart(r, st)
 	if d.cost, err = d.price(st.kind, math.Inf(1)); err != nil {
 		return err
 	}
@@ -169,10 +176,7 @@ func (d *Driver) allowance(ceiling float64) (work float64, exact bool) {
 	if at < 0 {
 		return math.Inf(1), true
 	}
-	start := d.task.Start
-	d.task.Start = nil
 	cost, err := d.price(d.stages[at].kind, ceiling/st.share)
-	d.task.Start = start
 	if err != nil { // too costly, or the context has ended the solve anyway
 		return ceiling, false
 	}

@@ -56,6 +56,22 @@ type Task struct {
 	Budget    Budget
 	// SpareMemory is the bytes that the stage may take beyond its Cost.
 	SpareMemory int64
+	// Finisher, unless nil, can end the solve early once the active set is clear.
+	Finisher Finisher
+}
+
+// A Finisher solves directly on an engine's active set, and offers the answer if it is exact. It
+// uses the factor of the task's scaled problem.
+type Finisher interface {
+	Attempt(task *Task, source Identifier) (finished bool, err error)
+}
+
+// An Identifier is an engine that knows more of the active set than its point shows.
+type Identifier interface {
+	// Identify sets z to the last iterate on the scaled problem, made exactly complementary.
+	Identify(z *form.Point)
+	// Sharpen takes a few more iterations, which are not counted, and reports whether they gained.
+	Sharpen(task *Task) (sharper bool, err error)
 }
 
 // A Monitor keeps the limits of a solve, tests what an engine offers, and remembers the best.
@@ -74,6 +90,10 @@ type Monitor interface {
 
 	// Check tests z, and ends the solve if it passes. If z.W is nil, the test derives it.
 	Check(z *form.Point, s *form.Scaling) judge.Report
+	// CheckActiveSet is Check for the solution of a guessed active set, which no later solve goes on
+	// from unless it is the best. An exact one may replace a point that has passed, and then finishes
+	// the answer, which it reports.
+	CheckActiveSet(z *form.Point, s *form.Scaling, exact bool) (finished bool)
 	// CheckInfeasible ends the solve if these multipliers prove that no point is feasible.
 	CheckInfeasible(lambda []float64, s *form.Scaling)
 	// CheckUnbounded ends the solve if the objective falls without limit along x.

@@ -19,6 +19,29 @@ func (r *Run) Check(z *form.Point, s *form.Scaling) judge.Report {
 	return r.judgeCandidate(z.W == nil)
 }
 
+// CheckActiveSet implements engine.Monitor.
+func (r *Run) CheckActiveSet(z *form.Point, s *form.Scaling, exact bool) (finished bool) {
+	if r.Concluded() && (r.Status != engine.Solved || !exact) {
+		return false
+	}
+	r.restore(z, s)
+	report := r.Judge.Test(r.candidate, false)
+	r.Finished = exact && report.Passed() && r.improves(&report)
+	r.record(&report, r.Finished || !r.Concluded() && r.isBest(&report))
+	return r.Finished
+}
+
+// improves reports whether an exact point tests better than the best so far. Within a small share
+// of the tolerance there is nothing to choose, and a lower objective outweighs any residual that passes.
+func (r *Run) improves(report *judge.Report) bool {
+	const indifferent = 0.01
+	return report.Distance <= max(r.BestReport.Distance, indifferent) || report.Objective < r.BestReport.Objective
+}
+
+func (r *Run) isBest(report *judge.Report) bool {
+	return r.Settings.Sweep.Plain || !r.checked || report.Distance < r.BestReport.Distance
+}
+
 // Watched reports whether an iterate that needs no check should be shown: each one under Trace, and
 // otherwise enough of them to show that a long solve is alive.
 func (r *Run) Watched() bool {
@@ -69,29 +92,35 @@ func (r *Run) receive(z *form.Point, s *form.Scaling) {
 	}
 }
 
+// judgeCandidate tests an iterate, which a later solve could go on from.
 func (r *Run) judgeCandidate(deriveW bool) judge.Report {
-	z, plain := r.candidate, r.Settings.Sweep.Plain
-	report := r.Judge.Test(z, deriveW)
-	if plain || !r.checked || report.Distance < r.BestReport.Distance {
-		r.Best, r.candidate, r.BestReport = z, r.Best, report
+	report := r.Judge.Test(r.candidate, deriveW)
+	if r.Status == engine.TimeLimit || r.Status == engine.Interrupted || r.AtLastIteration() {
+		r.Last = r.candidate
+	}
+	r.record(&report, r.isBest(&report))
+	return report
+}
+
+// record acts on the test of the candidate.
+func (r *Run) record(report *judge.Report, best bool) {
+	z := r.candidate
+	if best {
+		r.Best, r.candidate, r.BestReport = z, r.Best, *report
 	}
 	r.checked = true
-	if r.Status == engine.TimeLimit || r.Status == engine.Interrupted || r.AtLastIteration() {
-		r.Last = z
-	}
 	if r.Watch != nil && r.Fault == nil {
 		r.Fault = r.Watch(z.X)
 	}
 	if r.Fault != nil {
 		r.Status = engine.Interrupted
-		return report
+		return
 	}
 	// A plain run with no tolerance at all is a request for a fixed number of sweeps.
-	if report.Passed() && !r.Concluded() && !(plain && r.Tolerance.IsZero()) {
+	if report.Passed() && !r.Concluded() && !(r.Settings.Sweep.Plain && r.Tolerance.IsZero()) {
 		r.Status, r.Message = engine.Solved, ""
 	}
-	r.publish(z, &report)
-	return report
+	r.publish(z, report)
 }
 
 func (r *Run) publish(z *form.Point, report *judge.Report) {

@@ -50,6 +50,8 @@ type Run struct {
 	// Last is the last point of a solve that a limit cut short, or nil. Going on from the best point
 	// instead could repeat the same steps for ever.
 	Last *form.Point
+	// Finished says that Best solves the equations of its active set, up to rounding.
+	Finished bool
 	// Ray holds the certificate of an infeasible status.
 	Ray *form.Point
 

@@ -80,6 +80,10 @@ func (e *Engine) attempt(task *engine.Task, s strategy) error {
 		if err := t.iterate(task.Context); err != nil {
 			return err
 		}
+		finished, err := e.tryActiveSet(task)
+		if finished || err != nil {
+			return err
+		}
 		c.unchecked++
 		if c.unchecked == checkEvery || t.complementarity <= nearGap*task.Tolerance.At(t.objectiveSize) {
 			e.check(task)

@@ -17,12 +17,8 @@ import (
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// What a solve is predicted to take: with a factor, from cold and from a warm start whose active set
-// is nearly right, and without one.
-var (
-	coldUse = engine.FactorUse{Factorizations: 8, Passes: 600}
-	warmUse = engine.FactorUse{Factorizations: 2, Passes: 20}
-)
+// What a solve is predicted to take, with a factor and without one.
+var useOfFactor = engine.FactorUse{Factorizations: 8, Passes: 600}
 
 const passesWithoutFactor = 37_500
 
@@ -62,13 +58,10 @@ func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 
 // Cost implements engine.Engine.
 func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
-	switch {
-	case e.inner != engine.Cholesky:
+	if e.inner != engine.Cholesky {
 		return engine.CostWithoutFactor(engine.Split, task.Problem, passesWithoutFactor), nil
-	case task.Start != nil && polishes(task.Problem):
-		return task.CostWithFactor(engine.Split, warmUse, ceiling)
 	}
-	return task.CostWithFactor(engine.Split, coldUse, ceiling)
+	return task.CostWithFactor(engine.Split, useOfFactor, ceiling)
 }
 
 // Solve implements engine.Engine.

@@ -1,0 +1,49 @@
+package driver
+
+// This file decides whether an answer is finished, by a direct solve on its active set.
+
+import (
+	"errors"
+	"math"
+
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/engine/polish"
+)
+
+// After a stage without a factor, the finish may cost finishShare of the work so far, or
+// leastFinishWork, which is a millisecond or two.
+const finishShare, leastFinishWork = 0.1, 5e6
+
+var finishStage = stage{kind: activeSetEngine}
+
+func (d *Driver) finisher() *polish.Engine { return d.engine(activeSetEngine).(*polish.Engine) }
+
+// finish offers the run the exact solution near its best point, if a factor is cheap. It is done for
+// a point that has passed, since residuals bound the error only up to the conditioning, and for one
+// at which an engine has stalled.
+func (d *Driver) finish(r *run.Run) error {
+	ceiling, full := max(leastFinishWork, finishShare*d.trialWork), &d.Data.Problem
+	if d.lastRun != nil && engineList[d.lastRun.kind].inner == engine.Cholesky {
+		ceiling = math.Inf(1)
+	}
+	finisher := d.finisher()
+	if r.Finished || !r.Checked() || r.Settings.Sweep.Plain || polish.Use.Work(full, 0, 0, 0) > ceiling || finisher.Accepts(full, d.Settings) != nil {
+		return nil
+	}
+	if err := d.readyProblem(r, &finishStage); err != nil || d.task.Problem.N == 0 {
+		return err
+	}
+	d.setStart(r, &finishStage)
+	cost, err := finisher.Cost(&d.task, ceiling)
+	if errors.Is(err, engine.ErrTooCostly) || cost.Work > ceiling {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	var source engine.Identifier
+	if d.lastRun != nil && r.Status == engine.Solved {
+		source, _ = d.engine(d.lastRun.kind).(engine.Identifier)
+	}
+	return finisher.Finish(&d.task, source)
+}

@@ -1,0 +1,97 @@
+package interior
+
+// This file tells the finish which inequalities are active.
+
+import (
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+const (
+	// The active set is clear if no indicator lies within the factor clearRatio of 1. It is then tried
+	// as soon as the complementarity is the share earlyGap of the objective.
+	clearRatio, earlyGap = 2, 1e-2
+	// maxSharpen bounds the iterations between two guesses.
+	maxSharpen = 3
+)
+
+// Identify implements engine.Identifier. Near the solution the slack of an active inequality shrinks
+// with each step while its dual settles, and the reverse holds for an inactive one. That test, the
+// indicator of Tapia (El-Bakry, Tapia and Zhang, SIAM Rev. 36, 1994), depends on no units.
+func (e *Engine) Identify(z *form.Point) {
+	t := e.path
+	t.export(z)
+	for c := range t.value {
+		pair := t.inequalitiesOf(c, c+1)
+		if len(pair) == 0 {
+			continue
+		}
+		active := t.activeOf(pair)
+		switch {
+		case c >= t.rows:
+			j := int(t.owner[c-t.rows])
+			if piece := t.Theta.Piece(j); active == nil && piece.Smoothing == 0 && t.activeOf(t.inequalitiesOf(j, j+1)) == nil {
+				z.X[j] = piece.Kink
+			}
+		case c < t.N && active != nil:
+			z.X[c] = active.bound
+		case c < t.N:
+			z.W[c] = 0
+		case active != nil:
+			z.Lambda[c-t.N] = float64(active.sign) * active.dual
+		default:
+			z.Lambda[c-t.N] = 0
+		}
+	}
+}
+
+// activeOf returns the more active of a coordinate's inequalities, or nil if neither is.
+func (t *path) activeOf(pair []inequality) (active *inequality) {
+	least := 1.0
+	for k := range pair {
+		if indicator := t.indicator(&pair[k]); indicator < least {
+			active, least = &pair[k], indicator
+		}
+	}
+	return active
+}
+
+// indicator returns the factor by which the last step changed the slack, over that of the dual.
+func (t *path) indicator(s *inequality) float64 {
+	return s.slack * (s.dual - t.dualStep*s.dualStep) / (s.dual * (s.slack - t.primalStep*s.slackStep))
+}
+
+// tryActiveSet ends the solve by a direct one on the active set, if that is clear and proves right.
+func (e *Engine) tryActiveSet(task *engine.Task) (finished bool, err error) {
+	if t := e.path; task.Finisher == nil || t.complementarity > earlyGap*t.objectiveSize || !t.activeSetIsClear() {
+		return false, nil
+	}
+	return task.Finisher.Attempt(task, e)
+}
+
+// activeSetIsClear reports whether each indicator is far from 1.
+func (t *path) activeSetIsClear() bool {
+	for k := range t.inequalities {
+		if indicator := t.indicator(&t.inequalities[k]); !(indicator < 1/clearRatio || indicator > clearRatio) {
+			return false
+		}
+	}
+	return true
+}
+
+// Sharpen implements engine.Identifier. It iterates until the active set is clear.
+func (e *Engine) Sharpen(task *engine.Task) (sharper bool, err error) {
+	t := e.path
+	before := t.complementarity
+	for range maxSharpen {
+		t.setRefinementTolerances(task.Tolerance)
+		t.smallComplementarity = 0
+		if err := t.iterate(task.Context); err != nil {
+			return false, err
+		}
+		if t.activeSetIsClear() {
+			break
+		}
+	}
+	return t.complementarity < before/2, nil
+}

@@ -1,0 +1,121 @@
+package polish
+
+// This file holds the two stages that the driver makes of the rounds: a try of a warm start's
+// active set, and the finish of any engine's answer.
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+// Use is that of one round.
+var Use = engine.FactorUse{Factorizations: 1, Passes: 30}
+
+const (
+	// warmRounds keeps a start that leads nowhere from costing more than half of an interior solve.
+	warmRounds = 4
+	// The finish mends one guess for at most finishRounds. If that fails, it has the engine iterate and
+	// guess again, at most moreGuesses times.
+	finishRounds, moreGuesses = 10, 5
+	// A guess whose equations have no solution is mended only if it takes at most fewChanges. More
+	// are the noise of a singular system.
+	fewChanges = 5
+)
+
+// An Engine keeps its factor between solves. The zero value is ready for use.
+type Engine struct{ polisher *Polisher }
+
+// Accepts implements engine.Engine.
+func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
+	return cmp.Or(engine.RefuseGroups(p), engine.RefuseOperators(p, s))
+}
+
+// Cost implements engine.Engine.
+func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
+	return task.CostWithFactor(engine.Split, Use, ceiling)
+}
+
+// Solve implements engine.Engine. It tries the active set of the task's start.
+func (e *Engine) Solve(task *engine.Task) error {
+	p, err := e.setUp(task)
+	if err != nil {
+		return err
+	}
+	_, err = p.Try(task, p.scale(task.Start), 0, warmRounds)
+	if err == nil {
+		task.GiveUp(engine.Stalled, "the start's active set is far from the solution's")
+	}
+	return err
+}
+
+func (e *Engine) setUp(task *engine.Task) (*Polisher, error) {
+	system, err := task.Scaled.System(task.Context, task.MemoryFor, math.Inf(1))
+	if err == nil && (e.polisher == nil || e.polisher.system != system) {
+		e.polisher = New(task.Scaled, system)
+	}
+	return e.polisher, err
+}
+
+// scale returns z on the scaled problem, in the polisher's own point.
+func (p *Polisher) scale(z *form.Point) *form.Point {
+	p.point.Clear()
+	p.scaled.Scaling.Scale(p.point, z)
+	return p.point
+}
+
+// Finish looks for the exact solution near the task's start, and offers it if it finds it. source
+// is the engine whose last iterate that start is, or nil. The error is the context's.
+func (e *Engine) Finish(task *engine.Task, source engine.Identifier) error {
+	if source == nil {
+		p, err := e.setUp(task)
+		if err == nil {
+			p.load(p.scale(task.Start), 0)
+			p.guessFromRatios()
+			_, err = p.finish(task)
+		}
+		return err
+	}
+	for guesses := 0; ; guesses++ {
+		finished, err := e.Attempt(task, source)
+		if finished || err != nil || guesses == moreGuesses {
+			return err
+		}
+		if sharper, err := source.Sharpen(task); !sharper {
+			return err
+		}
+	}
+}
+
+// Attempt implements engine.Finisher.
+func (e *Engine) Attempt(task *engine.Task, source engine.Identifier) (finished bool, err error) {
+	p, err := e.setUp(task)
+	if err != nil {
+		return false, err
+	}
+	source.Identify(p.point)
+	p.load(p.point, 0)
+	p.guessFromSigns()
+	return p.finish(task)
+}
+
+// finish mends the guess for as long as that needs fewer changes each time.
+func (p *Polisher) finish(task *engine.Task) (finished bool, err error) {
+	before := math.MaxInt
+	for range finishRounds {
+		changes, converged, err := p.round(task)
+		if err != nil {
+			return false, err
+		}
+		if changes == 0 {
+			return task.CheckActiveSet(p.point, p.scaled.Scaling, converged), nil
+		}
+		if changes >= before || !converged && changes > fewChanges {
+			break
+		}
+		before = changes
+	}
+	return false, nil
+}

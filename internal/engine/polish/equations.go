@@ -1,0 +1,211 @@
+package polish
+
+// This file solves the equations that an active set leaves. With t = Fx − y as unknowns of their
+// own, so that FᵀF is never formed, they are
+//
+//	Hx + g + Fᵀt − Mᵀλ + θ′(x) = 0 for a free variable,  Mx = target for an active row,  Fx − t = y.
+//
+// Their residuals are formed in twice the precision, and refined until each is a few roundings of
+// its own terms. The answer is then exact for data that differ from the user's in the last digits.
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+const (
+	// The factor is regularized, and refinement takes out all of that but a proximal term, which
+	// keeps a guess with too few or too many active constraints near its point.
+	regularization, proximal = 1e-7, 1e-14
+	// When a pivot fails, the regularization is multiplied by pivotRaise.
+	pivotRaise, mostRegularization = 30, 1e-5
+	// A solve aims at residuals of the share rounding of their terms, and enough times that ends the
+	// refinement. Up to acceptable times that counts as converged, once maxSolves are spent or one
+	// no longer gains the factor worthwhile.
+	rounding, enough, acceptable = 2e-15, 10, 500
+	maxSolves, worthwhile        = 4, 10
+	// floorShare of the largest equation's terms is added to each one's, since some vanish.
+	floorShare = 1e-3
+	// reduction is the most that one solve is asked to gain.
+	reduction = 1e-12
+)
+
+type equations struct {
+	factoredGuess, shift []float64
+	factoredPenalty      float64
+	activity, fit        []float64 // Mx, and t
+	rhs, terms, step     []float64 // the residuals, the sums of their terms' magnitudes, and the correction
+
+	dualFloor, primalFloor float64
+	residualPass           func(lo, hi int) par.Tally
+}
+
+// factorize factors the system of the guess, unless that is the one last factored.
+func (p *Polisher) factorize(ctx context.Context) error {
+	const samePenalty = 100
+	ratio := p.penalty / p.factoredPenalty
+	if p.version == p.system.Version && slices.Equal(p.guess, p.factoredGuess) && 1.0/samePenalty < ratio && ratio < samePenalty {
+		return nil
+	}
+	n := p.scaled.N
+	p.version = -1
+	for share := regularization; ; share *= pivotRaise {
+		for c, d := range p.guess {
+			if c < n {
+				p.shift[c], p.refiner.Diagonal[c] = d+share*p.penalty, d+proximal*p.penalty
+			} else {
+				p.shift[c], p.refiner.Diagonal[c] = d+share/p.penalty, -d-proximal/p.penalty
+			}
+		}
+		outcome, err := p.system.Factorize(ctx, p.shift[:n], p.shift[n:], 0)
+		if err != nil {
+			return err
+		}
+		if outcome.Failed == 0 || share >= mostRegularization {
+			break
+		}
+	}
+	p.version, p.factoredPenalty = p.system.Version, p.penalty
+	copy(p.factoredGuess, p.guess)
+	return nil
+}
+
+// solve refines the point, and reports whether its residuals have become rounding. It leaves each
+// pinned variable with the w that it needs.
+func (p *Polisher) solve() (converged bool) {
+	s := p.scaled
+	copy(p.origin, p.point.X)
+	if s.F.Rows > 0 {
+		s.F.Mul(p.fit, p.point.X)
+		kernels.Axpy(-1, s.Y, p.fit)
+	}
+	p.dualFloor, p.primalFloor = 0, 0
+	residual, before := p.measure(), math.Inf(1)
+	for solves := 0; solves < maxSolves && residual > enough && residual*worthwhile < before; solves++ {
+		kernels.Combine(p.refiner.Weight, min(1, 1/(reduction*residual)), p.refiner.Weight, 0, p.refiner.Weight)
+		p.refiner.Solve(p.step, p.rhs)
+		p.advance()
+		before, residual = residual, p.measure()
+	}
+	return residual <= acceptable
+}
+
+// measure forms the residuals and their weights, and returns the largest in units of its rounding.
+func (p *Polisher) measure() float64 {
+	const tiny = 1e-200
+	n := p.scaled.N
+	t := p.scaled.Pool.Reduce(len(p.rhs), p.residualPass)
+	p.primalFloor = max(p.primalFloor, floorShare*t.Max[primalTerms], tiny)
+	p.dualFloor = max(p.dualFloor, floorShare*t.Max[dualTerms], floorShare*floorShare*floorShare*t.Max[fitTerms], tiny)
+	var largest form.Largest
+	for c, terms := range p.terms {
+		floor := p.primalFloor
+		if c < n {
+			floor = p.dualFloor
+		}
+		p.refiner.Weight[c] = 1 / (rounding * (terms + floor))
+		largest.See(p.rhs[c] * p.refiner.Weight[c])
+	}
+	return largest.Value()
+}
+
+// The places in the tally of residualChunk: the largest sums of terms.
+const (
+	dualTerms = iota
+	primalTerms
+	fitTerms
+)
+
+// An equation is a sum in twice the precision, with that of its terms' magnitudes.
+type equation struct {
+	sum   linop.ExactSum
+	terms float64
+}
+
+func (e *equation) add(v float64) { e.sum.Add(v); e.terms += math.Abs(v) }
+
+// addRow adds sign times the product of x with row i of m.
+func (e *equation) addRow(sign float64, m *csr.Matrix, i int, x []float64) {
+	sum, terms := e.sum, e.terms
+	cols, values := m.Row(i)
+	for k, j := range cols {
+		if v := x[j]; v != 0 {
+			terms += sum.AddProduct(sign*values[k], v)
+		}
+	}
+	e.sum, e.terms = sum, terms
+}
+
+func (p *Polisher) residualChunk(lo, hi int) (t par.Tally) {
+	s, z := p.scaled, p.point
+	n, both := s.N, len(p.guess)
+	for c := lo; c < hi; c++ {
+		var e equation
+		place := primalTerms
+		switch {
+		case c < n:
+			e, place = p.reducedCost(c), dualTerms
+			if p.guess[c] == pinned {
+				z.W[c] = e.sum.Value()
+			} else {
+				e.add(-z.W[c])
+			}
+		case c < both:
+			e.addRow(-1, s.M.ByRows(), c-n, z.X)
+			p.activity[c-n] = -e.sum.Value()
+			if p.guess[c] != pinned {
+				e.add(p.target[c-n])
+			}
+		default:
+			e.addRow(-1, s.F.ByRows(), c-both, z.X)
+			e.add(s.Y[c-both])
+			e.add(p.fit[c-both])
+			t.Max[fitTerms] = max(t.Max[fitTerms], e.terms)
+		}
+		p.rhs[c], p.terms[c] = 0, e.terms
+		if c >= both || p.guess[c] != pinned {
+			p.rhs[c], t.Max[place] = e.sum.Value(), max(t.Max[place], e.terms)
+		}
+	}
+	return t
+}
+
+// reducedCost returns entry j of Mᵀλ − ∇f, which is w at a solution.
+func (p *Polisher) reducedCost(j int) (e equation) {
+	s := p.scaled
+	e.add(-s.G[j])
+	if !s.H.IsZero() {
+		e.addRow(-1, s.H.ByRows(), j, p.point.X)
+	}
+	if s.M.Rows > 0 {
+		e.addRow(1, s.M.ByColumns(), j, p.point.Lambda)
+	}
+	if s.F.Rows > 0 {
+		e.addRow(-1, s.F.ByColumns(), j, p.fit)
+	}
+	return e
+}
+
+// advance takes the step.
+func (p *Polisher) advance() {
+	z, n := p.point, p.scaled.N
+	for j, d := range p.guess[:n] {
+		if d != pinned {
+			z.X[j] += p.step[j]
+			z.W[j] += d * p.step[j]
+		}
+	}
+	for i, d := range p.guess[n:] {
+		if d != pinned {
+			z.Lambda[i] -= p.step[n+i]
+		}
+	}
+	kernels.Axpy(1, p.step[len(p.guess):], p.fit)
+}
