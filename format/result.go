@@ -97,10 +97,13 @@ func WriteResult(dir string, r Report) error {
 		return err
 	}
 	res := r.Result
-	if res.Status == solve.PrimalInfeasible || res.Status == solve.DualInfeasible {
-		return outdir.Write(dir, append(text, '\n'), vectorsOf(res.Ray, rayPrefix))
-	}
 	var more []atomicfile.File
+	if len(res.Conflict) > 0 {
+		more = append(more, atomicfile.File{Name: "conflict.csv", Content: r.writeConflict})
+	}
+	if res.Status == solve.PrimalInfeasible || res.Status == solve.DualInfeasible {
+		return outdir.Write(dir, append(text, '\n'), vectorsOf(res.Ray, rayPrefix), more...)
+	}
 	if res.Sweep != nil && len(res.Sweep.Partition) > 0 {
 		content := func(w io.Writer) error { return mtx.WriteIntegers(w, res.Sweep.Partition) }
 		more = append(more, atomicfile.File{Name: "partition.mtx", Content: content})

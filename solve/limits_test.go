@@ -55,12 +55,12 @@ func TestShortSolvesAddUpToASolution(t *testing.T) {
 func TestWatchingDoesNotChangeTheResult(t *testing.T) {
 	p := network(60, 5, true)
 	var log bytes.Buffer
-	seen, last := 0, solve.Progress{}
+	calls, last := 0, solve.Progress{}
 	want := minimize(t, p, solve.Options{})
 	got := minimize(t, p, solve.Options{Trace: true, Logger: slog.New(slog.NewTextHandler(&log, nil)),
-		Callback: func(now solve.Progress) bool { seen, last = seen+1, now; return true }})
-	if !reflect.DeepEqual(got.Point, want.Point) || seen != got.Iterations || last.Residuals != got.Residuals || last.Method != solve.Interior {
-		t.Errorf("%d calls in %d iterations, the last with %+v", seen, got.Iterations, last.Residuals)
+		Callback: func(now solve.Progress) bool { calls, last = calls+1, now; return true }})
+	if !reflect.DeepEqual(got.Point, want.Point) || calls != got.Iterations+1 || last.Residuals != got.Residuals || last.Method != solve.Interior {
+		t.Errorf("%d calls in %d iterations and the finish, the last with %+v", calls, got.Iterations, last.Residuals)
 	}
 	if !strings.Contains(log.String(), "interior, since") {
 		t.Errorf("the log does not give the choice: %s", &log)

@@ -33,6 +33,9 @@ func load(p *Problem, pool *par.Pool) (*form.Data, []prox.Term, error) {
 	if p == nil {
 		return nil, nil, faultf("Problem", "is nil")
 	}
+	if err := (&Change{H: p.H, F: p.F, A: p.A, C: p.C, K: p.K}).checkViews(); err != nil {
+		return nil, nil, err
+	}
 	variables, err := p.countVariables()
 	if err != nil {
 		return nil, nil, err

@@ -26,6 +26,25 @@ const adjointRounding = 1e-5
 // absent reports whether m is nil, or a nil pointer.
 func absent(m Matrix) bool { return m == nil || isNilPointer(reflect.ValueOf(m)) }
 
+// checkViews refuses a transpose of nothing, whose methods would panic.
+func checkViews(field string, m Matrix) error {
+	for !absent(m) {
+		view, ok := m.(mat.Untransposer)
+		if !ok {
+			return nil
+		}
+		m = view.Untranspose()
+		if absent(m) {
+			return faultf(field, "is the transpose of a nil matrix")
+		}
+	}
+	return nil
+}
+
+func (c *Change) checkViews() error {
+	return cmp.Or(checkViews("H", c.H), checkViews("F", c.F), checkViews("A", c.A), checkViews("C", c.C), checkViews("K", c.K))
+}
+
 func isNilPointer(v reflect.Value) bool { return v.Kind() == reflect.Pointer && v.IsNil() }
 
 // matrices holds checked matrices, with nil for those not given.

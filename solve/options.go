@@ -18,6 +18,10 @@ type Options struct {
 	MaxIterations int
 	TimeLimit     time.Duration
 
+	// Vertex asks for a corner of a linear program's solutions, as a simplex method would give, in
+	// place of a point between them. If there is none to be had, the result has a warning.
+	Vertex bool
+
 	// Threads is the number of cores to use, by default all. It does not change the result's bits.
 	Threads int
 	// MaxMemory bounds the bytes of a factorization. The default is half of the memory of the

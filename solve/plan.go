@@ -15,6 +15,11 @@ type Plan struct {
 // Plan chooses the method without running it. That may take an ordering, which the next solve keeps.
 // The error is the [*InputError] that [Solver.Solve] would return, or that of ctx.
 func (s *Solver) Plan(ctx context.Context) (Plan, error) {
-	p, err := s.core().Plan(ctx)
+	d, err := s.acquire()
+	if err != nil {
+		return Plan{}, err
+	}
+	defer s.release()
+	p, err := d.Plan(ctx)
 	return Plan{Method(p.Method), Inner(p.Inner), p.Reason, p.Bytes, p.Fallbacks}, publicError(err)
 }

@@ -21,6 +21,7 @@ func newResult(r *run.Run) *Result {
 		Objective:  userObjective(r.Data, &r.BestReport),
 		Residuals:  residuals(&r.BestReport),
 		Methods:    make([]Method, max(1, len(r.Methods))),
+		Conflict:   publicConflict(r),
 		Finished:   r.Finished,
 		Iterations: r.Iterations,
 		Sweep:      (*SweepResult)(r.Sweep),

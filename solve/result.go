@@ -22,6 +22,9 @@ type Result struct {
 	// Ray is the certificate of PrimalInfeasible (Mu, Nu and V) or of DualInfeasible (X). Crossed
 	// bounds need none.
 	Ray Point
+	// Conflict lists, under PrimalInfeasible, constraints that no point satisfies together, those with
+	// the weightiest right sides first. Where that is cheap to find, none of them can be left out.
+	Conflict []Constraint
 
 	// Methods lists what ran, in order. It is Auto alone if the solve ended before any had to.
 	Methods    []Method

@@ -101,7 +101,7 @@ func (o *Options) settings(d *form.Data) (*engine.Settings, error) {
 	tolerance, _ := o.Tolerance.checked()
 	s := &engine.Settings{Method: engine.Method(o.Method), Inner: engine.Inner(o.Inner), Tolerance: tolerance,
 		MaxIterations: o.MaxIterations, TimeLimit: o.TimeLimit, MaxMemory: o.MaxMemory, Seed: o.Seed,
-		Beta: o.Beta, Gamma: o.Gamma, Logger: o.Logger, Trace: o.Trace,
+		Beta: o.Beta, Gamma: o.Gamma, Logger: o.Logger, Trace: o.Trace, Vertex: o.Vertex,
 		Sweep: engine.SweepSettings{Plain: o.Sweep.Plain, BlockCount: o.Sweep.BlockCount, Contiguous: o.Sweep.Contiguous,
 			Partition: slices.Clone(o.Sweep.Partition), Proximal: o.Sweep.Proximal, Curvature: slices.Clone(o.Sweep.Curvature)},
 	}
@@ -113,6 +113,9 @@ func (o *Options) settings(d *form.Data) (*engine.Settings, error) {
 	}
 	if !absent(o.Sweep.ProximalMatrix) {
 		const field = "Sweep.ProximalMatrix"
+		if err := checkViews(field, o.Sweep.ProximalMatrix); err != nil {
+			return nil, err
+		}
 		r, err := loadSymmetric(field, o.Sweep.ProximalMatrix, variablesOf(d), d.Pool)
 		if err != nil {
 			return nil, err

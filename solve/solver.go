@@ -20,12 +20,26 @@ func Minimize(ctx context.Context, p *Problem, o Options) (*Result, error) {
 }
 
 // A Solver solves one problem again and again as its data change, and keeps what it can of the
-// ordering, the factors and the last solution. It serves one goroutine at a time, and holds none of
-// its own between calls. Any number of solvers may be made from one Problem, and run at once.
+// ordering, the factors and the last solution. It serves one goroutine at a time: a call during
+// another returns [ErrBusy]. It holds no goroutine of its own between calls.
+// Any number of solvers may be made from one Problem, and run at once.
 // Only [New] makes one; the zero Solver is not usable.
 type Solver driver.Handle
 
 func (s *Solver) core() *driver.Driver { return driver.Open((*driver.Handle)(s)) }
+
+// ErrBusy is the error of a call to a Solver that is in another call, from a callback too.
+var ErrBusy = errors.New("solve: the solver is in use by another call; give each goroutine its own")
+
+// acquire claims the solver for one call, which must then release it.
+func (s *Solver) acquire() (*driver.Driver, error) {
+	if !driver.Acquire((*driver.Handle)(s)) {
+		return nil, ErrBusy
+	}
+	return s.core(), nil
+}
+
+func (s *Solver) release() { driver.Release((*driver.Handle)(s)) }
 
 // New checks the problem and the options, and copies them. It factors nothing. Operators, terms
 // of your own and the immutable matrices of package sparse are kept, not copied.
@@ -69,7 +83,11 @@ func Validate(p *Problem) error {
 // SetStart sets the point from which the next solve starts. A nil vector in it is zero, and a nil
 // point makes the next solve start cold.
 func (s *Solver) SetStart(z *Point) error {
-	d := s.core()
+	d, err := s.acquire()
+	if err != nil {
+		return err
+	}
+	defer s.release()
 	if z == nil {
 		d.Start = nil
 		return nil
@@ -86,7 +104,12 @@ func (s *Solver) SetStart(z *Point) error {
 // An error is an [*InputError] for a fault that only set-up can find: an H that is not convex, or
 // a method that does not suit the problem.
 func (s *Solver) Solve(ctx context.Context) (*Result, error) {
-	r, err := s.core().Solve(ctx)
+	d, err := s.acquire()
+	if err != nil {
+		return nil, err
+	}
+	defer s.release()
+	r, err := d.Solve(ctx)
 	if err != nil {
 		return nil, publicError(err)
 	}

@@ -24,10 +24,17 @@ type Change struct {
 // The next solve keeps its factors if only vectors changed, and its ordering if the new matrices
 // have their entries in the old places.
 func (s *Solver) Update(c Change) error {
-	began, driver := time.Now(), s.core()
-	d := driver.Data
+	driver, err := s.acquire()
+	if err != nil {
+		return err
+	}
+	defer s.release()
+	began, d := time.Now(), driver.Data
 	defer d.Pool.Stop()
 
+	if err := c.checkViews(); err != nil {
+		return err
+	}
 	m, err := c.loadMatrices(d, variablesOf(d))
 	if err != nil {
 		return err

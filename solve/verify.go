@@ -3,6 +3,7 @@ package solve
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/blockqp/blockqp/internal/driver"
 	"github.com/blockqp/blockqp/internal/driver/run"
@@ -17,6 +18,8 @@ type Verdict struct {
 	// Objective and Residuals are those of the point after it was brought within its bounds.
 	Objective float64
 	Residuals
+	// Warning is what a solve would warn of: an H that is convex only by the allowance for rounded data.
+	Warning string
 }
 
 // Verify applies the test behind the status Solved to a point from anywhere. A nil vector in it is
@@ -31,7 +34,8 @@ func Verify(p *Problem, z Point, t *Tolerance) (Verdict, error) {
 	if err != nil {
 		return Verdict{}, err
 	}
-	if err := driver.CheckConvex(d); err != nil {
+	warnings, err := driver.CheckConvex(d)
+	if err != nil {
 		return Verdict{}, publicError(err)
 	}
 	tested := d.NewPoint()
@@ -45,7 +49,7 @@ func Verify(p *Problem, z Point, t *Tolerance) (Verdict, error) {
 			reason += fmt.Sprintf(", counting the %.3g by which rounding may have moved it", report.GapNoise)
 		}
 	}
-	return Verdict{reason == "", reason, userObjective(d, &report), residuals(&report)}, nil
+	return Verdict{reason == "", reason, userObjective(d, &report), residuals(&report), strings.Join(warnings, "; ")}, nil
 }
 
 // inexactness describes the first variable that the test had to move, if it did.

@@ -63,6 +63,7 @@ func (f *solverFlags) registerLimits(command *cobra.Command) {
 func (f *solverFlags) registerMethod(command *cobra.Command) {
 	command.Flags().Func("method", "the method's `NAME`: auto (default), split, interior, newton, coordinate,\nor a sweep over blocks: admm, rpadmm, bcd, rpbcd, bcpg",
 		func(text string) error { return f.Method.UnmarshalText([]byte(text)) })
+	command.Flags().BoolVar(&f.Vertex, "vertex", false, "return a corner of a linear program's solutions")
 	command.Flags().BoolVar(&f.Sweep.Plain, "plain", false, "run a sweep exactly as published: no scaling, acceleration or polishing")
 }
 

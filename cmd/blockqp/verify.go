@@ -19,9 +19,10 @@ type verifyCommand struct {
 
 // A finding is what verify prints. A certificate has no pointFigures.
 type finding struct {
-	Passed bool   `json:"passed"`
-	Proves string `json:"proves,omitempty"`
-	Reason string `json:"reason,omitempty"`
+	Passed  bool   `json:"passed"`
+	Proves  string `json:"proves,omitempty"`
+	Reason  string `json:"reason,omitempty"`
+	Warning string `json:"warning,omitempty"`
 	*pointFigures
 }
 
@@ -84,7 +85,7 @@ func (c *verifyCommand) run(command *cobra.Command, args []string) error {
 
 func judgePoint(p *solve.Problem, z solve.Point, tolerance *solve.Tolerance) (finding, error) {
 	v, err := solve.Verify(p, z, tolerance)
-	f := finding{Passed: v.Passed, Reason: v.Reason, pointFigures: &pointFigures{
+	f := finding{Passed: v.Passed, Reason: v.Reason, Warning: v.Warning, pointFigures: &pointFigures{
 		outdir.Number(v.Objective), outdir.Number(v.Primal), outdir.Number(v.Dual), outdir.Number(v.Gap), outdir.Number(v.Distance),
 	}}
 	if v.Passed {
@@ -119,6 +120,9 @@ func (c *verifyCommand) print(command *cobra.Command, f finding) error {
 		return status
 	}
 	printTo(command, "verdict     %s\n", verdict)
+	if f.Warning != "" {
+		printTo(command, "warning     %s\n", f.Warning)
+	}
 	if f.pointFigures != nil {
 		printPoint(command, float64(f.Objective), solve.Residuals{Primal: float64(f.Primal), Dual: float64(f.Dual), Gap: float64(f.Gap)})
 	}

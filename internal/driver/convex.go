@@ -39,8 +39,10 @@ func (d *Driver) CheckConvex(ctx context.Context) error {
 }
 
 // CheckConvex is the driver's check, for a problem that is not going to be solved.
-func CheckConvex(d *form.Data) error {
-	return (&Driver{Data: d, Settings: &engine.Settings{}}).CheckConvex(context.Background())
+func CheckConvex(data *form.Data) (warnings []string, err error) {
+	d := &Driver{Data: data, Settings: &engine.Settings{}}
+	err = d.CheckConvex(context.Background())
+	return d.convexity.warnings, err
 }
 
 func (d *Driver) blameH(err error) error {

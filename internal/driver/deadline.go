@@ -9,10 +9,13 @@ import (
 
 // Winding down a solve means finishing the pass in hand, and testing and copying the last point. That
 // takes up to windDown times as long as loading a sparse problem did, and at most windDownPerEntry
-// for each entry. It goes unnoticed unless there are more than slowToWindDown of them.
+// for each entry. It goes unnoticed unless there are more than slowToWindDown of them. A solve
+// that follows another has its set-up, and needs only the time of windDownTests tests of a point.
+// Half of the time is always left for work.
 const (
 	windDown         = 10
 	windDownPerEntry = 150 * time.Nanosecond
+	windDownTests    = 4
 	slowToWindDown   = 1 << 20
 )
 
@@ -24,7 +27,11 @@ func (d *Driver) deadline(ctx context.Context, began time.Time) (deadline time.T
 		deadline, limited, needed = began.Add(limit), true, true
 	}
 	if size := engine.Pass(&d.Data.Problem); limited && size > slowToWindDown {
-		return deadline.Add(-min(windDown*d.Loading, windDownPerEntry*time.Duration(size))), true
+		margin := min(windDown*d.Loading, windDownPerEntry*time.Duration(size), deadline.Sub(began)/2)
+		if d.run != nil && d.run.TestTime > 0 {
+			margin = min(margin, windDownTests*d.run.TestTime)
+		}
+		return deadline.Add(-max(margin, 0)), true
 	}
 	return deadline, needed
 }

@@ -5,6 +5,7 @@ package driver
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"github.com/blockqp/blockqp/internal/driver/run"
@@ -32,11 +33,16 @@ type Driver struct {
 	// Loading is how long it took to check and copy the problem.
 	Loading time.Duration
 
-	run       *run.Run
-	changed   bool        // Data, since the last solve
-	last      *form.Point // where the last solve ended
-	cutShort  bool        // by a limit
-	continued bool        // the solve in progress goes on from there
+	// An auxiliary driver solves a problem that another has made, and makes none itself.
+	isAuxiliary, feasibleSuffices bool
+
+	run          *run.Run
+	changed      bool        // Data, since the last solve
+	last         *form.Point // where the last solve ended
+	cutShort     bool        // by a limit
+	lastFinished bool
+	stoppedIn    kind // the engine that was running then
+	continued    bool // the solve in progress goes on from there
 
 	convexity convexity
 	presolver presolve.Chain
@@ -51,7 +57,14 @@ type Driver struct {
 }
 
 // A Handle is a Driver that only this module can open. The public solver is defined on it.
-type Handle struct{ driver Driver }
+type Handle struct {
+	driver Driver
+	busy   atomic.Bool
+}
+
+// Acquire claims h for one call, and reports whether no other had it. Release ends that.
+func Acquire(h *Handle) bool { return h.busy.CompareAndSwap(false, true) }
+func Release(h *Handle)      { h.busy.Store(false) }
 
 // Open returns the driver in h.
 func Open(h *Handle) *Driver { return &h.driver }
@@ -76,8 +89,8 @@ func (d *Driver) Solve(ctx context.Context) (*run.Run, error) {
 	if err == nil {
 		err = d.iterate(r)
 	}
-	if err == nil && r.Status == engine.Solved {
-		err = d.finish(r)
+	if err == nil {
+		err = d.complete(r)
 	}
 	if err != nil && !(errors.Is(err, ctx.Err()) && r.Done()) {
 		return nil, err
@@ -100,7 +113,7 @@ func (d *Driver) begin(ctx context.Context, began time.Time) *run.Run {
 	d.continued = d.cutShort && !d.changed && d.Start == d.last
 	d.run.Release(d.Start)
 	d.run.Begin(ctx, began)
-	d.run.Keeper = d.Keeper
+	d.run.Keeper, d.run.FeasibleSuffices = d.Keeper, d.feasibleSuffices
 	if d.Settings.Method != engine.Auto {
 		d.run.Enter(d.Settings.Method)
 	}
@@ -120,8 +133,8 @@ func (d *Driver) prepare(r *run.Run) error {
 		return err
 	}
 	r.Watch = d.convexity.watch
-	if message := run.CrossedBounds(d.Data); message != "" {
-		r.Status, r.Message = engine.PrimalInfeasible, message
+	r.CheckBounds()
+	if r.Concluded() {
 		return nil
 	}
 	mayBeSolved := d.Start != nil && !d.Settings.Sweep.Plain && (!d.changed || d.Start != d.last)
@@ -130,6 +143,7 @@ func (d *Driver) prepare(r *run.Run) error {
 	}
 	if mayBeSolved && !r.Checked() {
 		r.CheckOwn(d.Start)
+		r.Finished = r.Status == engine.Solved && d.lastFinished && d.Start == d.last
 	}
 	return nil
 }
@@ -155,6 +169,8 @@ func (d *Driver) conclude(r *run.Run) {
 		if d.convexity.of != d.Data.H {
 			r.Status = status // a stationary point is no solution until H is known to be convex
 		}
+	} else if !r.Concluded() && !r.Settings.Sweep.Plain {
+		r.IncludeStart(d.startOrZero())
 	}
 	d.warnOfLeftOut(r)
 	r.Warnings = append(r.Warnings, d.convexity.warnings...)
@@ -165,11 +181,11 @@ func (d *Driver) conclude(r *run.Run) {
 		d.Start = nil
 		return
 	}
-	d.last, d.cutShort = r.Best, r.Status != engine.Solved && r.Last != nil
+	d.last, d.cutShort = r.Best, r.Status != engine.Solved && r.Last != nil && d.lastRun != nil
 	if d.cutShort {
-		d.last = r.Last
+		d.last, d.stoppedIn = r.Last, d.lastRun.kind
 	}
-	d.Start = d.last
+	d.Start, d.lastFinished = d.last, r.Finished
 }
 
 var limitMessages = [engine.Stalled + 1]string{

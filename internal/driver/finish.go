@@ -28,14 +28,20 @@ func (d *Driver) finish(r *run.Run) error {
 		ceiling = math.Inf(1)
 	}
 	finisher := d.finisher()
-	if r.Finished || !r.Checked() || r.Settings.Sweep.Plain || polish.Use.Work(full, 0, 0, 0) > ceiling || finisher.Accepts(full, d.Settings) != nil {
+	if r.Finished || d.feasibleSuffices || !r.Checked() || r.Settings.Sweep.Plain || polish.Use.Work(full, 0, 0, 0) > ceiling {
+		return nil
+	}
+	if full.GroupCount() > 0 || !full.Matrices().HasEntries() || d.checkRoomToScale(activeSetEngine) != nil {
 		return nil
 	}
 	if err := d.readyProblem(r, &finishStage); err != nil || d.task.Problem.N == 0 {
 		return err
 	}
+	if finisher.Accepts(d.task.Problem, d.Settings) != nil {
+		return nil
+	}
 	d.setStart(r, &finishStage)
-	cost, err := finisher.Cost(&d.task, ceiling)
+	cost, err := d.price(activeSetEngine, ceiling)
 	if errors.Is(err, engine.ErrTooCostly) || cost.Work > ceiling {
 		return nil
 	} else if err != nil {

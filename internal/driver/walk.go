@@ -222,11 +222,11 @@ func (st *stage) name() string {
 // CountedWork returns what the last stage has counted of its own work. Those with a factor count less, or none.
 func (d *Driver) CountedWork() float64 { return d.task.Budget.Spent }
 
-// skipToResumed takes a solve that resumes from a snapshot to the stage that was running.
+// skipToResumed takes a solve that goes on from a snapshot or a limit to the stage that was running.
 func (d *Driver) skipToResumed(r *run.Run) {
 	at := slices.IndexFunc(d.stages, func(st stage) bool {
 		method, _ := st.kind.choices(d.Settings)
-		return method == r.Resumed()
+		return method == r.Resumed() || d.continued && st.kind == d.stoppedIn
 	})
 	d.next = max(at, 0)
 }

@@ -24,6 +24,7 @@ type Settings struct {
 	Sweep         SweepSettings
 	Callback      func(*Progress) bool
 	Logger        *slog.Logger
+	Vertex        bool
 	Trace         bool
 }
 

@@ -2,6 +2,7 @@ package run
 
 import (
 	"log/slog"
+	"math"
 	"time"
 
 	"github.com/blockqp/blockqp/internal/engine"
@@ -25,7 +26,7 @@ func (r *Run) CheckActiveSet(z *form.Point, s *form.Scaling, exact bool) (finish
 		return false
 	}
 	r.restore(z, s)
-	report := r.Judge.Test(r.candidate, false)
+	report := r.test(false)
 	r.Finished = exact && report.Passed() && r.improves(&report)
 	r.record(&report, r.Finished || !r.Concluded() && r.isBest(&report))
 	return r.Finished
@@ -69,6 +70,22 @@ func (r *Run) CheckOwn(z *form.Point) judge.Report {
 	return r.judgeCandidate(z.W == nil)
 }
 
+// IncludeStart makes z, the start of a solve that has ended short, the best point if it is.
+func (r *Run) IncludeStart(z *form.Point) {
+	if r.start == nil { // the candidate may be Last
+		r.start = r.Data.NewPoint()
+	}
+	r.start.CopyFrom(z)
+	report := r.Judge.Test(r.start, z.W == nil)
+	if r.isBest(&report) {
+		if r.Best == r.Last {
+			r.candidate, r.Best = r.Best, r.candidate
+		}
+		r.Best.CopyFrom(r.start)
+		r.BestReport = report
+	}
+}
+
 // Checked reports whether any point has been checked.
 func (r *Run) Checked() bool { return r.checked }
 
@@ -94,11 +111,21 @@ func (r *Run) receive(z *form.Point, s *form.Scaling) {
 
 // judgeCandidate tests an iterate, which a later solve could go on from.
 func (r *Run) judgeCandidate(deriveW bool) judge.Report {
-	report := r.Judge.Test(r.candidate, deriveW)
+	report := r.test(deriveW)
+	if r.FeasibleSuffices && !math.IsInf(report.Distance, 1) {
+		report.Distance = report.Ratios.Primal
+	}
 	if r.Status == engine.TimeLimit || r.Status == engine.Interrupted || r.AtLastIteration() {
 		r.Last = r.candidate
 	}
 	r.record(&report, r.isBest(&report))
+	return report
+}
+
+func (r *Run) test(deriveW bool) judge.Report {
+	began := time.Now()
+	report := r.Judge.Test(r.candidate, deriveW)
+	r.TestTime = time.Since(began)
 	return report
 }
 
@@ -156,15 +183,7 @@ func (r *Run) CheckInfeasible(lambda []float64, s *form.Scaling) {
 }
 
 // CheckOwnInfeasible is CheckInfeasible for multipliers of the user's own rows.
-func (r *Run) CheckOwnInfeasible(lambda []float64) {
-	z := r.candidate
-	copy(z.Lambda, lambda)
-	if !judge.Normalize(z.Lambda) || !r.Judge.Infeasible(z) {
-		return
-	}
-	r.Status, r.Message = engine.PrimalInfeasible, describeConflict(r.Data, z)
-	r.Ray = &form.Point{Lambda: z.Clone().Lambda}
-}
+func (r *Run) CheckOwnInfeasible(lambda []float64) { r.ReplaceRay(lambda) }
 
 // CheckUnbounded ends the solve if the objective falls without limit along the direction x of the
 // engine's variables. A good guess is the change in x over some steps.

@@ -10,67 +10,38 @@ import (
 	"strings"
 
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/kernels"
 )
 
-const (
-	// named is how many parts of a certificate a message lists.
-	named = 6
-	// negligible is the share of the heaviest part below which a part is not counted.
-	negligible = 1e-6
-)
+// named is how many parts of a certificate a message lists.
+const named = 8
 
-type part struct {
-	index  int
-	weight float64
-}
-
-// describeConflict names the rows and bounds that weigh most in the certificate z. A row's weight
-// is its multiplier times its norm, and so is in the units of a bound's multiplier.
-func describeConflict(d *form.Data, z *form.Point) string {
-	weights := make([]float64, d.M.Rows, d.M.Rows+d.N)
-	d.M.AddRowSquares(weights, nil)
-	for i, lambda := range z.Lambda {
-		weights[i] = math.Abs(lambda) * max(math.Sqrt(weights[i]), negligible)
-	}
-	return "no point satisfies these together: " + list(append(weights, z.W...), func(i int) string {
-		if i < d.M.Rows {
-			return RowSide(d, i, z.Lambda[i] < 0)
-		}
-		j := i - d.M.Rows
-		if d.Theta.GroupOf(j) != nil {
-			return "the term on " + Variable(d, j)
-		}
-		return BoundSide(d, j, z.W[j] > 0)
-	})
-}
-
+// describeRay names the variables that move most along x.
 func describeRay(d *form.Data, x []float64) string {
-	return "the objective improves without limit as " + list(x, func(j int) string {
-		if x[j] > 0 {
-			return Variable(d, j) + " rises"
+	const negligible = 1e-12
+	var moving []int
+	for j, size := 0, kernels.MaxAbs(x); j < len(x); j++ {
+		if math.Abs(x[j]) > negligible*size {
+			moving = append(moving, j)
 		}
-		return Variable(d, j) + " falls"
+	}
+	slices.SortStableFunc(moving, func(a, b int) int { return cmp.Compare(math.Abs(x[b]), math.Abs(x[a])) })
+	return "the objective improves without limit as " + list(len(moving), func(k int) string {
+		if x[moving[k]] > 0 {
+			return Variable(d, moving[k]) + " rises"
+		}
+		return Variable(d, moving[k]) + " falls"
 	})
 }
 
-// list names the heaviest parts, and counts the rest.
-func list(weights []float64, name func(int) string) string {
-	var parts []part
-	for i, w := range weights {
-		if w != 0 {
-			parts = append(parts, part{i, math.Abs(w)})
-		}
-	}
-	slices.SortStableFunc(parts, func(a, b part) int { return cmp.Compare(b.weight, a.weight) })
-	for len(parts) > 0 && parts[len(parts)-1].weight < negligible*negligible*parts[0].weight {
-		parts = parts[:len(parts)-1]
-	}
+// list names the first of count parts, and counts the rest.
+func list(count int, name func(int) string) string {
 	var names []string
-	for _, p := range parts[:min(named, len(parts))] {
-		names = append(names, name(p.index))
+	for k := range min(named, count) {
+		names = append(names, name(k))
 	}
-	if len(parts) > named {
-		names = append(names, fmt.Sprintf("and %d more that weigh less", len(parts)-named))
+	if count > named {
+		names = append(names, fmt.Sprintf("and %d more that weigh less", count-named))
 	}
 	return strings.Join(names, ", ")
 }
@@ -115,20 +86,4 @@ func side(name string, lo, hi float64, upper bool) string {
 		return fmt.Sprintf("%s <= %g", name, hi)
 	}
 	return fmt.Sprintf("%s >= %g", name, lo)
-}
-
-// CrossedBounds describes the first lower bound that exceeds its upper one, if any does.
-func CrossedBounds(d *form.Data) string {
-	const format = "no point satisfies both %s and %s"
-	for j, lo := range d.Theta.LB {
-		if lo > d.Theta.UB[j] {
-			return fmt.Sprintf(format, BoundSide(d, j, false), BoundSide(d, j, true))
-		}
-	}
-	for i, lo := range d.Lo {
-		if lo > d.Hi[i] {
-			return fmt.Sprintf(format, RowSide(d, i, false), RowSide(d, i, true))
-		}
-	}
-	return ""
 }

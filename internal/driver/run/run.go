@@ -34,6 +34,8 @@ type Run struct {
 	Keeper    *Keeper   // or nil
 	// Watch, unless nil, sees each checked x, and returns an error if the problem proves unfit.
 	Watch func(x []float64) error
+	// FeasibleSuffices makes any point pass that satisfies the constraints.
+	FeasibleSuffices bool
 	// Fault is Watch's error, which ends the solve.
 	Fault error
 
@@ -54,13 +56,17 @@ type Run struct {
 	Finished bool
 	// Ray holds the certificate of an infeasible status.
 	Ray *form.Point
+	// Conflict lists what a certificate of infeasibility draws on.
+	Conflict []Part
 
 	Began, FirstStep time.Time
+	// TestTime is how long the last test of a point took.
+	TestTime time.Duration
 
-	candidate, spare *form.Point
-	checked          bool
-	progress         engine.Progress
-	shown            time.Duration // when the last was published
+	candidate, spare, start *form.Point
+	checked                 bool
+	progress                engine.Progress
+	shown                   time.Duration // when the last was published
 }
 
 // New returns a run for solves of d.
@@ -71,7 +77,7 @@ func New(d *form.Data, s *engine.Settings) *Run {
 // Begin starts a solve.
 func (r *Run) Begin(ctx context.Context, began time.Time) {
 	*r = Run{Settings: r.Settings, Context: ctx, Data: r.Data, Judge: r.Judge, Methods: r.Methods[:0],
-		Best: r.Best, candidate: r.candidate, spare: r.spare, Began: began}
+		Best: r.Best, candidate: r.candidate, spare: r.spare, start: r.start, TestTime: r.TestTime, Began: began}
 	r.BestReport.Distance = math.Inf(1)
 }
 

@@ -3,7 +3,7 @@
 // Comput. 4, 2012). The proximal terms keep its system quasi-definite, whatever the rank of H and
 // of the rows. An iteration costs one factorization and a few solves.
 //
-// It takes bounds and piecewise linear-quadratic terms, and always starts cold.
+// It takes bounds and piecewise linear-quadratic terms, and starts cold unless it goes on after a limit.
 package interior
 
 import (
@@ -33,6 +33,7 @@ type Engine struct {
 	path         *path
 	point        *form.Point
 	attemptState attemptState
+	suspended    bool // a limit has stopped the attempt, between two iterations
 }
 
 // Accepts implements engine.Engine.
@@ -56,7 +57,12 @@ func (e *Engine) Solve(task *engine.Task) error {
 		e.path, e.point = newPath(e.scaled.Problem, system), e.scaled.NewPoint()
 	}
 	e.path.Problem = e.scaled.Problem
-	for s := aggressive; s < strategies && err == nil && !task.Done(); s = e.attemptState.strategy + 1 {
+	first := aggressive
+	e.suspended = e.suspended && task.Continued
+	if e.suspended {
+		first = e.attemptState.strategy
+	}
+	for s := first; s < strategies && err == nil && !task.Done(); s = e.attemptState.strategy + 1 {
 		if err = e.attempt(task, s); err == nil && e.attemptState.strategy == aggressive {
 			err = e.searchRays(task)
 		}
@@ -69,11 +75,10 @@ func (e *Engine) Solve(task *engine.Task) error {
 
 // attempt follows the central path by one strategy, until the run is done or the path stalls.
 func (e *Engine) attempt(task *engine.Task, s strategy) error {
-	t := e.path
-	if err := t.start(task.Context, s); err != nil {
+	t, c := e.path, &e.attemptState
+	if err := e.beginAttempt(task, s); err != nil {
 		return err
 	}
-	c := e.beginAttempt(task, s)
 	defer task.Keep(nil)
 	for !c.progress.stalled() && task.Next() {
 		t.setRefinementTolerances(task.Tolerance)
@@ -100,6 +105,7 @@ func (e *Engine) attempt(task *engine.Task, s strategy) error {
 	if c.unchecked > 0 {
 		e.check(task)
 	}
+	e.suspended = task.Stopped()
 	return nil
 }
 

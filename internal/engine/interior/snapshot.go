@@ -14,14 +14,20 @@ type attemptState struct {
 	unchecked int // iterations since the last optimality check
 }
 
-// beginAttempt begins an attempt on a path that has its start, or goes on with a saved one.
-func (e *Engine) beginAttempt(task *engine.Task, s strategy) *attemptState {
-	e.attemptState = attemptState{strategy: s, progress: newProgress(e.path)}
+// beginAttempt finds the starting point, or goes on with an attempt that was suspended or saved.
+func (e *Engine) beginAttempt(task *engine.Task, s strategy) error {
+	if !e.suspended {
+		if err := e.path.start(task.Context, s); err != nil {
+			return err
+		}
+		e.attemptState = attemptState{strategy: s, progress: newProgress(e.path)}
+	}
+	e.suspended = false
 	restored := task.Keep(e)
 	if restored {
 		e.path.measure()
 	}
-	return &e.attemptState
+	return nil
 }
 
 // Transfer implements engine.State.

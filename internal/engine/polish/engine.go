@@ -30,7 +30,7 @@ type Engine struct{ polisher *Polisher }
 
 // Accepts implements engine.Engine.
 func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
-	return cmp.Or(engine.RefuseGroups(p), engine.RefuseOperators(p, s))
+	return cmp.Or(engine.RefuseGroups(p), engine.RefuseRowTerms(p), engine.RefuseOperators(p, s))
 }
 
 // Cost implements engine.Engine.

@@ -38,7 +38,8 @@ type rays struct {
 	diagonal []float64 // of H + FᵀF
 }
 
-func (j *Judge) equilibration() *form.Scaling {
+// Equilibration returns the scaling of the user's problem.
+func (j *Judge) Equilibration() *form.Scaling {
 	if d := j.data; j.rays.of != d.Matrices() {
 		diagonal, _ := d.H.Diagonal()
 		d.F.AddColumnSquares(diagonal, nil)
@@ -140,7 +141,7 @@ func zeroTinyEntries(ray, scale []float64, share float64) {
 
 // conflicts tests the ray whose Mᵀλ is in place, given the measure m of its terms on rows.
 func (j *Judge) conflicts(z *form.Point, m rayMeasure) bool {
-	d, s := j.data, j.equilibration()
+	d, s := j.data, j.Equilibration()
 	for i, lambda := range z.Lambda {
 		m.scaledLength.See(lambda / s.Row[i])
 		if lambda != 0 && i < d.FirstTermRow() {

@@ -18,7 +18,7 @@ func (j *Judge) settleTermRay(lambda []float64) (m rayMeasure) {
 		return m
 	}
 	first := d.FirstTermRow()
-	given, v, scale := j.termRows.s, j.termRows.v, j.equilibration().Row[first:]
+	given, v, scale := j.termRows.s, j.termRows.v, j.Equilibration().Row[first:]
 	negate(given, lambda[first:])
 	clear(v)
 	for k := range d.Phi.Groups {

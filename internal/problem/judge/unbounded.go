@@ -47,7 +47,7 @@ func (j *Judge) rowsCancel(x []float64) bool {
 type product func(m *linop.Matrix, dst, x []float64)
 
 func (j *Judge) descends(x []float64, multiply product) bool {
-	d, s := j.data, j.equilibration()
+	d, s := j.data, j.Equilibration()
 	var m rayMeasure
 	j.recede(x, &m)
 	for k, v := range x {
@@ -64,7 +64,7 @@ func plainMul(m *linop.Matrix, dst, x []float64) { m.PlainMul(dst, nil, x) }
 
 // staysFlat completes the measure of the direction x with its curvature and its movement of the rows.
 func (j *Judge) staysFlat(m rayMeasure, x []float64, multiply product) bool {
-	d, s := j.data, j.equilibration()
+	d, s := j.data, j.Equilibration()
 	multiply(d.H, j.curvature, x)
 	for k, v := range j.curvature {
 		m.see(v, s.Column[k])

@@ -42,7 +42,7 @@ func (m *geometricMean) or(size float64) float64 {
 }
 
 func (j *Judge) findUnits() units {
-	d, s := j.data, j.equilibration()
+	d, s := j.data, j.Equilibration()
 	// forced are the values that the constraints keep from zero, and natural those that the objective suggests.
 	var forced, natural, limits, costs, curvatures geometricMean
 	see := func(lo, hi, scale float64) {

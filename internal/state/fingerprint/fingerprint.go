@@ -82,6 +82,9 @@ func Options(o *solve.Options) Sum {
 	if len(start.V) > 0 {
 		d.values(start.V)
 	}
+	if o.Vertex {
+		d.text("vertex")
+	}
 	return d.sum()
 }
 

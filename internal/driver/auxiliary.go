@@ -1,0 +1,75 @@
+package driver
+
+// This file completes an answer by solving auxiliary problems, each with a driver of its own.
+
+import (
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/problem/auxiliary"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
+)
+
+var auxiliaryTolerance = judge.Tolerance{Abs: 1e-8, Rel: 1e-8, AtUnitSize: true}
+
+// complete does what the status calls for once the stages have ended.
+func (d *Driver) complete(r *run.Run) error {
+	if r.Status == engine.DualInfeasible && !d.isAuxiliary {
+		if err := d.confirmFeasible(r); err != nil {
+			return err
+		}
+	}
+	switch {
+	case r.Status == engine.PrimalInfeasible && r.Ray != nil && !d.isAuxiliary:
+		return d.reduceConflict(r)
+	case r.Status != engine.Solved:
+		return nil
+	}
+	if err := d.finish(r); err != nil || !r.Vertex {
+		return err
+	}
+	return d.findVertex(r)
+}
+
+// auxiliary returns a driver of q by the default method, within this one's memory.
+func (d *Driver) auxiliary(q *form.Data, tolerance judge.Tolerance) *Driver {
+	limit := d.MemoryLimit
+	if limit > 0 {
+		limit = max(1, limit-d.cost.Bytes)
+	}
+	return &Driver{Data: q, MemoryLimit: limit, Settings: &engine.Settings{Tolerance: tolerance, MaxMemory: d.Settings.MaxMemory}, isAuxiliary: true}
+}
+
+// confirmFeasible looks for a feasible point after a ray of descent has been found. The problem is
+// unbounded only if there is one. The iterates cannot tell, since far out any row holds relatively.
+func (d *Driver) confirmFeasible(r *run.Run) error {
+	if d.Data.M.Rows == 0 {
+		return nil
+	}
+	r.Explain("the objective falls along a ray, so looking for a feasible point")
+	tolerance := r.Tolerance
+	if tolerance.IsZero() {
+		tolerance = auxiliaryTolerance
+	}
+	search := d.auxiliary(auxiliary.Feasibility(d.Data), tolerance)
+	search.Settings.MaxIterations, search.feasibleSuffices = r.MaxIterations, true
+	found, err := search.Solve(r.Context)
+	if err != nil { // it does not fit in memory
+		r.Withdraw(engine.Stalled, undecided)
+		return nil
+	}
+	switch found.Status {
+	case engine.Solved:
+		r.ReplacePoint(found.Best)
+	case engine.PrimalInfeasible:
+		r.Withdraw(engine.Stalled, undecided)
+		r.CheckOwnInfeasible(found.Ray.Lambda)
+	case engine.IterationLimit, engine.TimeLimit, engine.Interrupted:
+		r.Withdraw(found.Status, "")
+	default:
+		r.Withdraw(engine.Stalled, undecided)
+	}
+	return nil
+}
+
+const undecided = "the problem is unbounded or infeasible: the objective falls along a ray, but no feasible point was found"

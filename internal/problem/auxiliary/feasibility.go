@@ -1,0 +1,25 @@
+// Package auxiliary builds the problems whose solutions complete the answer to the user's: whether
+// any point is feasible, a corner of the optimal face, and a small conflict.
+package auxiliary
+
+import (
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+// Feasibility returns d without its objective. The terms that are not piecewise stay, since they
+// may restrict the points.
+func Feasibility(d *form.Data) *form.Data {
+	q := *d
+	q.H, q.F, q.G, q.Y = linop.Zero(d.N, d.N), linop.Zero(0, d.N), make([]float64, d.N), nil
+	q.Theta, q.Phi = onlyGroups(&d.Theta), onlyGroups(&d.Phi)
+	return &q
+}
+
+func onlyGroups(t *form.Theta) form.Theta {
+	kept := form.Theta{LB: t.LB, UB: t.UB}
+	for _, g := range t.Groups {
+		kept.Add(g.Term, g.Lo, g.Hi)
+	}
+	return kept
+}
