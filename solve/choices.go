@@ -17,7 +17,7 @@ const (
 	Split      = Method(engine.Split)      // two-block ADMM with the smooth part in one block and θ in the other
 	Interior   = Method(engine.Interior)   // a primal-dual interior-point method
 	Newton     = Method(engine.Newton)     // an augmented Lagrangian with semismooth Newton steps, for diagonal H
-	Coordinate = Method(engine.Coordinate) // coordinate descent on working sets, for problems without rows
+	Coordinate = Method(engine.Coordinate) // coordinate descent on working sets, for problems without A or C
 )
 
 // An Inner is a way to solve the linear system inside an iteration.

@@ -49,8 +49,8 @@ func (d *Driver) route() error {
 	d.add(stage{kind: sweepEngine, work: unlimited})
 	if d.Settings.Method == engine.Coordinate {
 		d.add(stage{kind: coordinateEngine, work: unlimited})
-	} else if p.M.Rows == 0 {
-		d.add(stage{kind: coordinateEngine, work: guessWork(p), reason: "there are no rows"})
+	} else if p.FirstTermRow() == 0 {
+		d.add(stage{kind: coordinateEngine, work: guessWork(p), reason: "there are no constraints on rows"})
 	}
 	d.addWithColdStart(stage{kind: newtonEngine, share: 1, reason: "H is diagonal, and a factor would cost more"})
 	d.addWithColdStart(stage{kind: splitCG, share: 1, reason: "a factor would cost more, or cannot be had"})
@@ -107,20 +107,26 @@ const (
 	stencilRow = 7
 	// mostGuessedPasses bounds the guess, since the engines without a factor take over there.
 	mostGuessedPasses = 5000
+	// lossFactor allows for losses on rows, which every method must evaluate and factor for anew.
+	lossFactor = 3
 )
 
-// guessWork guesses the work of the other stages on a problem without rows. It takes no scaling and
-// no ordering, which would cost more than coordinate descent usually does.
+// guessWork guesses the work of the other stages on a problem without A or C. It takes no scaling
+// and no ordering, which would cost more than coordinate descent usually does.
 func guessWork(p *form.Problem) float64 {
 	most := mostGuessedPasses * engine.Pass(p)
 	if len(p.Theta.Groups) > 0 {
 		return most
 	}
 	order := 0.0 // of the dense part of the factor
-	if p.F.Entries() > stencilRow*p.F.Rows {
-		order = float64(min(p.F.Rows, p.N))
+	rows, entries := p.F.Rows+p.M.Rows, float64(p.F.Entries()+p.M.Entries())
+	if entries > stencilRow*float64(rows) {
+		order = float64(min(rows, p.N))
 	}
-	entries := float64(p.F.Entries())
-	assembly := entries * entries / float64(max(p.F.Rows, p.N)) / 2
-	return min(most, interior.Use.Work(p, assembly, order*order*order/3, order*order/2))
+	assembly := entries * entries / float64(max(rows, p.N)) / 2
+	work := interior.Use.Work(p, assembly, order*order*order/3, order*order/2)
+	if p.HasRowTerms() {
+		work *= lossFactor
+	}
+	return min(most, work)
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/gram"
 	"github.com/blockqp/blockqp/internal/problem/form"
 )
@@ -49,8 +50,7 @@ func (w *workingSet) invest(task *engine.Task) error {
 	if !fitsDense(task, len(w.chosen)) || w.denseCovers() {
 		return nil
 	}
-	work, entries := w.state.work, w.entriesOf(w.chosen)
-	fresh := gram.Cost(w.state.p.F.Rows, len(w.chosen), entries) + factorCost(len(w.chosen))
+	work, fresh := w.state.work, w.gramPrice()
 	if w.dense != nil && len(w.absent) > 0 {
 		size := len(w.dense.index) + len(w.absent)
 		price := float64(len(w.absent))*float64(w.entriesOf(w.dense.index)+w.entriesOf(w.absent)+visitCost*size) + float64(size*size)
@@ -67,6 +67,11 @@ func (w *workingSet) invest(task *engine.Task) error {
 		return w.densify(task)
 	}
 	return nil
+}
+
+// gramPrice returns the work of forming and factoring the Gram matrix of the chosen variables.
+func (w *workingSet) gramPrice() float64 {
+	return gram.Cost(w.state.p.F.Rows, len(w.chosen), w.entriesOf(w.chosen)) + factorCost(len(w.chosen))
 }
 
 // hasFactor reports whether a Newton step costs little more than a sweep, its factor being at hand.
@@ -110,16 +115,37 @@ func (w *workingSet) denseCovers() bool {
 }
 
 // densify forms H + FᵀF on the chosen variables.
-func (w *workingSet) densify(task *engine.Task) (err error) {
-	p, size := w.state.p, len(w.chosen)
-	q := &denseForm{work: w.state.work, index: slices.Clone(w.chosen), gradient: make([]float64, size)}
-	if p.F.IsZero() {
-		q.hessian = make([]float64, size*size)
-	} else {
-		q.hessian, err = gram.Of(task.Context, p.Pool, p.F.ByColumns(), q.index)
+func (w *workingSet) densify(task *engine.Task) error {
+	p := w.state.p
+	var columns *csr.Matrix
+	if !p.F.IsZero() {
+		columns = p.F.ByColumns()
 	}
+	q, err := w.gramOf(task, columns)
 	if err != nil {
 		return err
+	}
+	for k, j := range q.index {
+		w.state.diagonal[j] = max(q.row(k)[k], 0)
+	}
+	w.dense = q
+	if len(q.index) == p.N {
+		w.state.whole = q
+	}
+	return nil
+}
+
+// gramOf returns H plus the products of the given columns, which may be nil, on the chosen variables.
+func (w *workingSet) gramOf(task *engine.Task, columns *csr.Matrix) (q *denseForm, err error) {
+	p, size := w.state.p, len(w.chosen)
+	q = &denseForm{work: w.state.work, index: slices.Clone(w.chosen), gradient: make([]float64, size)}
+	if columns == nil {
+		q.hessian = make([]float64, size*size)
+	} else {
+		q.hessian, err = gram.Of(task.Context, p.Pool, columns, q.index)
+	}
+	if err != nil {
+		return nil, err
 	}
 	for k := 0; k < size && !p.H.IsZero(); k++ {
 		cols, values := p.H.ByRows().Row(int(q.index[k]))
@@ -131,14 +157,7 @@ func (w *workingSet) densify(task *engine.Task) (err error) {
 			}
 		}
 	}
-	for k, j := range q.index {
-		w.state.diagonal[j] = max(q.row(k)[k], 0)
-	}
-	w.dense = q
-	if size == p.N {
-		w.state.whole = q
-	}
-	return nil
+	return q, nil
 }
 
 // extend adds the absent variables to the Gram matrix, at one product with Q for each.

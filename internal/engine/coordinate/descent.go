@@ -38,16 +38,17 @@ func (d *descent) reset(set *workingSet, work *workCounter) {
 
 func (d *descent) begin(seed uint64) { d.random.Seed(seed, 1) }
 
-// run sweeps until the error is at most goal, or the round's allowance of work is spent.
-func (d *descent) run(task *engine.Task, goal float64) {
+// run sweeps until the error is at most goal, or the count of work passes limit. It reports whether it
+// reached the goal.
+func (d *descent) run(task *engine.Task, goal, limit float64) (reached bool) {
 	defer d.set.store()
 	hasGroups := d.arrange()
-	limit, earlier := d.work.roundLimit(), math.Inf(1)
+	earlier := math.Inf(1)
 	for count := 0; task.Next(); count++ {
 		d.shuffle()
 		residual := d.sweep(task)
 		if !(residual > goal) || d.work.spent > limit {
-			return
+			return !(residual > goal)
 		}
 		if count%cycle != 0 {
 			continue
@@ -55,12 +56,12 @@ func (d *descent) run(task *engine.Task, goal float64) {
 		slow := residual > slowShare*earlier || !hasGroups && d.set.hasFactor()
 		earlier = residual
 		if slow && hasGroups {
-			d.extrapolate(task, goal, limit)
-			return
+			return d.extrapolate(task, goal, limit)
 		} else if slow {
 			d.face.step(task.Context, goal/residual, limit)
 		}
 	}
+	return false
 }
 
 // arrange lists what a sweep visits, and reports whether there is a group.

@@ -1,14 +1,16 @@
-// Package coordinate minimizes ½xᵀHx + gᵀx + ½‖Fx − y‖² + θ(x), a problem without rows, by
-// coordinate descent on working sets (Bertrand et al., "Beyond L1", NeurIPS 2022).
+// Package coordinate minimizes ½xᵀHx + gᵀx + ½‖Fx − y‖² + θ(x) + φ(Kx + e), for a smooth φ and
+// without A or C, by coordinate descent on working sets (Bertrand et al., "Beyond L1", NeurIPS 2022).
 //
 // A round takes the whole gradient on all cores, picks the variables that are free to move or most
 // want to, and descends on those alone. Sweeps run in a fresh random order, which is far faster
 // than a fixed one when columns share a common component (Lee and Wright, IMA J. Numer. Anal. 39,
 // 2019). When they slow down, Newton steps on the current face finish the work, or
 // extrapolation if there are groups. An iteration is one sweep, or under extrapolation one each way.
+// With smooth losses, a round descends on their quadratic model, and ends in a line search.
 package coordinate
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
@@ -19,11 +21,12 @@ import (
 // smallGroup variables takes gradient steps, and so gains nothing from this method.
 const (
 	usualPasses, gradientPasses = 15, 37_500
+	newtonPasses                = 60 // with losses, which take some ten rounds
 	smallGroup                  = 256
 )
 
 var (
-	errRows     = &engine.InputError{Field: "Method", Reason: "coordinate descent takes no rows in A or C; use auto"}
+	errRows     = &engine.InputError{Field: "Method", Reason: "coordinate descent takes no rows in A or C, and on those of K only smooth losses; use auto"}
 	errOperator = &engine.InputError{Field: "Method", Reason: "coordinate descent needs the entries of H and F, not an operator; use auto"}
 )
 
@@ -34,13 +37,15 @@ type Engine struct {
 	state    state
 	set      workingSet
 	descent  descent
+	losses   losses
+	newton   newton
 	work     workCounter
 }
 
 // Accepts implements engine.Engine.
 func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 	switch {
-	case p.M.Rows > 0:
+	case !rowsAreSmooth(p):
 		return errRows
 	case !p.Matrices().HasEntries():
 		return errOperator
@@ -50,12 +55,15 @@ func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 
 // Cost implements engine.Engine.
 func (e *Engine) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
-	passes := float64(usualPasses)
+	passes, modelBytes := float64(usualPasses), int64(0)
+	if hasLosses(task.Problem) {
+		passes, modelBytes = newtonPasses, 8*int64(task.Problem.Matrices().Entries())
+	}
 	if slices.ContainsFunc(task.Problem.Theta.Groups, func(g form.Group) bool { return g.Separable == nil && g.Hi-g.Lo > smallGroup }) {
 		passes = gradientPasses
 	}
 	cost := engine.CostWithoutFactor(engine.Coordinate, task.Problem, passes)
-	cost.Bytes += mostDenseBytes(task)
+	cost.Bytes += mostDenseBytes(task) + modelBytes
 	return cost, nil
 }
 
@@ -67,33 +75,44 @@ func (e *Engine) Solve(task *engine.Task) error {
 	defer func() { task.Budget.Spent = e.work.spent }()
 	s := &e.state
 	for e.review(task); !task.Done(); e.review(task) {
-		if err := e.set.choose(task); err != nil {
-			s.check(task)
-			return err
-		}
-		e.descent.run(task, s.goal(e.set.isWhole()))
-		if task.Context.Err() != nil {
-			task.Check(&form.Point{X: s.x}, nil) // and no further pass, as time is up
-			return task.Context.Err()
+		err := e.round(task)
+		if err != nil || task.Context.Err() != nil {
+			task.Check(s.current(), nil) // and no further pass, as time is up
+			return cmp.Or(err, task.Context.Err())
 		}
 		s.differentiate()
 	}
 	return nil
 }
 
-func (e *Engine) begin(task *engine.Task, p *form.Problem, start *form.Point) error {
+// round improves the point on one working set.
+func (e *Engine) round(task *engine.Task) error {
+	if e.losses.exist() {
+		return e.newton.round(task, &e.descent)
+	}
+	if err := e.set.choose(task); err != nil {
+		return err
+	}
+	e.descent.run(task, e.state.goal(e.set.isWhole()), e.work.roundLimit())
+	return nil
+}
+
+func (e *Engine) begin(task *engine.Task, given *form.Problem, start *form.Point) error {
+	p := e.losses.load(given)
 	if e.matrices != p.Matrices() {
 		e.matrices, e.work = form.Matrices{}, workCounter{}
-		e.state.reset(p, &e.work)
+		e.state.reset(p, &e.work, &e.losses)
 		if err := e.set.reset(task, &e.state); err != nil {
 			return err
 		}
 		e.descent.reset(&e.set, &e.work)
+		e.newton.reset(&e.set, &e.losses)
 		e.matrices = p.Matrices()
 	}
 	e.work.begin(p, task.Budget.Work)
-	e.state.begin(p, task.Tolerance, start)
+	e.state.begin(p, given, task.Tolerance, start)
 	e.descent.begin(task.Seed)
+	e.newton.begin()
 	return nil
 }
 
@@ -110,7 +129,7 @@ func (e *Engine) review(task *engine.Task) {
 			s.correctEstimate(report.Distance)
 		}
 	} else if task.Watched() {
-		task.Show(&form.Point{X: s.x}, nil)
+		task.Show(s.current(), nil)
 	}
 	if !task.Done() && (reason != "" || e.work.suspectsRay()) {
 		e.lookForRay(task)

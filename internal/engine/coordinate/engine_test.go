@@ -103,6 +103,7 @@ func randomProblem(t *testing.T, random *rand.Rand, groups bool) *solve.Problem 
 // fixedPointError returns ‖x − prox(x − ∇f(x))‖∞, from the problem's own data.
 func fixedPointError(t *testing.T, p *solve.Problem, x []float64) float64 {
 	v, next := slices.Clone(x), make([]float64, len(x))
+	floats.Sub(v, lossGradient(p, x))
 	if p.H != nil {
 		h, err := sparse.ToCSR(p.H.(mat.Matrix))
 		if err != nil {
@@ -189,7 +190,7 @@ func lasso(t *testing.T, rows, cols, perColumn int, weight float64) *solve.Probl
 }
 
 func TestBitsDependOnNeitherThreadsNorCallback(t *testing.T) {
-	for _, p := range []*solve.Problem{lasso(t, 3000, 20000, 20, 12), lasso(t, 20000, 60, 4000, 1)} {
+	for _, p := range []*solve.Problem{lasso(t, 3000, 20000, 20, 12), lasso(t, 20000, 60, 4000, 1), sparseLogistic(t, 5000, 5000, 10, 2)} {
 		options := tight
 		options.Threads = 1
 		alone, err := solve.Minimize(t.Context(), p, options)
@@ -302,6 +303,20 @@ func (watched) Prox(dst, v []float64, step float64) { threeHalves{}.Prox(dst, v,
 func (w watched) ProxAt(i int, v, step float64) float64 {
 	w.see()
 	return threeHalves{}.ProxAt(i, v, step)
+}
+
+// A cost of 1e12 on a pinned variable must not excuse the errors of the others.
+func TestEachColumnHasItsOwnScale(t *testing.T) {
+	p := lasso(t, 100, 300, 10, 0.5)
+	p.H, p.G = sparse.Diagonal(make([]float64, 300)), make([]float64, 300)
+	p.G[0], p.LB, p.UB = 1e12, make([]float64, 300), slices.Repeat([]float64{1e3}, 300)
+	checks, options := 0, tight
+	options.Callback = func(solve.Progress) bool { checks++; return true }
+	result, err := solve.Minimize(t.Context(), p, options)
+	requireOptimal(t, 0, p, result, err)
+	if checks > 2 {
+		t.Errorf("the estimate passed %d times before the test did", checks-1)
+	}
 }
 
 func TestRowsAreRefused(t *testing.T) {

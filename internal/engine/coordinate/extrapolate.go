@@ -40,7 +40,7 @@ type extrapolation struct {
 }
 
 // extrapolate is run for slow sweeps. It starts and ends on a point that a sweep gave.
-func (d *descent) extrapolate(task *engine.Task, goal, limit float64) {
+func (d *descent) extrapolate(task *engine.Task, goal, limit float64) (reached bool) {
 	w, e := d.set, &d.ahead
 	e.begin(w)
 	for task.Next() {
@@ -55,10 +55,11 @@ func (d *descent) extrapolate(task *engine.Task, goal, limit float64) {
 			continue
 		}
 		if !(residual > goal) || d.work.spent > limit {
-			return
+			return !(residual > goal)
 		}
 		e.advance(w, residual)
 	}
+	return false
 }
 
 func (e *extrapolation) begin(w *workingSet) {
@@ -85,7 +86,7 @@ func (e *extrapolation) turn(momentum bool) {
 // rose reports whether the objective is above that of the kept point, and otherwise records what
 // the next comparison needs. The mean of two gradients gives a quadratic's change exactly.
 func (e *extrapolation) rose(w *workingSet) bool {
-	theta, change := w.theta(), 0.0
+	theta, change := w.theta(w.x), 0.0
 	size := math.Abs(theta) + math.Abs(w.state.objective)
 	for k, x := range w.x {
 		e.slopes[k] = w.form.slope(k)
@@ -119,14 +120,14 @@ func (e *extrapolation) advance(w *workingSet, residual float64) {
 	}
 }
 
-// theta returns the terms' value on the working set.
-func (w *workingSet) theta() (sum float64) {
+// theta returns the terms' value at a point of the working set.
+func (w *workingSet) theta(x []float64) (sum float64) {
 	theta := &w.state.p.Theta
 	for k, j := range w.index {
 		if g := theta.GroupOf(int(j)); g == nil {
-			sum += theta.Piece(int(j)).Value(w.x[k])
+			sum += theta.Piece(int(j)).Value(x[k])
 		} else if g.Lo == int(j) {
-			sum += g.Term.Value(w.x[k : k+g.Hi-g.Lo])
+			sum += g.Term.Value(x[k : k+g.Hi-g.Lo])
 		}
 	}
 	return sum

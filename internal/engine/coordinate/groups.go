@@ -16,6 +16,9 @@ import (
 // visibleStep is the least step, as a share of the point, whose curvature rounding does not hide.
 const visibleStep = 1e-9
 
+// projectionStep is so short that a proximal map only projects on its term's domain.
+const projectionStep = 0x1p-100
+
 type groupState struct {
 	bound         []float64 // each variable's L, which is shared in a group that is not separable
 	next, w       []float64 // x⁺ and its subgradient, by variable
@@ -29,21 +32,43 @@ func (s *state) beginGroups() {
 	}
 	gs.bound, gs.next, gs.w = sized(gs.bound, s.p.N), sized(gs.next, s.p.N), sized(gs.w, s.p.N)
 	for _, g := range groups {
-		bound := gs.bound[g.Lo:g.Hi]
-		for i := range bound {
-			bound[i] = s.curvature(g.Lo + i)
-		}
-		if g.Separable == nil {
-			fill(bound, slices.Max(bound))
-		}
-		widest = max(widest, len(bound))
+		widest = max(widest, g.Hi-g.Lo)
 	}
 	gs.slopes, gs.trial = sized(gs.slopes, widest), sized(gs.trial, widest)
+	for k := range groups {
+		g := &groups[k]
+		if s.losses.exist() {
+			s.enterDomain(g)
+		}
+		for j := g.Lo; j < g.Hi; j++ {
+			gs.bound[j] = s.curvature(j)
+		}
+		gs.shareBound(g)
+	}
 }
 
-func fill(v []float64, value float64) {
-	for i := range v {
-		v[i] = value
+// enterDomain moves a group to where its term is finite, as a line search needs it to be.
+func (s *state) enterDomain(g *form.Group) {
+	x, none := s.x[g.Lo:g.Hi], s.groups.slopes[:g.Hi-g.Lo]
+	clear(none)
+	form.Fill(s.groups.bound[g.Lo:g.Hi], 1/projectionStep)
+	copy(x, s.stepGroup(g, x, none))
+}
+
+func (gs *groupState) shareBound(g *form.Group) {
+	if bound := gs.bound[g.Lo:g.Hi]; g.Separable == nil {
+		form.Fill(bound, slices.Max(bound))
+	}
+}
+
+// boundGroups starts the L of the working set's groups afresh from its diagonal.
+func (w *workingSet) boundGroups() {
+	gs := &w.state.groups
+	for k, j := range w.index {
+		if g := w.state.p.Theta.GroupOf(int(j)); g != nil && g.Lo == int(j) {
+			copy(gs.bound[g.Lo:g.Hi], w.diagonal[k:])
+			gs.shareBound(g)
+		}
 	}
 }
 
@@ -89,16 +114,18 @@ func (s *state) measureGroups(t *par.Tally) {
 	}
 }
 
-// settledPoint returns x with each group at its x⁺, where its subgradient is exact.
-func (s *state) settledPoint() form.Point {
+// settledPoint returns x with each group at its x⁺, and the subgradient, which is exact there.
+func (s *state) settledPoint() (x, w []float64) {
 	theta, gs := &s.p.Theta, &s.groups
 	for j, x := range s.x {
 		if theta.GroupOf(j) == nil {
-			least, most := theta.Subgradients(j, x)
-			gs.next[j], gs.w[j] = x, form.Clip(-s.gradient[j], least, most)
+			gs.next[j], gs.w[j] = x, s.subgradient(j)
 		}
 	}
-	return form.Point{X: gs.next, W: gs.w}
+	for i, j := range s.losses.variables {
+		gs.w[j] += s.fit[s.losses.first+len(s.lambda)+i]
+	}
+	return gs.next, gs.w
 }
 
 // updateGroup steps the group that starts at place k of the working set, and returns its error.
@@ -127,7 +154,7 @@ func (d *descent) updateGroup(g *form.Group, k int) float64 {
 		}
 		bend = min(bend/kernels.Dot(step, step), trace)
 		if bend > limit {
-			fill(bound, bend)
+			form.Fill(bound, bend)
 		}
 		if !(bend > 2*limit) { // the step lowered the objective
 			return limit * length

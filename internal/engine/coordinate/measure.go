@@ -36,6 +36,7 @@ type estimate struct {
 	residual      float64 // the largest error in ∇f + w = 0
 	entering      float64 // the largest among the pinned variables
 	scale         float64
+	noise         float64 // the error that rounding leaves
 	distance      float64 // as in judge.Report
 	underestimate float64 // the factor by which the test has proved harder than the estimate
 
@@ -54,6 +55,7 @@ const (
 	residualMax = iota
 	enteringMax
 	scaleMax
+	ratioMax
 )
 
 func (s *state) measure() {
@@ -65,14 +67,23 @@ func (s *state) measure() {
 	s.objective = s.smooth + t.Sum[valueSum]
 	s.residual, s.entering, s.scale = t.Max[residualMax], t.Max[enteringMax], t.Max[scaleMax]
 	s.distance = max(s.residual/s.tolerance.At(s.scale), math.Abs(t.Sum[gapSum])/s.tolerance.At(math.Abs(s.objective)))
+	s.noise = noiseShare * s.scale
+	if s.needsColumnScales() {
+		t = s.p.Pool.Reduce(s.p.N, s.columnPass)
+		s.distance = max(s.distance, t.Max[ratioMax])
+		s.noise = min(s.noise, noiseShare*t.Max[scaleMax])
+	}
 }
 
 func (s *state) measureChunk(lo, hi int) (t par.Tally) {
-	theta := &s.p.Theta
+	theta, withLosses := &s.p.Theta, s.losses.exist()
 	for j := lo; j < hi; j++ {
 		x, gradient, linear := s.x[j], s.gradient[j], s.linear[j]
 		raise(&t.Max[scaleMax], linear)
 		raise(&t.Max[scaleMax], gradient-linear)
+		if withLosses {
+			raise(&t.Max[scaleMax], s.partial[j]) // which the losses may cancel
+		}
 		if theta.GroupOf(j) != nil {
 			continue
 		}
@@ -118,20 +129,25 @@ func raise(largest *float64, v float64) {
 
 // goal returns the error at which the next round should stop.
 func (s *state) goal(whole bool) float64 {
-	goal := max(finalShare*s.residual/max(1, s.distance*s.underestimate), noiseShare*s.scale)
+	goal := max(s.finalGoal(), s.noise)
 	if whole {
 		return goal
 	}
 	return max(goal, roundShare*s.entering)
 }
 
+// finalGoal returns the error at which the test should pass.
+func (s *state) finalGoal() float64 {
+	return finalShare * s.residual / max(1, s.distance*s.underestimate)
+}
+
 // check submits the point that was last measured to the optimality test.
 func (s *state) check(task *engine.Task) judge.Report {
-	s.point = form.Point{X: s.x}
+	z := s.current()
 	if len(s.p.Theta.Groups) > 0 {
-		s.point = s.settledPoint()
+		z.X, z.W = s.settledPoint()
 	}
-	return task.Check(&s.point, nil)
+	return task.Check(z, nil)
 }
 
 // correctEstimate takes note that the test found the given distance, where the estimate had passed.

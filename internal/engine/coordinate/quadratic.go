@@ -33,6 +33,9 @@ type sparseForm struct {
 	index []int32
 	f, h  *csr.Matrix // F by columns, and H; nil if zero
 
+	// The slope is partial + Fᵀfit. Under losses, these two and the entries of f are the model's own.
+	partial, fit []float64
+
 	image, spread []float64 // Fv, and v by variable
 	dst           []float64
 	places        []int32
@@ -47,6 +50,12 @@ func newSparseForm(s *state) *sparseForm {
 	if !s.p.H.IsZero() {
 		q.h, q.spread = s.p.H.ByRows(), make([]float64, s.p.N)
 	}
+	if s.losses.exist() {
+		q.partial, q.fit = make([]float64, s.p.N), make([]float64, s.p.F.Rows)
+		if q.f != nil {
+			q.f = q.f.WithValues(make([]float64, len(q.f.Val)))
+		}
+	}
 	q.task = func(task, _ int) { q.gather(q.places[task*taskColumns : min(len(q.places), (task+1)*taskColumns)]) }
 	return q
 }
@@ -55,20 +64,20 @@ func (q *sparseForm) slope(k int) float64 {
 	j, s := int(q.index[k]), q.state
 	s.work.spent += visitCost
 	if q.f == nil {
-		return s.partial[j]
+		return q.partial[j]
 	}
 	s.work.spent += float64(q.f.Len(j))
-	return s.partial[j] + q.f.Pattern.RowDot(j, q.f.Val, s.fit)
+	return q.partial[j] + q.f.Pattern.RowDot(j, q.f.Val, q.fit)
 }
 
 func (q *sparseForm) move(k int, delta float64) {
 	j, s := int(q.index[k]), q.state
 	if q.f != nil {
-		q.f.Pattern.RowAxpy(j, delta, q.f.Val, s.fit)
+		q.f.Pattern.RowAxpy(j, delta, q.f.Val, q.fit)
 		s.work.spent += float64(q.f.Len(j))
 	}
 	if q.h != nil {
-		q.h.Pattern.RowAxpy(j, delta, q.h.Val, s.partial)
+		q.h.Pattern.RowAxpy(j, delta, q.h.Val, q.partial)
 		s.work.spent += float64(q.h.Len(j))
 	}
 }

@@ -41,13 +41,15 @@ type workCounter struct {
 	best, lowest float64 // distance and objective
 	slow, idle   int     // rounds since the distance fell, and since either did
 	rounds       int
+	halved       float64 // the residual when it last fell by half
+	level        int     // rounds since then
 	atFloor      bool
 	older, newer mark
 }
 
 func (p *workCounter) begin(problem *form.Problem, budget float64) {
 	pass := float64(max(leastPass, problem.Matrices().Entries()+visitCost*problem.N))
-	*p = workCounter{pass: pass, budget: budget, invested: p.invested - p.spent, best: math.Inf(1), lowest: math.MaxFloat64}
+	*p = workCounter{pass: pass, budget: budget, invested: p.invested - p.spent, best: math.Inf(1), lowest: math.MaxFloat64, halved: math.Inf(1)}
 }
 
 // roundLimit returns the count of work at which the next round ends.
@@ -79,11 +81,15 @@ func (p *workCounter) invest(price float64) {
 // review takes note of a round's outcome, and returns why to give up, if there is a reason.
 func (p *workCounter) review(e *estimate) string {
 	distance, objective := e.distance, e.objective
-	p.atFloor = e.residual <= floorShare*e.scale
+	p.atFloor = e.residual <= floorShare/noiseShare*e.noise
 	p.slow++
 	p.idle++
 	if distance < gainShare*p.best {
 		p.best, p.slow, p.idle = distance, 0, 0
+	}
+	p.level++
+	if e.residual < p.halved/2 {
+		p.halved, p.level = e.residual, 0
 	}
 	p.rounds++
 	if p.rounds > 1 && objective < p.lowest-visibleGain*math.Abs(p.lowest) { // the start's is a rough guess
@@ -101,17 +107,21 @@ func (p *workCounter) review(e *estimate) string {
 }
 
 // willExceedBudget extends the rate of the last three quarters of the work, or more, to the tolerance.
+// A round that has halved the residual always earns another.
 func (p *workCounter) willExceedBudget() bool {
 	if p.spent < 2*p.newer.spent {
 		return false
 	}
 	since := p.older
 	p.older, p.newer = p.newer, mark{p.spent, p.best}
-	if p.spent < trialShare*p.budget || since.distance == 0 || p.best <= 1 {
+	if p.spent < trialShare*p.budget || since.distance == 0 || p.best <= 1 || p.level == 0 {
 		return false
 	}
 	rate := math.Log(since.distance/p.best) / (p.spent - since.spent)
 	return math.Log(p.best) > rate*(p.budget-p.spent)
 }
 
-func (p *workCounter) suspectsRay() bool { return p.slow > 0 && p.slow%rayRounds == 0 }
+// suspectsRay also asks the residual, since far from a solution its scale falls with it.
+func (p *workCounter) suspectsRay() bool {
+	return p.slow > 0 && p.slow%rayRounds == 0 && p.level >= rayRounds
+}

@@ -36,7 +36,7 @@ type workingSet struct {
 
 func (w *workingSet) reset(task *engine.Task, s *state) error {
 	*w = workingSet{state: s}
-	if startsDense(task, s.p) {
+	if !s.losses.exist() && startsDense(task, s.p) {
 		w.chosen = make([]int32, s.p.N)
 		for j := range w.chosen {
 			w.chosen[j] = int32(j)
@@ -65,13 +65,22 @@ func (w *workingSet) choose(task *engine.Task) error {
 		}
 	} else {
 		w.index, w.form, w.sparse.index = w.chosen, w.sparse, w.chosen
+		w.sparse.partial, w.sparse.fit = s.partial, s.fit
 	}
+	w.loadPoint()
+	for k, j := range w.index {
+		w.diagonal[k] = s.curvature(int(j))
+	}
+	return nil
+}
+
+// loadPoint copies the working set's values from the state, and makes room for its diagonal.
+func (w *workingSet) loadPoint() {
 	size := len(w.index)
 	w.x, w.before, w.diagonal = sized(w.x, size), sized(w.before, size), sized(w.diagonal, size)
 	for k, j := range w.index {
-		w.x[k], w.before[k], w.diagonal[k] = s.x[j], s.x[j], s.curvature(int(j))
+		w.x[k], w.before[k] = w.state.x[j], w.state.x[j]
 	}
-	return nil
 }
 
 // pick lists the moving variables and the most urgent of the others.

@@ -225,6 +225,22 @@ func (t *Theta) Keep(variables []int32, lb, ub []float64) Theta {
 	return kept
 }
 
+// Without returns θ less the groups that drop picks. It shares t's storage.
+func (t *Theta) Without(drop func(Group) bool) Theta {
+	if !slices.ContainsFunc(t.Groups, drop) {
+		return *t
+	}
+	rest := Theta{LB: t.LB, UB: t.UB, kind: slices.Clone(t.kind), pieces: t.pieces}
+	for _, g := range t.Groups {
+		if drop(g) {
+			clear(rest.kind[g.Lo:g.Hi])
+		} else {
+			rest.addGroup(g)
+		}
+	}
+	return rest
+}
+
 // setScaled makes t the function x ↦ cost·from(column∘x), in the storage that t has.
 func (t *Theta) setScaled(from *Theta, cost float64, column []float64) {
 	for j, d := range column {
