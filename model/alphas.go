@@ -19,6 +19,10 @@ const (
 // least at which every penalized coefficient is zero, and the last is ratio times that.
 // scikit-learn's defaults are a count of 100 and a ratio of 1e-3.
 func (m Regression) Alphas(ctx context.Context, count int, ratio float64, o solve.Options) ([]float64, error) {
+	return listAlphas(ctx, m, count, ratio, o)
+}
+
+func listAlphas(ctx context.Context, m penalized, count int, ratio float64, o solve.Options) ([]float64, error) {
 	const maxCount = 1 << 20
 	if count < 1 || count > maxCount {
 		return nil, faultf("count", "is %d, and must lie between 1 and %d", count, maxCount)
@@ -30,8 +34,11 @@ func (m Regression) Alphas(ctx context.Context, count int, ratio float64, o solv
 	if err != nil {
 		return nil, err
 	}
-	d := newDesign(r.samples, r.order, r.intercept, r.scaling)
-	residual, err := r.nullResidual(ctx, d, o)
+	d, err := r.loss.design(r, r.samples)
+	if err != nil {
+		return nil, err
+	}
+	residual, err := r.loss.nullResidual(ctx, r, d, o)
 	if err != nil {
 		return nil, err
 	}
@@ -42,26 +49,24 @@ func (m Regression) Alphas(ctx context.Context, count int, ratio float64, o solv
 	return alphas, nil
 }
 
-// nullResidual returns the design's y − Fz when only the coefficients without a penalty are fitted.
-func (r *regression) nullResidual(ctx context.Context, d *design, o solve.Options) ([]float64, error) {
-	if !slices.ContainsFunc(r.blocks, func(b block) bool { return b.factor == 0 }) {
-		return d.y, nil
-	}
+// nullBounds holds every penalized coefficient at zero.
+func (r *regression) nullBounds() box {
 	bounds := box{slices.Clone(r.bounds.lower), slices.Clone(r.bounds.upper)}
 	for _, b := range r.blocks {
 		for v := b.lo; v < b.hi && b.factor > 0; v++ {
 			bounds.lower[r.order[v]], bounds.upper[r.order[v]] = 0, 0
 		}
 	}
-	fit, err := d.solve(ctx, bounds, o)
+	return bounds
+}
+
+// solveNull fits only the coefficients without a penalty.
+func (r *regression) solveNull(ctx context.Context, d *design, o solve.Options) (*solve.Result, error) {
+	solver, err := r.loss.solver(ctx, d, r.nullBounds(), o)
 	if err != nil {
 		return nil, err
 	}
-	residual := fit.predict(r.columns)
-	for i, root := range newShares(r.weights).root {
-		residual[i] = root * (r.y[i] - residual[i])
-	}
-	return residual, nil
+	return outcome(solver.Solve(ctx))
 }
 
 // topAlpha returns the strength that balances the largest pull on a block, as far as the bounds

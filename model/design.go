@@ -44,37 +44,63 @@ type design struct {
 	intercept   bool
 	mean, scale []float64 // by variable; the means are zero without an intercept
 	leftover    []float64 // the mean that each column of F still has
-	meanY       float64
-	cancels     bool // a leftover is large
+	meanY       float64   // or another centre of Y
+	cancels     bool      // a leftover is large
 
 	f *csr.Matrix // by columns; with an intercept, the last is its own
 	y []float64
+
+	// Another loss has the same F, but for the factors of its rows, and these as well.
+	shares []float64    // the samples' weights, which add up to 1
+	terms  []solve.Term // on any variables after those of F
 }
 
 func newDesign(data *samples, order []int, intercept bool, how scaling) *design {
-	n, weights := len(order), newShares(data.weights)
-	d := &design{order: order, intercept: intercept, y: make([]float64, len(data.y)),
-		mean: make([]float64, n), scale: make([]float64, n), leftover: make([]float64, n)}
-	f := newAssembler(len(d.y), len(data.columns.Idx)+len(d.y))
-	for v, j := range order {
-		rows, values := data.columns.Row(j)
-		d.addColumn(f, v, rows, values, weights, how)
-	}
+	weights := newShares(data.weights)
+	d := &design{order: order, intercept: intercept}
+	d.addColumns(data, weights, weights.root, how)
 	if intercept {
 		d.meanY = kernels.Dot(weights.weight, data.y)
-		for i, root := range weights.root {
-			f.put(i, root)
-		}
-		f.endColumn()
 	}
 	for i, y := range data.y {
 		d.y[i] = weights.root[i] * (y - d.meanY)
 	}
-	d.f = f.columns()
 	return d
 }
 
-func (d *design) addColumn(f *assembler, v int, rows []int32, values []float64, weights *shares, how scaling) {
+// newRowDesign returns the design for a loss that takes the weights itself. Each row is multiplied
+// by its sign, or is empty if it has no weight.
+func newRowDesign(r *regression, data *samples, sign func(row int) float64) *design {
+	weights, signs := newShares(data.weights), make([]float64, len(data.y))
+	for i, w := range weights.weight {
+		if w > 0 {
+			signs[i] = sign(i)
+		}
+	}
+	d := &design{order: r.order, intercept: r.intercept, shares: weights.weight}
+	d.addColumns(data, weights, signs, r.scaling)
+	return d
+}
+
+// addColumns builds F, with each row times its factor.
+func (d *design) addColumns(data *samples, weights *shares, factors []float64, how scaling) {
+	n := len(d.order)
+	d.y, d.mean, d.scale, d.leftover = make([]float64, len(data.y)), make([]float64, n), make([]float64, n), make([]float64, n)
+	f := newAssembler(len(d.y), len(data.columns.Idx)+len(d.y))
+	for v, j := range d.order {
+		rows, values := data.columns.Row(j)
+		d.addColumn(f, v, rows, values, weights, factors, how)
+	}
+	if d.intercept {
+		for i, factor := range factors {
+			f.put(i, factor)
+		}
+		f.endColumn()
+	}
+	d.f = f.columns()
+}
+
+func (d *design) addColumn(f *assembler, v int, rows []int32, values []float64, weights *shares, factors []float64, how scaling) {
 	defer f.endColumn()
 	mean, deviation := weights.moments(rows, values)
 	size := math.Hypot(mean, deviation)
@@ -91,15 +117,15 @@ func (d *design) addColumn(f *assembler, v int, rows []int32, values []float64, 
 	far, shrink := math.Abs(d.mean[v]) > farMean*deviation, 1/d.scale[v]
 	if !far || 2*len(rows) < weights.used {
 		d.leftover[v], d.cancels = d.mean[v]*shrink, d.cancels || far
-		f.putScaled(rows, values, weights.root, shrink)
+		f.putScaled(rows, values, factors, shrink)
 		return
 	}
-	for i, root := range weights.root {
+	for i, factor := range factors {
 		value := 0.0
 		if len(rows) > 0 && int(rows[0]) == i {
 			value, rows, values = values[0], rows[1:], values[1:]
 		}
-		f.put(i, root*(value-mean)*shrink)
+		f.put(i, factor*(value-mean)*shrink)
 	}
 }
 
@@ -119,11 +145,17 @@ func (d *design) solver(ctx context.Context, bounds box, o solve.Options) (*solv
 			return nil, stopped(ctx)
 		}
 	}
-	p.LB, p.UB = form.Filled(variables, math.Inf(-1)), form.Filled(variables, math.Inf(1))
-	for v, j := range d.order {
-		p.LB[v], p.UB[v] = bounds.lower[j]*d.scale[v], bounds.upper[j]*d.scale[v]
-	}
+	p.LB, p.UB = d.bounds(bounds, variables)
 	return newSolver(p, o)
+}
+
+// bounds returns those of the given number of variables, from the coefficients'.
+func (d *design) bounds(b box, variables int) (lb, ub []float64) {
+	lb, ub = form.Filled(variables, math.Inf(-1)), form.Filled(variables, math.Inf(1))
+	for v, j := range d.order {
+		lb[v], ub[v] = b.lower[j]*d.scale[v], b.upper[j]*d.scale[v]
+	}
+	return lb, ub
 }
 
 // reduce gives p the quadratic that is left when the intercept is minimized out.
@@ -164,6 +196,9 @@ func (d *design) fit(result *solve.Result, bounds box) *Fit {
 		}
 		fit.Coefficients[j] = coefficient
 		fit.Intercept -= d.mean[v] * coefficient
+	}
+	if n := len(d.order); d.intercept && d.shares != nil { // only least squares passes through the means
+		fit.Intercept += result.X[n] + kernels.Dot(d.leftover, result.X[:n])
 	}
 	return fit
 }

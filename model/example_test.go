@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -55,6 +56,33 @@ func ExampleGroupLasso() {
 	}
 	fmt.Printf("%.2f\n", fit.Coefficients)
 	// Output: [2.32 0.00 -1.52 0.00]
+}
+
+func ExampleLogisticRegression() {
+	classes := []float64{-1, -1, 1, 1, -1, 1, -1, 1}
+	m := model.LogisticRegression{X: features, Y: classes, Penalty: model.Lasso{}, Intercept: true}
+	fit, err := m.Fit(context.Background(), 0.2, solve.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	logOdds, err := fit.Predict(mat.NewDense(1, 4, []float64{3, 0, 0, 1}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.2f, and a probability of %.2f\n", fit.Coefficients, 1/(1+math.Exp(-logOdds[0])))
+	// Output: [0.23 0.00 -0.23 0.00], and a probability of 0.67
+}
+
+func ExampleQuantileRegression() {
+	// Four of the five points lie on a line, and the median ignores the other.
+	m := model.QuantileRegression{Level: 0.5, Penalty: model.Lasso{}, Intercept: true,
+		X: mat.NewDense(5, 1, []float64{0, 1, 2, 3, 4}), Y: []float64{1, 3, 500, 7, 9}}
+	fit, err := m.Fit(context.Background(), 0, solve.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.2f + %.2f\n", fit.Intercept, fit.Coefficients)
+	// Output: 1.00 + [2.00]
 }
 
 func ExampleRegression_Path() {

@@ -17,7 +17,8 @@ type Fit struct {
 	Objective    float64 // the minimum of the model's formula
 }
 
-// Predict returns the prediction for each row of x. For an [SVM], its sign is the class.
+// Predict returns the prediction for each row of x. For an [SVM], its sign is the class, and for a
+// [LogisticRegression] it is the log-odds of the class 1.
 func (f *Fit) Predict(x mat.Matrix) ([]float64, error) {
 	columns, err := loadColumns("X", x)
 	if err != nil {
@@ -64,4 +65,19 @@ func loadSamples(x mat.Matrix, y, weights []float64) (*samples, error) {
 		return nil, faultf("Weights", "add up to %g", total)
 	}
 	return s, checkSize("X", 2*float64(len(columns.Idx))+2*float64(len(y)))
+}
+
+// checkClasses refuses responses that are not two classes, −1 and 1.
+func (s *samples) checkClasses() error {
+	var positive, negative bool
+	for i, y := range s.y {
+		if y != 1 && y != -1 {
+			return faultf("Y", "entry %d is %g, and must be -1 or 1", i+1, y)
+		}
+		positive, negative = positive || y*s.weights[i] > 0, negative || y*s.weights[i] < 0
+	}
+	if !positive || !negative {
+		return faultf("Y", "has only one class among the samples of positive weight")
+	}
+	return nil
 }

@@ -3,6 +3,7 @@
 // Each model is a struct of data, which its methods never change:
 //
 //   - [Regression]: the lasso, the elastic net and the group lasso, with paths and cross-validation
+//   - [LogisticRegression] and [QuantileRegression], with the same penalties and methods
 //   - [LeastSquares], non-negative or bounded, and [HuberRegression]
 //   - [SVM], the linear support vector machine
 //   - [BasisPursuit] and [TotalVariation]

@@ -33,10 +33,14 @@ type Regression struct {
 
 // Fit solves the regression at one strength.
 func (m Regression) Fit(ctx context.Context, alpha float64, o solve.Options) (*Fit, error) {
+	return fitAt(ctx, m, alpha, o)
+}
+
+func fitAt(ctx context.Context, m penalized, alpha float64, o solve.Options) (*Fit, error) {
 	if err := checkAmount("alpha", alpha); err != nil {
 		return nil, err
 	}
-	path, err := m.Path(ctx, []float64{alpha}, o)
+	path, err := fitPath(ctx, m, []float64{alpha}, o)
 	if len(path) == 0 {
 		return nil, err
 	}
@@ -47,6 +51,10 @@ func (m Regression) Fit(ctx context.Context, alpha float64, o solve.Options) (*F
 // when the strengths decrease, as those of [Regression.Alphas] do. An error ends the path, and comes
 // with the fits so far. The options' limits apply to each solve.
 func (m Regression) Path(ctx context.Context, alphas []float64, o solve.Options) ([]*Fit, error) {
+	return fitPath(ctx, m, alphas, o)
+}
+
+func fitPath(ctx context.Context, m penalized, alphas []float64, o solve.Options) ([]*Fit, error) {
 	r, err := m.load()
 	if err != nil {
 		return nil, err
@@ -66,8 +74,14 @@ func checkAlphas(alphas []float64) error {
 	return checkAmounts("alphas", alphas, count{n: len(alphas)})
 }
 
-// regression is a checked Regression.
+// A penalized model is a [Regression], a [LogisticRegression] or a [QuantileRegression].
+type penalized interface {
+	load() (*regression, error)
+}
+
+// regression is a checked penalized model.
 type regression struct {
+	loss loss
 	*samples
 	*layout
 	bounds    box
@@ -75,8 +89,10 @@ type regression struct {
 	scaling   scaling
 }
 
-func (m Regression) load() (r *regression, err error) {
-	r = &regression{intercept: m.Intercept}
+func (m Regression) load() (*regression, error) { return m.loadWith(squares{}) }
+
+func (m Regression) loadWith(l loss) (r *regression, err error) {
+	r = &regression{loss: l, intercept: m.Intercept}
 	r.samples, err = loadSamples(m.X, m.Y, m.Weights)
 	if err != nil {
 		return nil, err
@@ -117,16 +133,16 @@ func (r *regression) unit(d *design) []float64 {
 
 // follow fits the given samples at each strength in turn.
 func (r *regression) follow(ctx context.Context, data *samples, alphas []float64, o solve.Options, take func(*Fit)) error {
-	if o.Method == solve.Auto {
-		o.Method = solve.Coordinate
+	d, err := r.loss.design(r, data)
+	if err != nil {
+		return err
 	}
-	d := newDesign(data, r.order, r.intercept, r.scaling)
-	solver, err := d.solver(ctx, r.bounds, o)
+	solver, err := r.loss.solver(ctx, d, r.bounds, o)
 	if err != nil {
 		return err
 	}
 	for _, alpha := range alphas {
-		if err := solver.Update(solve.Change{Terms: r.terms(alpha, r.unit(d))}); err != nil {
+		if err := solver.Update(solve.Change{Terms: append(r.terms(alpha, r.unit(d)), d.terms...)}); err != nil {
 			return faultf("alpha", "is %g, which overflows with these factors and features", alpha)
 		}
 		result, err := outcome(solver.Solve(ctx))

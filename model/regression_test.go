@@ -174,13 +174,19 @@ func describe(p model.Penalty) (groups map[int][]int, factors []float64, l1Ratio
 	return groups, factors, l1Ratio
 }
 
+func halfSquare(y, prediction float64) (value, slope float64) {
+	return (y - prediction) * (y - prediction) / 2, prediction - y
+}
+
 // audit returns a fit's objective and the largest error in its optimality conditions.
-func audit(m model.Regression, alpha float64, fit *model.Fit) (objective, worst float64) {
+func audit(m model.Regression, loss func(y, prediction float64) (value, slope float64), alpha float64, fit *model.Fit) (objective, worst float64) {
 	total, weighted := floats.Sum(m.Weights), make([]float64, len(m.Y))
 	for i := range m.Y {
-		residual := m.Y[i] - fit.Intercept - floats.Dot(mat.Row(nil, i, m.X), fit.Coefficients)
-		weighted[i] = m.Weights[i] * residual / total
-		objective += weighted[i] * residual / 2
+		if m.Weights[i] > 0 {
+			value, slope := loss(m.Y[i], fit.Intercept+floats.Dot(mat.Row(nil, i, m.X), fit.Coefficients))
+			weighted[i] = -m.Weights[i] * slope / total
+			objective += m.Weights[i] * value / total
+		}
 	}
 	if m.Intercept {
 		worst = math.Abs(floats.Sum(weighted))
@@ -220,7 +226,7 @@ func TestPathsAreOptimal(t *testing.T) {
 			t.Errorf("seed %d: %v", seed, err)
 		}
 		for k, fit := range path {
-			if objective, worst := audit(m, alphas[k], fit); !(worst < 1e-5 && math.Abs(objective-fit.Objective) < 1e-7) {
+			if objective, worst := audit(m, halfSquare, alphas[k], fit); !(worst < 1e-5 && math.Abs(objective-fit.Objective) < 1e-7) {
 				t.Errorf("seed %d, point %d: error %g, and the objective %g for %g", seed, k, worst, fit.Objective, objective)
 			}
 		}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 
 	"gonum.org/v1/gonum/mat"
@@ -61,15 +62,5 @@ func (m SVM) load() (*samples, error) {
 	if err != nil {
 		return nil, err
 	}
-	var positive, negative bool
-	for i, y := range m.Y {
-		if y != 1 && y != -1 {
-			return nil, faultf("Y", "entry %d is %g, and must be -1 or 1", i+1, y)
-		}
-		positive, negative = positive || y*data.weights[i] > 0, negative || y*data.weights[i] < 0
-	}
-	if !positive || !negative {
-		return nil, faultf("Y", "has only one class among the samples of positive weight")
-	}
-	return data, checkPositive("C", m.C)
+	return data, cmp.Or(data.checkClasses(), checkPositive("C", m.C))
 }

@@ -16,8 +16,8 @@ import (
 
 // A Validation holds the outcome of cross-validation, with an entry for each strength.
 type Validation struct {
-	// MeanError is the weighted mean squared error on the held-out samples, and StandardError its
-	// standard error over the folds. They are glmnet's cvm and cvsd.
+	// MeanError is the weighted mean error on the held-out samples, which for a [Regression] is the
+	// squared one. StandardError is its standard error over the folds. They are glmnet's cvm and cvsd.
 	MeanError, StandardError []float64
 	// Path holds the fits to all samples.
 	Path []*Fit
@@ -44,6 +44,10 @@ func Folds(samples, folds int, seed uint64) []int {
 // standardization are fitted anew for each fold. The folds share the options' threads and run at
 // once, so a callback must be safe for that.
 func (m Regression) CrossValidate(ctx context.Context, alphas []float64, folds []int, o solve.Options) (*Validation, error) {
+	return crossValidate(ctx, m, alphas, folds, o)
+}
+
+func crossValidate(ctx context.Context, m penalized, alphas []float64, folds []int, o solve.Options) (*Validation, error) {
 	r, err := m.load()
 	if err != nil {
 		return nil, err
@@ -119,7 +123,7 @@ func (r *regression) holdOut(ctx context.Context, part *fold, alphas []float64, 
 		sum := 0.0
 		for at, prediction := range fit.predict(held) {
 			i := part.rows[at]
-			sum += r.weights[i] * (r.y[i] - prediction) * (r.y[i] - prediction)
+			sum += r.weights[i] * r.loss.heldOut(r.y[i], prediction)
 		}
 		part.errors = append(part.errors, sum/part.weight)
 	})

@@ -65,14 +65,24 @@ func lasso(f *sparse.CSR, y []float64, share float64) *solve.Problem {
 
 // tallLasso has few columns, and its scale multiplies the rows.
 func tallLasso(s source) *solve.Problem {
+	f, y := s.tallSamples()
+	return lasso(f, y, 1e-3)
+}
+
+func (s source) tallSamples() (*sparse.CSR, []float64) {
 	const questions, choices = 25, 12
 	f := s.survey(s.count(100_000), questions, choices)
-	return lasso(f, s.response(f, s.mostlyZero(questions*choices, 0.4), 0.5), 1e-3)
+	return f, s.response(f, s.mostlyZero(questions*choices, 0.4), 0.5)
 }
 
 // wideLasso regresses on word counts. Word k has a frequency near 1/k and a weight that grows with
 // its rarity, and only some of the commoner words matter.
 func wideLasso(s source) *solve.Problem {
+	f, y := s.wideSamples()
+	return lasso(f, y, 3e-3)
+}
+
+func (s source) wideSamples() (*sparse.CSR, []float64) {
 	const length = 80
 	documents, words := s.count(100_000), s.count(1_000_000)
 	var e testkit.Triplets
@@ -85,5 +95,15 @@ func wideLasso(s source) *solve.Problem {
 	}
 	f, truth := e.Matrix(documents, words), make([]float64, words)
 	copy(truth, s.mostlyZero(max(smallest, words/20), 0.1))
-	return lasso(f, s.response(f, truth, 0.2), 3e-3)
+	return f, s.response(f, truth, 0.2)
+}
+
+// TallSamples returns the features and responses of the instance lasso-tall.
+func TallSamples(seed uint64, scale float64) (*sparse.CSR, []float64) {
+	return newSource(seed, scale).tallSamples()
+}
+
+// WideSamples returns those of lasso-wide.
+func WideSamples(seed uint64, scale float64) (*sparse.CSR, []float64) {
+	return newSource(seed, scale).wideSamples()
 }
