@@ -42,7 +42,7 @@ func TestTheEstimateCoversEveryStageAndFactor(t *testing.T) {
 		}
 	}
 	sweep := func(inner solve.Inner) int64 {
-		return planned(t, p, solve.Options{Method: solve.BCD, Inner: inner, Sweep: solve.Sweep{BlockCount: 2}})
+		return planned(t, p, solve.Options{Method: solve.BCD, Inner: inner, Sweep: solve.Sweep{BlockCount: 2, Plain: true}})
 	}
 	if with, without := sweep(solve.Cholesky), sweep(solve.CG); with < without+3*8*3000 {
 		t.Errorf("a sweep takes %d bytes with its banded factors, and %d without", with, without)

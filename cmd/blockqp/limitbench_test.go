@@ -78,7 +78,7 @@ func BenchmarkBatchLimit(b *testing.B) {
 				matrix.write(w, filepath.Join(dir, symbol+".mtx"))
 			}
 			for b.Loop() {
-				for _, limit := range []int64{150, 300, 450, 900, 1300} {
+				for _, limit := range []int64{150, 300, 450, 1100, 1400} {
 					command := exec.Command(w.program, "batch", dir, twin, "--memory", fmt.Sprint(limit, "M"), "--time-limit", "5s", "--out", b.TempDir())
 					tally, _ := command.Output() // under a low limit it fails, as the log shows
 					b.Logf("%d MiB: %s", limit, bytes.Fields(bytes.Split(tally, []byte("summary"))[0]))

@@ -5,6 +5,7 @@ package driver
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/blockqp/blockqp/internal/driver/run"
 	"github.com/blockqp/blockqp/internal/engine"
@@ -63,17 +64,17 @@ func (d *Driver) mostFactorBytes() int64 {
 // peakBytes returns the most that the current stage or a later one would take. It leaves the set-up
 // as it was, lest an estimate change what a solve then chooses.
 func (d *Driver) peakBytes(r *run.Run) (int64, error) {
-	peak, scaled := d.cost.Bytes, d.scaled
-	defer func() { d.scaled = scaled }()
-	for at := d.next; at < len(d.stages); at++ {
-		st := &d.stages[at]
+	peak, scaled, engines := d.cost.Bytes, d.scaled, d.engines
+	defer func() { d.scaled, d.engines = scaled, engines }()
+	clear(d.engines[:]) // an engine may keep its analysis
+	for _, st := range d.laterStages() {
 		if st.cold || d.checkRoomToScale(st.kind) != nil {
 			continue
 		}
-		if err := d.readyProblem(r, st); err != nil || r.Concluded() || d.task.Problem.N == 0 {
+		if err := d.readyProblem(r, &st); err != nil || r.Concluded() || d.task.Problem.N == 0 {
 			return peak, err
 		}
-		bytes, err := d.stageBytes(r, st)
+		bytes, err := d.stageBytes(r, &st)
 		if err != nil {
 			return 0, err
 		}
@@ -82,8 +83,20 @@ func (d *Driver) peakBytes(r *run.Run) (int64, error) {
 	return peak, nil
 }
 
+// laterStages returns those after the current one, and the finish if the problem may get one.
+func (d *Driver) laterStages() []stage {
+	later := slices.Clone(d.stages[d.next:])
+	if p := &d.Data.Problem; !d.Settings.Sweep.Plain && p.GroupCount() == 0 && p.Matrices().HasEntries() {
+		later = append(later, finishStage)
+	}
+	return later
+}
+
 // stageBytes returns those of a later stage, or zero if it cannot run.
 func (d *Driver) stageBytes(r *run.Run, st *stage) (int64, error) {
+	if st.kind == finishStage.kind && d.finisher().Accepts(d.task.Problem, d.Settings) != nil {
+		return 0, nil
+	}
 	cost, err := d.price(st.kind, pricedPasses*engine.Pass(d.task.Problem))
 	switch {
 	case !errors.Is(err, engine.ErrTooCostly):

@@ -53,6 +53,7 @@ func (d *Driver) price(k kind, ceiling float64) (engine.Cost, error) {
 	cost.Bytes += d.bytesBeforePresolve()
 	if err == nil && !d.fits(cost.Bytes) {
 		d.scaled.FreeSystem()
+		d.engines[k] = nil
 		return cost, d.leaveOut(k, cost.Bytes)
 	}
 	return cost, err
@@ -60,6 +61,9 @@ func (d *Driver) price(k kind, ceiling float64) (engine.Cost, error) {
 
 func (d *Driver) bytesWithoutFactor(k kind) int64 {
 	method, _ := k.choices(d.Settings)
+	if k == finishStage.kind {
+		method = engine.Interior // lest a limit admit that, and then leave its answer unfinished
+	}
 	return engine.Bytes(method, d.task.Problem) + d.bytesBeforePresolve()
 }
 

@@ -38,10 +38,11 @@ func Pass(p *form.Problem) float64 { return float64(p.Matrices().Entries() + p.N
 
 // footprints holds the bytes for each entry of the matrices, and for each variable and row, in all
 // the copies that a solve keeps: both storage orders, as given and as scaled, and the vectors.
+// Split and Interior include those of the finish.
 // BenchmarkBatchLimit in cmd/blockqp sets the estimates beside the measured peaks.
 var footprints = [methods]struct{ entry, line float64 }{
 	Auto: {24, 160}, ADMM: {60, 500}, RPADMM: {60, 500}, BCD: {60, 500}, RPBCD: {60, 500}, BCPG: {60, 500},
-	Split: {44, 780}, Interior: {72, 540}, Newton: {44, 320}, Coordinate: {24, 160},
+	Split: {44, 960}, Interior: {72, 700}, Newton: {44, 320}, Coordinate: {24, 160},
 }
 
 // Bytes returns the memory that a method takes on p, apart from a factor. That of Auto is the least.

@@ -35,7 +35,7 @@ func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 
 // Cost implements engine.Engine.
 func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
-	return task.CostWithFactor(engine.Split, Use, ceiling)
+	return task.CostWithFactor(engine.Interior, Use, ceiling)
 }
 
 // Solve implements engine.Engine. It tries the active set of the task's start.
