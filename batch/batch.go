@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/blockqp/blockqp/format"
 	"github.com/blockqp/blockqp/internal/state/fingerprint"
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/internal/sys/par"
@@ -26,7 +27,7 @@ const writers = 32
 
 // A Job is one problem of a batch.
 type Job struct {
-	// Name is the path of a problem folder or of an MPS or QPS file. With Load it is only a label.
+	// Name is the path of a problem folder or file. With Load it is only a label.
 	// No two jobs have the same.
 	Name string
 	// Load, if not nil, makes the problem. It may be called more than once, and beside other jobs'.
@@ -47,6 +48,8 @@ type Options struct {
 	Interval time.Duration
 	// Triangle takes a general H in a file that holds one triangle as the whole symmetric matrix.
 	Triangle bool
+	// Sense overrides that of the problems' files.
+	Sense format.Sense
 	// Done, if not nil, sees each problem's outcome once its result is on disk, one call at a time.
 	Done func(Outcome)
 }
@@ -118,7 +121,11 @@ func newRunner(jobs []Job, dir string, o Options) (*runner, error) {
 	}
 	r.budget = newBudget(o.Solve.Threads, o.Memory, len(r.jobs))
 	r.limits = fingerprint.Of(o.Solve.MaxIterations, o.Solve.TimeLimit, o.Solve.MaxMemory, r.budget.threads).String()
-	r.manifest = manifest{Format: formatVersion, Run: fingerprint.Of(folders, r.options, o.Triangle).String(),
+	run := fingerprint.Of(folders, r.options, o.Triangle)
+	if o.Sense != format.AsStated {
+		run = fingerprint.Of(run, o.Sense == format.Maximize)
+	}
+	r.manifest = manifest{Format: formatVersion, Run: run.String(),
 		Problems: len(jobs), Shard: o.Shard.Index, Shards: o.Shard.Count}
 	return r, nil
 }

@@ -13,15 +13,16 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/blockqp/blockqp/internal/sys/codec"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 const (
 	// bytesPerThread is the size of solve that keeps one more thread busy.
 	bytesPerThread = 64 << 20
-	// A solve takes about textFactor times the bytes of its files, and gzip shrinks those by gzipFactor.
-	textFactor = 4
-	gzipFactor = 4
+	// A solve takes about textFactor times the bytes of its files, and compression shrinks those by compressionFactor.
+	textFactor        = 4
+	compressionFactor = 4
 )
 
 type budget struct {
@@ -118,8 +119,8 @@ func textBytes(path string) int64 {
 	switch {
 	case err != nil:
 		return 0
-	case strings.HasSuffix(path, ".gz"):
-		return gzipFactor * info.Size()
+	case codec.ByName(path) != nil:
+		return compressionFactor * info.Size()
 	}
 	return info.Size()
 }

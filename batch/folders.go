@@ -53,11 +53,11 @@ func clash(first, second, folder string) error {
 	return fmt.Errorf("%s and %s would share the result folder %s: rename one", first, second, folder)
 }
 
-// stem returns the last part of a path without the endings of an MPS file, and without what would
+// stem returns the last part of a path without the endings of a problem file, and without what would
 // hide a folder or is not allowed in its name.
 func stem(path string) string {
 	name := filepath.Base(path)
-	for _, ending := range []string{".gz", ".mps", ".qps"} {
+	for _, ending := range []string{".gz", ".bz2", ".xz", ".zst", ".mps", ".qps", ".lp", ".cbf", ".dat-s", ".sdpa"} {
 		if at := len(name) - len(ending); at > 0 && strings.EqualFold(name[at:], ending) {
 			name = name[:at]
 		}

@@ -46,6 +46,10 @@ func TestFolderFaultsNameTheFile(t *testing.T) {
 		"rename it H.mtx or pass it as --H":           {"P.mtx", upper},
 		"rename it lb.mtx.gz":                         {"g.mtx", pair, "LB.MTX.GZ", pair},
 		"rename it ub.mtx or":                         {"g.mtx", pair, "ub.mtx.txt", pair},
+		"lb.txt: this file is not read":               {"g.mtx", pair, "lb.txt", "1 2"},
+		"no other gives ub":                           {"g.mtx", pair, "UB.csv.gz", "1 2"},
+		"no other gives H":                            {"g.mtx", pair, "H.mtx.zip", ""},
+		"g.mtx.xz and by":                             {"g.mtx.zst", pair, "g.mtx.xz", pair},
 		"g is given twice":                            {"g.mtx", pair, "g.mtx.gz", pair},
 		"b.mtx: b belongs to the rows of A":           {"g.mtx", pair, "b.mtx", pair},
 		"pass that as --C":                            {"A.mtx", upper, "u.mtx", pair},
@@ -75,6 +79,32 @@ func TestFolderFaultsNameTheFile(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
+	}
+}
+
+func TestOtherEndingsBesideTheSymbolAreLeftAlone(t *testing.T) {
+	dir := folder(t, "g.mtx", pair, "g.csv", "1,2", "lb.txt", pair, "a.out", "", "e.txt", "")
+	input, err := Source{Path: dir, Files: map[string]string{"ub": "lb.txt"}}.Read(t.Context())
+	check(t, err)
+	if p := input.Problem; p.LB != nil || !slices.Equal(p.UB, []float64{1, 2}) {
+		t.Errorf("got %+v", p)
+	}
+}
+
+func TestRealHermitianIsSymmetric(t *testing.T) {
+	p, err := ReadProblem(folder(t, "H.mtx", strings.Replace(upper, "general", "hermitian", 1)))
+	check(t, err)
+	if !mat.Equal(p.H.(mat.Matrix), mat.NewDense(2, 2, []float64{2, 1, 1, 2})) {
+		t.Errorf("got %v", p.H)
+	}
+}
+
+func TestLoneValueIsAListOfOne(t *testing.T) {
+	const fromMATLAB = `{"terms":{"type":"l1","size":1,"weights":0.5},"blocks": 2.0}`
+	p, err := ReadProblem(folder(t, "g.mtx", pair, "problem.json", fromMATLAB))
+	check(t, err)
+	if want := []solve.Term{{Func: prox.L1{Weights: []float64{0.5}}, Size: 1}}; !reflect.DeepEqual(p.Terms, want) || !slices.Equal(p.Blocks, []int{2}) {
+		t.Errorf("got %+v", p)
 	}
 }
 

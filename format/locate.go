@@ -12,7 +12,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/blockqp/blockqp/internal/files/outdir"
 )
@@ -43,7 +42,7 @@ func (s Source) locate(listing []fs.DirEntry, spec *manifest) (layout, error) {
 			if len(named) == 0 {
 				return nil, withoutRowTerms(path, stem)
 			}
-		case isSymbol(stem) && (name == stem+".mtx" || name == stem+".mtx.gz"):
+		case isSymbol(stem) && name == standardName(stem, name):
 			if err := found.add(stem, path); err != nil {
 				return nil, err
 			}
@@ -51,7 +50,24 @@ func (s Source) locate(listing []fs.DirEntry, spec *manifest) (layout, error) {
 			return nil, misnamed(path, stem)
 		}
 	}
+	if err := found.checkOtherEndings(s.Path, listing, len(spec.RowTerms) > 0); err != nil {
+		return nil, err
+	}
 	return found, found.check(s.Path)
+}
+
+// checkOtherEndings refuses a symbol that only a file such as lb.txt gives, which would be ignored.
+func (l layout) checkOtherEndings(dir string, listing []fs.DirEntry, hasRowTerms bool) error {
+	for _, entry := range listing {
+		symbol, path := symbolBeforeEnding(entry.Name()), filepath.Join(dir, entry.Name())
+		if _, isMatrixMarket := matrixMarketStem(entry.Name()); symbol == "" || isMatrixMarket || entry.IsDir() {
+			continue
+		}
+		if l[symbol] == "" && !l.holds(path) && (hasRowTerms || !needsRowTerms(symbol)) {
+			return fmt.Errorf("%s: this file is not read, and no other gives %s: save it in MatrixMarket format as %s.mtx, or move it away", path, symbol, symbol)
+		}
+	}
+	return nil
 }
 
 func (s Source) resolve(path string) string {
@@ -122,10 +138,6 @@ func misnamed(path, stem string) error {
 		return fmt.Errorf("%s: the name is none of %s: rename or move the file, or name the problem's files by flag or in %s",
 			path, symbolList, manifestName)
 	}
-	suffix := ".mtx"
-	if strings.EqualFold(filepath.Ext(path), ".gz") {
-		suffix += ".gz"
-	}
-	return fmt.Errorf("%s: the name is none of %s with %s: if it is %s, rename it %s%s or pass it as --%s",
-		path, symbolList, suffix, symbol, symbol, suffix, symbol)
+	return fmt.Errorf("%s: the name is none of %s with .mtx: if it is %s, rename it %s or pass it as --%s",
+		path, symbolList, symbol, standardName(symbol, path), symbol)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/files/strictjson"
 	"github.com/blockqp/blockqp/internal/files/textio"
+	"github.com/blockqp/blockqp/internal/sys/codec"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -47,7 +48,7 @@ func findManifest(dir string, listing []fs.DirEntry) (*manifest, error) {
 		}
 	}
 	for _, entry := range listing {
-		if name := strings.ToLower(entry.Name()); name == manifestName || name == manifestName+".txt" || name == manifestName+".gz" {
+		if name := strings.ToLower(entry.Name()); codec.Trim(name) == manifestName || name == manifestName+".txt" {
 			return nil, fmt.Errorf("%s: rename it %s to have it read", filepath.Join(dir, entry.Name()), manifestName)
 		}
 	}

@@ -1,7 +1,6 @@
 package format
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -19,7 +18,7 @@ var inf = math.Inf(1)
 const twoColumns = "NAME;ROWS; N OBJ; G R;COLUMNS; X OBJ 1 R 1; Y R 2;"
 
 func parseLines(text string) (*solve.Problem, []string, error) {
-	return parseMPS(context.Background(), strings.NewReader(strings.ReplaceAll(text, ";", "\n")), false)
+	return parseText("p.mps", strings.ReplaceAll(text, ";", "\n"))
 }
 
 func mustParse(t *testing.T, text string) (*solve.Problem, []string) {
@@ -34,25 +33,23 @@ func mustParse(t *testing.T, text string) (*solve.Problem, []string) {
 // dump prints all of a problem but its names.
 func dump(p *solve.Problem) string {
 	text := fmt.Sprintln(p.G, p.B, p.L, p.U, p.LB, p.UB, p.Constant, p.Maximize)
-	for _, m := range []solve.Matrix{p.H, p.A, p.C} {
+	for _, m := range []solve.Matrix{p.H, p.A, p.C, p.K} {
 		if m != nil {
 			text += fmt.Sprintln(mat.DenseCopyOf(m.(mat.Matrix)).RawMatrix().Data)
 		}
+	}
+	if p.K != nil {
+		text += fmt.Sprintln(p.E)
+	}
+	for _, term := range p.RowTerms {
+		text += fmt.Sprintf("%T%v %d×%d\n", term.Func, term.Func, max(term.Count, 1), term.Size)
 	}
 	return text
 }
 
 func rewrite(t *testing.T, p *solve.Problem) *solve.Problem {
 	t.Helper()
-	var text strings.Builder
-	if err := writeMPS(&text, p); err != nil {
-		t.Fatal(err)
-	}
-	again, _, err := parseMPS(context.Background(), strings.NewReader(text.String()), false)
-	if err != nil {
-		t.Fatalf("%v in\n%s", err, &text)
-	}
-	return again
+	return rewriteAs(t, "p.mps", p)
 }
 
 func TestMPSRanges(t *testing.T) {
@@ -119,25 +116,59 @@ func TestMPSWrittenNamesAreUniqueWords(t *testing.T) {
 	}
 }
 
+func TestMPSAsModellingToolsWriteIt(t *testing.T) {
+	const plain = "[1 0] [] [0] [+Inf] [0 0] [+Inf +Inf] 0 false\n[1 2]\n"
+	for _, c := range []struct{ text, want, warning string }{
+		{"*SENSE:Maximize;" + twoColumns + "ENDATA", strings.Replace(plain, "false", "true", 1), ""},
+		{"*SENSE:Maximize;" + twoColumns + "OBJSENSE; MIN;ENDATA", plain, ""},
+		{"*SENSE:Minimize;" + twoColumns + "ENDATA", plain, ""},
+		{strings.Replace(twoColumns, " G R", "LAZYCONS; G R;USERCUTS", 1) + "ENDATA", plain, ""},
+		{strings.Replace(twoColumns, " G R", "USERCUTS; G R", 1) + "ENDATA", plain, ""},
+		{strings.Replace(twoColumns, "COLUMNS;", "COLUMNS; M 'MARKER' 'INTORG'; M 'MARKER' 'INTEND';", 1) + "ENDATA", plain, ""},
+		{twoColumns + "BOUNDS; UP B Z 5; FR B W;ENDATA", "[1 0 0 0] [] [0] [+Inf] [0 0 0 -Inf] [+Inf +Inf 5 +Inf] 0 false\n[1 2 0 0]\n", `line 9: the column "Z" first appears`},
+		{twoColumns + "QUADOBJ; Z Z 2;ENDATA", "[1 0 0] [] [0] [+Inf] [0 0 0] [+Inf +Inf +Inf] 0 false\n[0 0 0 0 0 0 0 0 2]\n[1 2 0]\n", `"Z" first appears`},
+		{"ROWS; N OBJ;COLUMNS;    X 1       OBJ                 1.;BOUNDS; FR           X 1;ENDATA", "[1] [] [] [] [-Inf] [+Inf] 0 false\n", ""},
+	} {
+		p, warnings := mustParse(t, c.text)
+		if said := strings.Join(warnings, ""); dump(p) != c.want || !strings.Contains(said, c.warning) || (said == "") != (c.warning == "") {
+			t.Errorf("%q gave %s with %q", c.text, dump(p), said)
+		}
+	}
+}
+
+func TestMPSWrittenNamesLookLikeNothingElse(t *testing.T) {
+	p := &solve.Problem{C: mat.NewDense(2, 4, []float64{1, 1, 1, 1, 1, 0, 0, 0}), L: []float64{1, 1}, U: []float64{2, 2},
+		Names: solve.Names{Variables: []string{"BOUND", "NAME", "objsense", "*x"}, C: []string{"RHS", "RANGES"}}}
+	text := strings.Join(strings.Fields(writeText(t, "p.mps", p)), " ")
+	for _, want := range []string{"RHS_1 RHS 1", "RANGES_1 RANGES 1", "FR BOUND_1 BOUND", "NAME_ RHS 1", "objsense_ RHS 1", "_*x RHS 1"} {
+		if !strings.Contains(text, want) {
+			t.Errorf("%q is not in %s", want, text)
+		}
+	}
+}
+
 func TestMPSFaults(t *testing.T) {
 	for rest, want := range map[string]string{
-		"":                               "line 7: the file is truncated",
-		" M 'MARKER' 'INTORG';ENDATA":    "line 8: the marker INTORG declares integer",
-		"BOUNDS; BV B X;ENDATA":          "BV declares an integer",
-		"QCMATRIX R; X X 1;ENDATA":       "quadratic constraints",
-		"QSECTION R; X X 1;ENDATA":       "quadratic constraints",
-		" X R 5;ENDATA":                  `line 8: the entry of "X" and "R" is given twice, first at line 6`,
-		" Z Q 1;ENDATA":                  `"Q" is not declared in ROWS`,
-		" Z R nan;ENDATA":                "not a number",
-		"RHS; R 1; R 2;ENDATA":           "line 10: the row \"R\" already has the value 1",
-		"BOUNDS; UP X 1; FX X 2;ENDATA":  "already has the upper bound",
-		"QUADOBJ; X Y 1; Y X 1;ENDATA":   "QMATRIX",
-		"QUADOBJ; X X 1; X X 1;ENDATA":   "given twice",
-		"QMATRIX; X Y 1;ENDATA":          "--triangle",
-		"ENDATA;NAME;QMATRIX; X X 1":     "after ENDATA",
-		"BOUND; UP B X 1;ENDATA":         `"BOUND" is not a known section`,
-		"OBJSENSE;    LARGEST;ENDATA":    "neither MIN nor MAX",
-		"QUADOBJ; X X 1;QMATRIX; Y Y 1;": "given twice",
+		"":                                   "line 7: the file is truncated",
+		" M 'MARKER' 'INTORG'; Z R 1;ENDATA": `line 9: the marker INTORG at line 8 declares "Z" an integer`,
+		"BOUNDS; BV B X;ENDATA":              "BV declares an integer",
+		"QCMATRIX R; X X 1;ENDATA":           `line 8: the quadratic constraint "R" is not convex`,
+		"QSECTION R; X X 1;ENDATA":           `line 8: the quadratic constraint "R" is not convex`,
+		"QCMATRIX R; X Y 1;ENDATA":           "--triangle",
+		"QCMATRIX; X Y 1;ENDATA":             "name of its row",
+		"BOUNDS; UP B X 1; UP B 3;ENDATA":    "lacks its column",
+		" X R 5;ENDATA":                      `line 8: the entry of "X" and "R" is given twice, first at line 6`,
+		" Z Q 1;ENDATA":                      `"Q" is not declared in ROWS`,
+		" Z R nan;ENDATA":                    "not a number",
+		"RHS; R 1; R 2;ENDATA":               "line 10: the row \"R\" already has the value 1",
+		"BOUNDS; UP X 1; FX X 2;ENDATA":      "already has the upper bound",
+		"QUADOBJ; X Y 1; Y X 1;ENDATA":       "QMATRIX",
+		"QUADOBJ; X X 1; X X 1;ENDATA":       "given twice",
+		"QMATRIX; X Y 1;ENDATA":              "--triangle",
+		"ENDATA;NAME;QMATRIX; X X 1":         "after ENDATA",
+		"BOUND; UP B X 1;ENDATA":             `"BOUND" is not a known section`,
+		"OBJSENSE;    LARGEST;ENDATA":        "neither MIN nor MAX",
+		"QUADOBJ; X X 1;QMATRIX; Y Y 1;":     "given twice",
 	} {
 		if _, _, err := parseLines(twoColumns + rest); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", rest, err, want)
@@ -146,17 +177,7 @@ func TestMPSFaults(t *testing.T) {
 }
 
 func FuzzReadMPS(f *testing.F) {
-	for _, text := range sameModel {
-		f.Add(text)
-	}
-	f.Add(twoColumns + "RANGES; R 2;BOUNDS; UP B X -1; FR Y;QSECTION OBJ; X Y 1;ENDATA")
-	f.Fuzz(func(t *testing.T, text string) {
-		p, _, err := parseLines(text)
-		if err != nil || solve.Validate(p) != nil {
-			return
-		}
-		if again := rewrite(t, p); !slices.Equal(again.G, p.G) || !slices.Equal(again.LB, p.LB) || !slices.Equal(again.UB, p.UB) {
-			t.Errorf("%s was written as %s", dump(p), dump(again))
-		}
-	})
+	fuzzFormat(f, "p.mps", append(sameModel,
+		twoColumns+"RANGES; R 2;BOUNDS; UP B X -1; FR Y;QSECTION OBJ; X Y 1;ENDATA",
+		twoColumns+"QCMATRIX R; X X -2; X Y 1; Y X 1; Y Y -2;ENDATA")...)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/blockqp/blockqp/internal/files/outdir"
 	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
+	"github.com/blockqp/blockqp/internal/sys/codec"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )
@@ -146,15 +147,20 @@ func ReadResult(dir string) (point, ray solve.Point, err error) {
 }
 
 func readOptionalVector(path string) ([]float64, error) {
-	_, plain := os.Stat(path)
-	_, zipped := os.Stat(path + ".gz")
-	switch {
-	case plain == nil && zipped == nil:
-		return nil, fmt.Errorf("%s is given twice: there is also %s.gz", path, path)
-	case zipped == nil:
-		path += ".gz"
-	case errors.Is(plain, fs.ErrNotExist):
-		return nil, nil
+	var found []string
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
+		found = append(found, path)
 	}
-	return textio.ReadFile(path, sparse.ReadVector)
+	for _, c := range codec.All {
+		if _, err := os.Stat(path + c.Ending); err == nil {
+			found = append(found, path+c.Ending)
+		}
+	}
+	switch {
+	case len(found) == 0:
+		return nil, nil
+	case len(found) > 1:
+		return nil, fmt.Errorf("%s is given twice: there is also %s", found[0], found[1])
+	}
+	return textio.ReadFile(found[0], sparse.ReadVector)
 }

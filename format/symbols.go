@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/blockqp/blockqp/internal/sys/codec"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -74,13 +75,35 @@ func likelySymbol(name string) string {
 	return ""
 }
 
-// matrixMarketStem returns a file's name without ".mtx" or ".mtx.gz" in any letter case, or
-// without the ".mtx.txt" that Windows editors make of it.
+// matrixMarketStem returns a file's name without ".mtx" and any compression's ending, in any letter
+// case, or without the ".mtx.txt" that Windows editors make of it.
 func matrixMarketStem(name string) (stem string, ok bool) {
-	for _, suffix := range []string{".mtx", ".mtx.gz", ".mtx.txt"} {
-		if at := len(name) - len(suffix); at >= 0 && strings.EqualFold(name[at:], suffix) {
-			return name[:at], true
+	plain := codec.Trim(name)
+	for _, suffix := range []string{".mtx", ".mtx.txt"} {
+		if at := len(plain) - len(suffix); at >= 0 && strings.EqualFold(plain[at:], suffix) {
+			return plain[:at], true
 		}
 	}
 	return name, false
+}
+
+// standardName returns the name under which a file would be read as a symbol.
+func standardName(symbol, name string) string {
+	if c := codec.ByName(name); c != nil {
+		return symbol + ".mtx" + c.Ending
+	}
+	return symbol + ".mtx"
+}
+
+// symbolBeforeEnding returns the symbol that a file is named after, whatever its ending, or nothing.
+// Only single letters must match in case.
+func symbolBeforeEnding(name string) string {
+	stem, _, _ := strings.Cut(name, ".")
+	if len(stem) > 1 {
+		stem = strings.ToLower(stem)
+	}
+	if !isSymbol(stem) {
+		return ""
+	}
+	return stem
 }

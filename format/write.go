@@ -4,31 +4,44 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
+	"github.com/blockqp/blockqp/internal/sys/codec"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )
 
-// WriteProblem writes a problem so that ReadProblem gives it back: as an MPS file if path ends in
-// .mps or .qps, with or without .gz, and otherwise as a folder. Each file is replaced atomically.
+// WriteProblem writes a problem so that ReadProblem gives it back: as one file if path ends in .mps,
+// .qps, .lp, .cbf or .dat-s, with or without a further .gz, .bz2, .xz or .zst, and otherwise as a
+// folder. Each file is replaced atomically.
 //
-// A problem that fails solve.Validate is refused, and so are operators and terms of your own.
-// MPS has no place for F or for terms, and drops Blocks.
+// A problem that fails solve.Validate is refused, and so are operators and terms of your own. Only a
+// folder has a place for F, for terms other than cones, and for Blocks, which a file drops.
+// docs/formats.md says what else each format holds.
 func WriteProblem(path string, p *solve.Problem) error {
 	if err := solve.Validate(p); err != nil {
 		return err
 	}
-	switch filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) {
-	case ".mps", ".qps":
-		return atomicfile.Write(path, func(w io.Writer) error { return writeMPS(w, p) })
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return writeFolder(path, p)
+	}
+	if f := formatByName(path); f != nil {
+		return atomicfile.Write(path, func(w io.Writer) error { return f.writeProblem(w, p) })
+	}
+	if codec.ByName(path) != nil || slices.Contains(foreignEndings, codec.Extension(path)) {
+		return fmt.Errorf("cannot write %s: a problem file ends in .mps, .qps, .lp, .cbf or .dat-s, and then perhaps in .gz, .bz2, .xz or .zst; for a folder of this name, end it with a slash", path)
 	}
 	return writeFolder(path, p)
+}
+
+// foreignEndings are those of files that we do not write, and that nobody means for a folder's name.
+var foreignEndings = []string{
+	".nl", ".gms", ".mod", ".osil", ".opf", ".ptf", ".task", ".rew", ".rlp", ".sav", ".qplib", ".sif", ".dat", ".mof",
+	".mtx", ".mat", ".npz", ".h5", ".json", ".csv", ".tsv", ".txt", ".xlsx", ".svm", ".libsvm",
+	".zip", ".tar", ".tgz", ".7z", ".rar", ".lz4", ".lzma", ".z", ".bz", ".bzip2", ".gzip", ".zstd",
 }
 
 func writeFolder(dir string, p *solve.Problem) error {

@@ -7,9 +7,6 @@ import (
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// mostPSDOrder is the order at which one projection takes gigabytes, and minutes on a core.
-const mostPSDOrder = 10_000
-
 // PSDCone is the set of positive semidefinite matrices. A matrix of order n is n(n+1)/2 variables:
 // its lower triangle by columns, with the entries off the diagonal multiplied by √2. The order is at
 // most 10,000. It takes only bounds that all its points satisfy.
@@ -40,8 +37,8 @@ func (t PSDCone) Recede(d []float64) float64 {
 
 // Check implements [Checked].
 func (PSDCone) Check(size int) error {
-	if most := dense.PackedSize(mostPSDOrder); size > most {
-		return fmt.Errorf("a semidefinite cone has an order of at most %d, which is a size of %d, but this one's size is %d", mostPSDOrder, most, size)
+	if most := dense.PackedSize(dense.MaxPackedOrder); size > most {
+		return fmt.Errorf("a semidefinite cone has an order of at most %d, which is a size of %d, but this one's size is %d", dense.MaxPackedOrder, most, size)
 	}
 	if order := dense.PackedOrder(max(size, 1)); dense.PackedSize(order) != size {
 		return fmt.Errorf("a semidefinite cone of order n has the size n(n+1)/2, such as %d or %d, but this one's is %d",

@@ -1,19 +1,19 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/blockqp/blockqp/format"
 	"github.com/blockqp/blockqp/internal/files/mtx"
 	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
+	"github.com/blockqp/blockqp/internal/sys/codec"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
@@ -21,14 +21,18 @@ func newConvertCommand() *cobra.Command {
 	var flags problemFlags
 	command := &cobra.Command{
 		Use:   "convert IN OUT",
-		Short: "Convert between MPS or QPS and a problem folder, or tidy a MatrixMarket file",
+		Short: "Convert between problem files and folders, or tidy a MatrixMarket file",
 		Long: `Convert a problem or a matrix. The name of OUT gives the format:
 
-  .mps, .qps   an MPS file, from a problem folder or another MPS file
+  .mps, .qps   an MPS file
+  .lp          an LP file
+  .cbf         a CBF file, for a linear objective
+  .dat-s       an SDPA file, for a linear objective and semidefinite cones
   .mtx         a standard MatrixMarket file, from any that blockqp reads
   any other    a problem folder, with the names in its problem.json
 
-Add .gz to compress a file. With flags such as --H, IN may be left out.`,
+Add .gz, .bz2, .xz or .zst to compress a file. IN may be - for the standard input.
+With flags such as --H, it may be left out.`,
 		Example: `  blockqp convert model.qps.gz model
   blockqp convert model model.mps
   blockqp convert saved-on-windows.mtx H.mtx.gz`,
@@ -38,22 +42,20 @@ Add .gz to compress a file. With flags such as --H, IN may be left out.`,
 			if len(in) == 0 && len(flags.source.Files) == 0 {
 				return usagef("give both IN and OUT")
 			}
-			if extension(out) != ".mtx" {
+			if out == standardInput {
+				return usagef("OUT needs a name, whose ending gives the format")
+			}
+			if codec.Extension(out) != ".mtx" {
 				return convertProblem(command, &flags, in, out)
 			}
 			if len(flags.source.Files) > 0 {
-				return usagef("a problem does not fit in one MatrixMarket file: give a folder or an MPS file as OUT")
+				return usagef("a problem does not fit in one MatrixMarket file: give a folder or a problem file as OUT")
 			}
-			return convertMatrix(command.Context(), in[0], out, flags.source.Triangle)
+			return convertMatrix(command, in[0], out, flags.source.Triangle)
 		},
 	}
 	flags.register(command)
 	return command
-}
-
-// extension returns that of a file in lower case, without any .gz.
-func extension(path string) string {
-	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
 }
 
 func convertProblem(command *cobra.Command, flags *problemFlags, in []string, out string) error {
@@ -64,7 +66,7 @@ func convertProblem(command *cobra.Command, flags *problemFlags, in []string, ou
 	targets := []string{out}
 	listing, _ := os.ReadDir(out) // only a folder that exists has files to lose
 	for _, entry := range listing {
-		if name := entry.Name(); extension(name) == ".mtx" || name == "problem.json" {
+		if name := entry.Name(); codec.Extension(name) == ".mtx" || name == "problem.json" {
 			targets = append(targets, filepath.Join(out, name))
 		}
 	}
@@ -76,19 +78,19 @@ func convertProblem(command *cobra.Command, flags *problemFlags, in []string, ou
 	if err := format.WriteProblem(out, problem.Problem); err != nil {
 		return problem.Explain(err)
 	}
-	if kind := extension(out); (kind == ".mps" || kind == ".qps") && len(problem.Problem.Blocks) > 0 {
-		warn(command, []string{"MPS has no place for the blocks, so they are left out"})
+	if info, err := os.Stat(out); err == nil && !info.IsDir() && len(problem.Problem.Blocks) > 0 {
+		warn(command, []string{"only a problem folder has a place for the blocks, so they are left out"})
 	}
 	return nil
 }
 
-func convertMatrix(ctx context.Context, in, out string, triangle bool) error {
+func convertMatrix(command *cobra.Command, in, out string, triangle bool) error {
 	if err := prepareFile(out, []string{in}); err != nil {
 		return err
 	}
 	pool := par.New(0)
 	defer pool.Stop()
-	file, err := mtx.ReadFile(ctx, in, pool)
+	file, err := readMatrixFile(command, in, pool)
 	if err != nil {
 		return err
 	}
@@ -97,6 +99,18 @@ func convertMatrix(ctx context.Context, in, out string, triangle bool) error {
 		return fmt.Errorf("%s: %w", in, err)
 	}
 	return atomicfile.Write(out, content)
+}
+
+func readMatrixFile(command *cobra.Command, path string, pool *par.Pool) (*mtx.File, error) {
+	if path != standardInput {
+		return mtx.ReadFile(command.Context(), path, pool)
+	}
+	text, err := textio.Decode(command.InOrStdin())
+	if err != nil {
+		return nil, textio.InFile(standardInputName, err)
+	}
+	file, err := mtx.Read(command.Context(), text, pool)
+	return file, textio.InFile(standardInputName, err)
 }
 
 // standardForm keeps a column in array format so, and gives anything else in coordinate format.

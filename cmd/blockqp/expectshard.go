@@ -48,6 +48,11 @@ func (c *expectCommand) recipe(problem loadedProblem) recipe {
 			add(file.Symbol, absolute(file.Path))
 		}
 	}
+	for name, sense := range senseFlags {
+		if sense == c.problem.source.Sense {
+			add(name, "true")
+		}
+	}
 	proximal := f.proximal
 	if _, notNumber := strconv.ParseFloat(proximal, 64); notNumber != nil {
 		proximal = absolute(proximal)
@@ -77,6 +82,9 @@ func absolute(path string) string {
 }
 
 func (c *expectCommand) runShard(command *cobra.Command, problem loadedProblem, options solve.Options) error {
+	if problem.path == standardInputName {
+		return usagef("merge reads the problem of a shard again, so it cannot come from the standard input")
+	}
 	own := filepath.Join(c.out, replicasName)
 	for _, path := range []string{own, filepath.Join(c.out, recipeName)} {
 		if err := prepareFile(path, c.inputs(problem)); err != nil {

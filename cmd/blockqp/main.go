@@ -1,4 +1,4 @@
-// Command blockqp solves large sparse convex problems given as MatrixMarket, MPS or QPS files.
+// Command blockqp solves large sparse convex problems given as MatrixMarket, MPS, LP, CBF or SDPA files.
 // Run "blockqp --help" for its commands, or see docs/commands.md.
 package main
 
@@ -22,7 +22,7 @@ const overview = `blockqp solves large sparse convex problems:
   minimize    1/2 x'Hx + g'x + 1/2 |Fx - y|^2 + sum of terms + constant
   subject to  Ax = b,  l <= Cx <= u,  lb <= x <= ub
 
-A PROBLEM is an MPS or QPS file, or a folder of MatrixMarket files named after the
+A PROBLEM is an MPS, LP, CBF or SDPA file, or a folder of MatrixMarket files named after the
 symbols (H.mtx, g.mtx, ...), each optional, with the terms in problem.json.
 
 Exit status: 0 solved or done, 1 bad input or I/O, 2 wrong usage,

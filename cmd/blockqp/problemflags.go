@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
@@ -36,7 +37,30 @@ func (f *problemFlags) register(command *cobra.Command) {
 		})
 	}
 	command.Flags().BoolVar(&f.source.Triangle, "triangle", false, "take a general H that holds one triangle as symmetric")
+	registerSense(command, &f.source.Sense)
 }
+
+var senseFlags = map[string]format.Sense{"maximize": format.Maximize, "minimize": format.Minimize}
+
+// registerSense adds --maximize and --minimize.
+func registerSense(command *cobra.Command, target *format.Sense) {
+	for name, sense := range senseFlags {
+		command.Flags().BoolFunc(name, name+" the objective, whatever the problem's files say", func(text string) error {
+			set, err := strconv.ParseBool(text)
+			switch {
+			case err != nil || !set:
+				return err
+			case *target != format.AsStated && *target != sense:
+				return errors.New("give only one of --maximize and --minimize")
+			}
+			*target = sense
+			return nil
+		})
+	}
+}
+
+// The operand that stands for the standard input, and its name in messages.
+const standardInput, standardInputName = "-", "standard input"
 
 // A loadedProblem is a problem that has been read, and how long that took.
 type loadedProblem struct {
@@ -53,8 +77,11 @@ func (f *problemFlags) read(command *cobra.Command, args []string, threads int) 
 	if len(args) > 0 {
 		source.Path = args[0]
 	}
+	if source.Path == standardInput {
+		source.Path, source.Reader = standardInputName, command.InOrStdin()
+	}
 	if source.Path == "" && len(source.Files) == 0 {
-		return loadedProblem{}, usagef("give a problem folder or an MPS file, or name files with flags such as --H and --g")
+		return loadedProblem{}, usagef("give a problem folder or file, or name files with flags such as --H and --g")
 	}
 	start := time.Now()
 	input, err := source.Read(command.Context())
@@ -94,8 +121,9 @@ func (p loadedProblem) describe() string {
 		if m, ok := matrices[file.Symbol].(sparse.Matrix); ok {
 			rows, cols := m.Dims()
 			fmt.Fprintf(&text, " (%d by %d, %s)", rows, cols, count(m.NNZ(), "entry", "entries"))
-		} else if names := p.Problem.Names; file.Symbol == "" && len(p.Files) == 1 {
-			fmt.Fprintf(&text, " (%s, %s)", count(len(names.Variables), "variable", "variables"), count(len(names.A)+len(names.C)+len(names.K), "row", "rows"))
+		} else if file.Symbol == "" && len(p.Files) == 1 {
+			rows := len(p.Problem.B) + len(p.Problem.L) + len(p.Problem.E)
+			fmt.Fprintf(&text, " (%s, %s)", count(len(p.Problem.G), "variable", "variables"), count(rows, "row", "rows"))
 		} else if terms := len(p.Problem.Terms) + len(p.Problem.RowTerms); file.Symbol == "" && terms > 0 {
 			fmt.Fprintf(&text, " (%s)", count(terms, "term", "terms"))
 		}

@@ -36,7 +36,7 @@ func newSolveCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "solve PROBLEM",
 		Short: "Solve a problem",
-		Long: `Solve a problem folder, an MPS or QPS file, or MatrixMarket files named by flags.
+		Long: `Solve a problem folder, an MPS, LP, CBF or SDPA file, or MatrixMarket files named by flags.
 
 The status is "solved" only if the point passes the optimality test on your own data.
 Interrupt the run (Ctrl-C or SIGTERM) to keep the best point so far. With --checkpoint,

@@ -5,14 +5,9 @@ import (
 	"math"
 	"strings"
 
+	"github.com/blockqp/blockqp/internal/files/program"
 	"github.com/blockqp/blockqp/internal/files/textio"
 )
-
-// A column has the bounds 0 and +∞ until others are given.
-type column struct {
-	lower, upper setting
-	freed        bool // by FR, which a later bound may narrow
-}
 
 func (p *parser) readBound(fields [][]byte) error {
 	kind := strings.ToUpper(string(fields[0]))
@@ -30,17 +25,26 @@ func (p *parser) readBound(fields [][]byte) error {
 	}
 	set, name, text := p.splitBound(fields[1:], valued)
 	if name == nil {
-		return fmt.Errorf("expected a bound's type, set, column and value, found %s", quote(fields))
+		return fmt.Errorf("expected a bound's type, set, column and value, found %s", textio.QuoteFields(fields))
 	}
-	j, err := p.columnNames.find(name, "COLUMNS")
 	var value float64
-	if err == nil && text != nil {
-		value, err = number(text)
+	if text != nil {
+		var err error
+		value, err = textio.ParseNumber(text)
+		if err != nil {
+			return err
+		}
 	}
-	if err != nil || set != nil && !p.inFirstSet(set) {
-		return err
+	if p.strict && !p.columns.Has(name) {
+		return errUndeclared
 	}
-	return p.applyBound(j, kind, widen(value))
+	if valued && set == nil && string(name) == p.set && !p.columns.Has(name) {
+		return fmt.Errorf("the bound %s lacks its column or its value", textio.QuoteFields(fields))
+	}
+	if set != nil && !p.inFirstSet(set) {
+		return nil
+	}
+	return p.applyBound(p.columns.Mention(name, p.lines.Number), kind, value)
 }
 
 // splitBound tells which of the set and the value a line has left out.
@@ -48,7 +52,7 @@ func (p *parser) splitBound(fields [][]byte, valued bool) (set, name, value []by
 	switch {
 	case len(fields) == 3:
 		return fields[0], fields[1], fields[2]
-	case len(fields) == 2 && (valued || p.columnNames.has(fields[0]) && !p.columnNames.has(fields[1])):
+	case len(fields) == 2 && (valued || p.columns.Has(fields[0]) && !p.columns.Has(fields[1])):
 		return nil, fields[0], fields[1]
 	case len(fields) == 2:
 		return fields[0], fields[1], nil
@@ -59,46 +63,18 @@ func (p *parser) splitBound(fields [][]byte, valued bool) (set, name, value []by
 }
 
 func (p *parser) applyBound(j int, kind string, value float64) error {
-	c, lower, upper := p.columns[j], value, value
-	if kind == "FR" || kind == "MI" || kind == "PL" {
-		lower, upper = math.Inf(-1), math.Inf(1)
+	sides := program.Both
+	switch kind {
+	case "FR":
+		return p.columns.Free(j)
+	case "LO":
+		sides = program.Lower
+	case "UP":
+		sides = program.Upper
+	case "MI":
+		sides, value = program.Lower, math.Inf(-1)
+	case "PL":
+		sides, value = program.Upper, math.Inf(1)
 	}
-	if kind != "UP" && kind != "PL" {
-		if c.lower.conflicts(lower) {
-			return fmt.Errorf("the column %s already has the lower bound %g, at line %d", p.columnNames.quote(j), c.lower.value, c.lower.line)
-		}
-		c.lower = setting{lower, p.lines.Number}
-	}
-	if kind != "LO" && kind != "MI" {
-		if c.upper.conflicts(upper) {
-			return fmt.Errorf("the column %s already has the upper bound %g, at line %d", p.columnNames.quote(j), c.upper.value, c.upper.line)
-		}
-		c.upper = setting{upper, p.lines.Number}
-	}
-	if kind == "FR" {
-		c.lower.line, c.upper.line, c.freed = 0, 0, true
-	}
-	p.columns[j] = c
-	return nil
-}
-
-// bounds returns those of all columns, now that it is known which have no lower one.
-func (p *parser) bounds() (lower, upper []float64) {
-	lower, upper = make([]float64, len(p.columns)), make([]float64, len(p.columns))
-	var opened []int
-	for j, c := range p.columns {
-		lower[j], upper[j] = c.lower.value, c.upper.value
-		if c.upper.value < 0 && c.lower.line == 0 && !c.freed {
-			lower[j], opened = math.Inf(-1), append(opened, j)
-		}
-	}
-	if len(opened) > 0 {
-		others := ""
-		if len(opened) > 1 {
-			others = fmt.Sprintf(" (and so for %d more)", len(opened)-1)
-		}
-		p.warn("line %d: the column %s has a negative upper bound and no lower one, so its lower bound is -Infinity, not 0%s",
-			p.columns[opened[0]].upper.line, p.columnNames.quote(opened[0]), others)
-	}
-	return lower, upper
+	return p.columns.Bound(j, sides, value, p.lines.Number)
 }

@@ -1,4 +1,5 @@
-// Package mps reads and writes linear and quadratic programs in MPS and QPS format.
+// Package mps reads and writes linear and quadratic programs, with quadratic constraints, in MPS
+// and QPS format.
 //
 // Fixed and free form need no telling apart: a line is split at white space, and only if that
 // makes no sense, at the fixed columns, where names may hold spaces. So a section's reader must
@@ -11,9 +12,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
+	"github.com/blockqp/blockqp/internal/files/program"
 	"github.com/blockqp/blockqp/internal/files/textio"
 )
 
@@ -25,22 +28,27 @@ type parser struct {
 	data    func(fields [][]byte) error // reads a line of the current section
 	set     string                      // the first set name in the current section
 
-	rowNames, columnNames names
-	rows                  []row
-	columns               []column
-	linear, quadratic     entries
-	quadraticSection      string
-	objective             int // its row, or −1
-	objectiveName         string
-	maximize, senseGiven  bool
+	strict bool // a line may name no new column outside COLUMNS
 
-	warnings []string
+	rowNames             program.Index
+	rows                 []row
+	columns              *program.Columns
+	column               int // that of the last line of COLUMNS
+	markerLine           int // that of an INTORG that is open, or zero
+	linear               program.Entries
+	quadratic            []*quadraticSection
+	sectionOf            map[int]*quadraticSection // by row
+	objective            int                       // its row, or −1
+	objectiveName        string
+	maximize, senseGiven bool
+
+	warnings program.Warnings
 }
 
-// Read parses decoded text. Rows of type E without a range become A, and all others but the
-// objective become C. triangle accepts a QMATRIX that holds one triangle.
-func Read(ctx context.Context, text io.Reader, triangle bool) (problem *Problem, warnings []string, err error) {
-	p := &parser{lines: textio.NewReader(ctx, text), seen: map[string]bool{}, objective: -1}
+// Read parses decoded text. triangle accepts a QMATRIX or QCMATRIX that holds one triangle.
+func Read(ctx context.Context, text io.Reader, triangle bool) (*program.Problem, program.Warnings, error) {
+	model := &program.Model{BelowNegative: math.Inf(-1)}
+	p := &parser{lines: textio.NewReader(ctx, text), seen: map[string]bool{}, columns: &model.Columns, sectionOf: map[int]*quadraticSection{}, objective: -1}
 	var fields [][]byte
 	for {
 		line, err := p.lines.Line()
@@ -49,7 +57,7 @@ func Read(ctx context.Context, text io.Reader, triangle bool) (problem *Problem,
 		} else if err != nil {
 			return nil, nil, err
 		}
-		fields = slices.AppendSeq(fields[:0], bytes.FieldsSeq(line))
+		fields = textio.AppendFields(fields[:0], line)
 		if err := p.readLine(line, fields); err != nil {
 			return nil, nil, p.lines.Errorf("%w", err)
 		}
@@ -59,8 +67,11 @@ func Read(ctx context.Context, text io.Reader, triangle bool) (problem *Problem,
 	} else if p.section != "ENDATA" {
 		return nil, nil, p.lines.Errorf("the file is truncated: it ends in %s, without ENDATA", p.section)
 	}
-	problem, err = p.problem(triangle)
-	return problem, p.warnings, err
+	if err := p.fill(model, triangle); err != nil {
+		return nil, nil, err
+	}
+	problem, err := model.Problem(ctx)
+	return problem, model.Warnings, err
 }
 
 func (p *parser) readLine(line []byte, fields [][]byte) error {
@@ -68,13 +79,25 @@ func (p *parser) readLine(line []byte, fields [][]byte) error {
 	case len(fields) == 0:
 		return nil
 	case line[0] == '*':
-		if bytes.EqualFold(line, []byte("*SENSE:Maximize")) {
-			p.warn("the comment *SENSE:Maximize has no effect: only an OBJSENSE section with MAX maximizes")
-		}
+		p.readComment(fields)
 		return nil
 	case p.isHeader(line, fields):
 		return p.startSection(strings.ToUpper(string(fields[0])), fields[1:])
 	}
+	// Any wrong way to split a line could pass for one with a new column, so that comes last.
+	p.strict = true
+	err := p.readSplits(line, fields)
+	if err != nil && string(fields[0]) == "*" { // an indented comment
+		return nil
+	} else if err != nil {
+		p.strict = false
+		err = p.readSplits(line, fields)
+	}
+	return err
+}
+
+// readSplits tries a line in free form, in fixed form, and without a remark. Its error is the first's.
+func (p *parser) readSplits(line []byte, fields [][]byte) error {
 	err := p.readData(fields)
 	if err == nil {
 		return nil
@@ -85,10 +108,14 @@ func (p *parser) readLine(line []byte, fields [][]byte) error {
 	if remark := slices.IndexFunc(fields, func(f []byte) bool { return f[0] == '$' }); remark >= 2 && p.readData(fields[:remark]) == nil {
 		return nil
 	}
-	if string(fields[0]) == "*" { // an indented comment
-		return nil
-	}
 	return err
+}
+
+// readComment takes the sense from PuLP's comment, unless an OBJSENSE section gives it.
+func (p *parser) readComment(fields [][]byte) {
+	if !p.senseGiven && bytes.EqualFold(bytes.Join(fields, nil), []byte("*SENSE:Maximize")) {
+		p.maximize = true
+	}
 }
 
 func (p *parser) readData(fields [][]byte) error {
@@ -100,16 +127,20 @@ func (p *parser) readData(fields [][]byte) error {
 	case p.section == "ENDATA":
 		return errAfterEnd
 	case p.data == nil || len(fields) == 1 && !strings.HasPrefix(p.section, "OBJ"):
-		return fmt.Errorf("%s is not a known section, nor a line of %s", quote(fields), p.section)
+		return fmt.Errorf("%s is not a known section, nor a line of %s", textio.QuoteFields(fields), p.section)
 	}
 	return p.data(fields)
 }
 
-var errAfterEnd = errors.New("there is more text after ENDATA")
+var (
+	errAfterEnd   = errors.New("there is more text after ENDATA")
+	errUndeclared = errors.New("a column is not declared in COLUMNS")
+)
 
 // operandsOf gives the sections, and how many more words their header may have.
 var operandsOf = map[string]int{
 	"NAME": 0, "ROWS": 0, "COLUMNS": 0, "RHS": 0, "RANGES": 0, "BOUNDS": 0, "QUADOBJ": 0, "QMATRIX": 0, "ENDATA": 0,
+	"LAZYCONS": 0, "USERCUTS": 0,
 	"OBJSENSE": 1, "OBJSENS": 1, "OBJNAME": 1, "QSECTION": 1, "QCMATRIX": 1, "CSECTION": 3, "SOS": 0, "INDICATORS": 0,
 }
 
@@ -129,7 +160,7 @@ func (p *parser) startSection(keyword string, operands [][]byte) error {
 	switch {
 	case p.section == "ENDATA":
 		return errAfterEnd
-	case p.seen[keyword] && keyword != "QSECTION":
+	case p.seen[keyword] && keyword != "QSECTION" && keyword != "QCMATRIX":
 		return fmt.Errorf("there is a second %s section", keyword)
 	}
 	p.seen[keyword], p.section, p.set, p.data = true, keyword, "", nil
@@ -138,7 +169,7 @@ func (p *parser) startSection(keyword string, operands [][]byte) error {
 		p.data = p.readSense
 	case "OBJNAME":
 		p.data = p.readObjectiveName
-	case "ROWS":
+	case "ROWS", "LAZYCONS", "USERCUTS":
 		p.data = p.readRow
 	case "COLUMNS":
 		p.data = p.readColumn
@@ -146,12 +177,10 @@ func (p *parser) startSection(keyword string, operands [][]byte) error {
 		p.data = p.readRowValues
 	case "BOUNDS":
 		p.data = p.readBound
-	case "QUADOBJ", "QMATRIX", "QSECTION":
+	case "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX":
 		return p.startQuadratic(operands)
-	case "QCMATRIX":
-		return errors.New("quadratic constraints (QCMATRIX) are not supported")
 	case "CSECTION":
-		return errors.New("conic constraints (CSECTION) are not supported in MPS files: use a cone term in a problem folder")
+		return errors.New("conic constraints (CSECTION) are not supported in MPS files: state them by QCMATRIX, or use a CBF file")
 	case "SOS", "INDICATORS":
 		return fmt.Errorf("the %s section makes this an integer program, and only continuous problems are supported", keyword)
 	}
@@ -159,15 +188,6 @@ func (p *parser) startSection(keyword string, operands [][]byte) error {
 		return p.data(operands)
 	}
 	return nil
-}
-
-// maxWarnings keeps a file of many oddities from burying the result.
-const maxWarnings = 20
-
-func (p *parser) warn(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); len(p.warnings) < maxWarnings && !slices.Contains(p.warnings, text) {
-		p.warnings = append(p.warnings, text)
-	}
 }
 
 // fixedColumns gives where each field of the fixed form starts and ends, counted from 0.
@@ -195,4 +215,11 @@ func fixedFields(line []byte) (fields [][]byte) {
 	return fields
 }
 
-func quote(fields [][]byte) string { return textio.Quote(bytes.Join(fields, []byte(" "))) }
+// Starts reports whether a line is the first of an MPS file, apart from comments.
+func Starts(line []byte) bool {
+	for word := range bytes.FieldsSeq(line) {
+		_, known := operandsOf[strings.ToUpper(string(word))]
+		return known
+	}
+	return false
+}

@@ -6,23 +6,16 @@ import (
 	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/sys/par"
-)
-
-// Rows and columns cost memory even when they are empty, so a file must back its sizes with data:
-// beyond freeSize, it needs an entry for every sizePerEntry of them.
-const (
-	freeSize     = 1 << 25
-	sizePerEntry = 64
+	"github.com/blockqp/blockqp/internal/sys/plural"
 )
 
 // checkSize refuses a size that neither the entries support nor the caller knows to be real.
 func (f *File) checkSize(known int) error {
 	size := max(f.Rows, f.Cols)
-	if size <= known || (size-freeSize)/sizePerEntry <= f.Entries {
+	if size <= known || textio.Backed(size, f.Entries) {
 		return nil
 	}
-	return f.sizeError("%d by %d is too large for %d entries: the limit on rows and columns is %d, and %d more for each entry",
-		f.Rows, f.Cols, f.Entries, freeSize, sizePerEntry)
+	return f.sizeError("%d by %d is too large for %s: for rows and columns, %s", f.Rows, f.Cols, plural.Of(f.Entries, "entry"), textio.BackingRule)
 }
 
 func (f *File) sizeError(format string, args ...any) error {

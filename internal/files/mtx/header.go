@@ -79,7 +79,7 @@ func (h *Header) parseBanner(r *textio.Reader, line []byte) error {
 	object, layout, field, symmetry := words[1], words[2], words[3], words[4]
 	h.oneIndex, h.Array, h.Pattern = object == "vector", layout == "array", field == "pattern"
 	switch symmetry {
-	case "symmetric":
+	case "symmetric", "hermitian": // the same for real data
 		h.Mirror = 1
 	case "skew-symmetric":
 		h.Mirror = -1
@@ -89,7 +89,7 @@ func (h *Header) parseBanner(r *textio.Reader, line []byte) error {
 		return r.Errorf("the object %s is neither matrix nor vector", textio.Quote([]byte(object)))
 	case layout != "coordinate" && !h.Array:
 		return r.Errorf("the format %s is neither coordinate nor array", textio.Quote([]byte(layout)))
-	case field == "complex" || symmetry == "hermitian":
+	case field == "complex":
 		return r.Errorf("complex data is not supported")
 	case field != "real" && field != "double" && field != "integer" && field != "unsigned-integer" && !h.Pattern:
 		return r.Errorf("the field %s is not real, integer or pattern", textio.Quote([]byte(field)))
@@ -113,7 +113,7 @@ func (h *Header) parseSizes(r *textio.Reader, fields [][]byte) error {
 		names, sizes = append(names, "entries"), append(sizes, &h.Entries)
 	}
 	if len(fields) != len(sizes) {
-		return r.Errorf("expected the numbers of %s, found %s", strings.Join(names, ", "), quoteFields(fields))
+		return r.Errorf("expected the numbers of %s, found %s", strings.Join(names, ", "), textio.QuoteFields(fields))
 	}
 	for k, field := range fields {
 		size, err := textio.ParseFloat(field)
@@ -155,5 +155,3 @@ func (h *Header) countEntries(r *textio.Reader) error {
 func (h *Header) StoredBytes() float64 {
 	return bytesPerEntry * float64(h.Entries) * (1 + math.Abs(h.Mirror))
 }
-
-func quoteFields(fields [][]byte) string { return textio.Quote(bytes.Join(fields, []byte(" "))) }

@@ -91,7 +91,7 @@ func (h *Header) parseEntry(line []byte) (e entry, found bool, err error) {
 	}
 	indices, values, expected := h.layout()
 	if len(fields) != indices+values {
-		return e, false, fmt.Errorf("expected %s, found %s", expected, quoteFields(fields))
+		return e, false, fmt.Errorf("expected %s, found %s", expected, textio.QuoteFields(fields))
 	}
 	e = entry{1, 1, 1}
 	if indices > 0 {

@@ -19,7 +19,7 @@ import (
 const maxBytes = 256 << 20
 
 // Decode fills in a struct whose fields have json tags. Nesting deeper than the struct's own is
-// refused where it starts.
+// refused where it starts. A lone value stands for a list of one, as MATLAB and R write those.
 func Decode[T any](r io.Reader, target *T) error {
 	text, err := io.ReadAll(io.LimitReader(r, maxBytes+1))
 	switch {
@@ -37,13 +37,44 @@ func Decode[T any](r io.Reader, target *T) error {
 	if _, err := w.decoder.Token(); err != io.EOF {
 		return w.locate(errors.New("there is more text after the closing brace"))
 	}
-	return json.Unmarshal(w.text, target)
+	return json.Unmarshal(w.withBrackets(), target)
 }
 
 // A walker checks the tokens of a text against a type.
 type walker struct {
-	text    []byte
-	decoder *json.Decoder
+	text     []byte
+	decoder  *json.Decoder
+	brackets []bracket // those that lone values lack, in order
+}
+
+type bracket struct {
+	at     int
+	symbol byte
+}
+
+// withBrackets returns the text with each lone value in a list.
+func (w *walker) withBrackets() []byte {
+	if len(w.brackets) == 0 {
+		return w.text
+	}
+	text, from := make([]byte, 0, len(w.text)+len(w.brackets)), 0
+	for _, b := range w.brackets {
+		text, from = append(append(text, w.text[from:b.at]...), b.symbol), b.at
+	}
+	return append(text, w.text[from:]...)
+}
+
+// loneValue checks a value that stands for a list of one.
+func (w *walker) loneValue(element reflect.Type, what string) error {
+	w.brackets = append(w.brackets, bracket{w.nextValue(), '['})
+	err := w.value(element, what)
+	w.brackets = append(w.brackets, bracket{int(w.decoder.InputOffset()), ']'})
+	return err
+}
+
+// nextValue returns the place where the next value starts.
+func (w *walker) nextValue() int {
+	return len(w.text) - len(bytes.TrimLeft(w.text[w.decoder.InputOffset():], " \t\r\n:,"))
 }
 
 func (w *walker) locate(err error) error {
@@ -58,6 +89,9 @@ func (w *walker) locate(err error) error {
 }
 
 func (w *walker) value(t reflect.Type, what string) error {
+	if t.Kind() == reflect.Slice && !bytes.HasPrefix(w.text[w.nextValue():], []byte("[")) {
+		return w.loneValue(t.Elem(), what+", if not a list in brackets,")
+	}
 	token, err := w.decoder.Token()
 	if err != nil {
 		return err
@@ -74,10 +108,7 @@ func (w *walker) value(t reflect.Type, what string) error {
 			return w.object(t)
 		}
 	case reflect.Slice:
-		expected = "a list in brackets"
-		if token == json.Delim('[') {
-			return w.list(t.Elem(), "each entry of "+what)
-		}
+		return w.list(t.Elem(), "each entry of "+what)
 	case reflect.Int:
 		expected, fits = "a whole number", w.wholeNumber(number)
 	case reflect.Float64:

@@ -3,32 +3,43 @@ package textio
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 
-	"github.com/klauspost/compress/gzip"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/blockqp/blockqp/internal/sys/codec"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
-// trialExpansion is how much a gzip stream yields before its final size is judged by the ratio so
-// far: enough to get past a header that compresses unusually well, and a fraction of a second.
-const trialExpansion = 32 << 20
+const (
+	// trialExpansion is how much a compressed stream yields before it is judged by its ratio so far:
+	// enough to get past a header that compresses unusually well, and a fraction of a second.
+	trialExpansion = 32 << 20
+	// maxRatio is beyond what any compression makes of text whose lines differ, if only by an index.
+	maxRatio = 500
+)
 
-// Decode returns the text in r as UTF-8 with line feeds. It recognizes by their content gzip, a
-// byte-order mark, UTF-16, and lines that end in a carriage return alone.
-func Decode(r io.Reader) (io.Reader, error) {
+// Decode returns the text in r as UTF-8 with line feeds. It recognizes by their content the
+// compressions of package codec, a byte-order mark, UTF-16, and lines that end in a carriage return
+// alone. It refuses data that is on course to outgrow the memory. Since that cannot be told of a
+// stream of unknown length, it holds such a one to maxRatio.
+func Decode(r io.Reader) (io.Reader, error) { return decode(r, sizeOf(r) == 0) }
+
+// DecodeVaried is Decode for a format whose lines differ, and which is always held to maxRatio.
+func DecodeVaried(r io.Reader) (io.Reader, error) { return decode(r, true) }
+
+func decode(r io.Reader, limitRatio bool) (io.Reader, error) {
 	source := &counter{source: r}
 	text := bufio.NewReader(source)
-	if startsWith(text, "\x1f\x8b") {
-		unzipped, err := gzip.NewReader(text)
+	magic, _ := text.Peek(codec.MagicBytes) // an error comes again with the next read
+	if c := codec.ByContent(magic); c != nil {
+		data, err := c.NewReader(text)
 		if err != nil {
-			return nil, gzipError(err)
+			return nil, c.Explain(err)
 		}
-		text = bufio.NewReader(&expansion{source: unzipped, compressed: source, size: sizeOf(r)})
+		text = bufio.NewReader(&expansion{codec: c, data: data, fetched: source, buffer: text, size: sizeOf(r), limitRatio: limitRatio})
 	}
 	switch {
 	case startsWith(text, "\xef\xbb\xbf"):
@@ -47,7 +58,7 @@ func Decode(r io.Reader) (io.Reader, error) {
 func sizeOf(r io.Reader) int64 {
 	switch r := r.(type) {
 	case fs.File:
-		if info, err := r.Stat(); err == nil {
+		if info, err := r.Stat(); err == nil && info.Mode().IsRegular() {
 			return info.Size()
 		}
 	case interface{ Size() int64 }:
@@ -76,39 +87,40 @@ func (c *counter) Read(p []byte) (n int, err error) {
 	return n, c.err
 }
 
-// An expansion reads a gzip stream, and refuses one that is on course to outgrow the memory.
+// An expansion reads compressed data, and refuses what expands too much.
 type expansion struct {
-	source     io.Reader
-	compressed *counter
-	size       int64
+	codec      *codec.Codec
+	data       io.Reader
+	fetched    *counter      // the compressed bytes read from the file
+	buffer     *bufio.Reader // those of them that the decoder has yet to take
+	size       int64         // of the file, or zero
+	limitRatio bool
 	produced   int64
 	err        error
 }
 
 func (e *expansion) Read(p []byte) (n int, err error) {
 	if e.err == nil {
-		n, err = e.source.Read(p)
+		n, err = e.data.Read(p)
 		e.produced += int64(n)
-		e.err = gzipError(err)
+		e.err = e.codec.Explain(err)
 	}
 	if e.err == nil && e.produced > trialExpansion {
-		final := float64(e.produced) * max(1, float64(e.size)/float64(e.compressed.count))
-		if limit := float64(memory.Available()); final > limit {
-			e.err = fmt.Errorf("the gzip data expands to about %s, more than the %s of memory here",
-				memory.Format(final), memory.Format(limit))
-		}
+		e.err = e.checkGrowth()
 	}
 	return n, e.err
 }
 
-func gzipError(err error) error {
+func (e *expansion) checkGrowth() error {
+	ratio := float64(e.produced) / float64(e.fetched.count-int64(e.buffer.Buffered()))
+	final, limit := max(float64(e.produced), ratio*float64(e.size)), float64(memory.Available())
 	switch {
-	case err == nil || err == io.EOF:
-		return err
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return errors.New("the gzip data is truncated")
+	case final > limit:
+		return fmt.Errorf("the %s data expands to about %s, more than the %s of memory here", e.codec.Name, memory.Format(final), memory.Format(limit))
+	case e.limitRatio && ratio > maxRatio:
+		return fmt.Errorf("the %s data expands more than the limit of %d times: if that is as it should be, decompress it first", e.codec.Name, maxRatio)
 	}
-	return fmt.Errorf("the gzip data is damaged: %w", err)
+	return nil
 }
 
 type returnsToFeeds struct{ source io.Reader }

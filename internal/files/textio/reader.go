@@ -48,13 +48,18 @@ func Quote(text []byte) string {
 // ReadFile calls parse on the decoded text of a file, and puts the path before any error.
 func ReadFile[T any](path string, parse func(io.Reader) (T, error)) (T, error) {
 	result, err := readFile(path, parse)
+	return result, InFile(path, err)
+}
+
+// InFile puts a file's path before an error, once.
+func InFile(path string, err error) error {
 	if system := (*fs.PathError)(nil); errors.As(err, &system) && system.Path == path {
 		err = system.Err
 	}
 	if err != nil {
 		err = fmt.Errorf("%s: %w", path, err)
 	}
-	return result, err
+	return err
 }
 
 func readFile[T any](path string, parse func(io.Reader) (T, error)) (none T, err error) {

@@ -12,6 +12,9 @@ import (
 	"github.com/blockqp/blockqp/kernels"
 )
 
+// MaxPackedOrder is the order at which one projection takes gigabytes, and minutes on a core.
+const MaxPackedOrder = 10_000
+
 // PackedSize returns the number of entries in a packed matrix.
 func PackedSize(order int) int { return order * (order + 1) / 2 }
 

@@ -62,7 +62,7 @@ func Prepare(path string) error {
 
 // Write replaces the file at path, atomically.
 func Write(path string, id Identity, body []byte) error {
-	return atomicfile.Write(path, func(w io.Writer) error { return encode(w, id, body) })
+	return atomicfile.WritePlain(path, func(w io.Writer) error { return encode(w, id, body) })
 }
 
 func encode(w io.Writer, id Identity, body []byte) error {

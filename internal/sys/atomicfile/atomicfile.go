@@ -14,10 +14,9 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 	"syscall"
 
-	"github.com/klauspost/compress/gzip"
+	"github.com/blockqp/blockqp/internal/sys/codec"
 )
 
 // draftSuffix ends the name of a file that has not been renamed yet.
@@ -34,12 +33,30 @@ func Bytes(data []byte) Content {
 	}
 }
 
-// Write replaces the file at path, compressed if the name ends in ".gz". It follows a symbolic
-// link, and writes straight into a device, a pipe, or a file that is open as the standard output.
+// Write is WritePlain, but compresses the content if the name's ending asks for that.
 func Write(path string, content Content) error {
+	c := codec.ByName(path)
+	if c == nil {
+		return WritePlain(path, content)
+	}
+	return WritePlain(path, func(w io.Writer) error {
+		compressor, err := c.NewWriter(w)
+		if err == nil {
+			err = writeBuffered(compressor, content)
+		}
+		if err != nil {
+			return err
+		}
+		return compressor.Close()
+	})
+}
+
+// WritePlain replaces the file at path. It follows a symbolic link, and writes straight into a
+// device, a pipe, or a file that is open as the standard output.
+func WritePlain(path string, content Content) error {
 	t := targetOf(path)
 	if t.stream {
-		return describe(path, t.writeThrough(path, content))
+		return describe(path, t.writeThrough(content))
 	}
 	d, err := newDraft(t.path)
 	if err != nil {
@@ -56,20 +73,12 @@ func Write(path string, content Content) error {
 	return syncFolder(filepath.Dir(t.path))
 }
 
-func encode(file io.Writer, name string, content Content) error {
-	var zipped *gzip.Writer
-	if strings.EqualFold(filepath.Ext(name), ".gz") {
-		zipped = gzip.NewWriter(file)
-		file = zipped
-	}
+func writeBuffered(file io.Writer, content Content) error {
 	buffered := bufio.NewWriter(file)
 	if err := content(buffered); err != nil {
 		return err
 	}
-	if err := buffered.Flush(); err != nil || zipped == nil {
-		return err
-	}
-	return zipped.Close()
+	return buffered.Flush()
 }
 
 // Probe returns the error that Write would meet in creating path, and leaves nothing behind.
@@ -114,7 +123,7 @@ func newDraft(path string) (*draft, error) {
 }
 
 func (d *draft) fill(content Content) error {
-	err := encode(d.file, d.name, content)
+	err := writeBuffered(d.file, content)
 	if err == nil {
 		err = d.file.Sync()
 	}

@@ -62,19 +62,19 @@ func IsStream(path string) bool { return targetOf(path).stream }
 
 // writeThrough writes to a stream. An open descriptor is shared and not opened again, so that the
 // content lands after what was written to it before, and before what comes later.
-func (t target) writeThrough(name string, content Content) error {
+func (t target) writeThrough(content Content) error {
 	switch t.descriptor {
 	case 1:
-		return encode(os.Stdout, name, content)
+		return writeBuffered(os.Stdout, content)
 	case 2:
-		return encode(os.Stderr, name, content)
+		return writeBuffered(os.Stderr, content)
 	}
 	file, err := t.open()
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	return encode(file, name, content)
+	return writeBuffered(file, content)
 }
 
 func (t target) open() (*os.File, error) {

@@ -1,0 +1,117 @@
+package format
+
+// The formats that hold a whole problem in one file.
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/files/cbf"
+	"github.com/blockqp/blockqp/internal/files/lp"
+	"github.com/blockqp/blockqp/internal/files/mps"
+	"github.com/blockqp/blockqp/internal/files/program"
+	"github.com/blockqp/blockqp/internal/files/sdpa"
+	"github.com/blockqp/blockqp/internal/files/textio"
+	"github.com/blockqp/blockqp/internal/sys/codec"
+	"github.com/blockqp/blockqp/solve"
+)
+
+// headBytes is how far into a file its first line is looked for, past comments.
+const headBytes = 64 << 10
+
+type fileFormat struct {
+	endings []string
+	starts  func(line []byte) bool
+	read    func(ctx context.Context, text io.Reader, triangle bool) (*program.Problem, program.Warnings, error)
+	write   func(io.Writer, *program.Problem) error
+}
+
+// fileFormats has first the one for a file that gives no hint.
+var fileFormats = []fileFormat{
+	{[]string{".mps", ".qps"}, mps.Starts, mps.Read, mps.Write},
+	{[]string{".lp"}, lp.Starts, func(ctx context.Context, text io.Reader, _ bool) (*program.Problem, program.Warnings, error) {
+		return lp.Read(ctx, text)
+	}, lp.Write},
+	{[]string{".cbf"}, cbf.Starts, func(ctx context.Context, text io.Reader, _ bool) (*program.Problem, program.Warnings, error) {
+		return cbf.Read(ctx, text)
+	}, cbf.Write},
+	{[]string{".dat-s", ".sdpa"}, sdpa.Starts, func(ctx context.Context, text io.Reader, _ bool) (*program.Problem, program.Warnings, error) {
+		problem, err := sdpa.Read(ctx, text)
+		return problem, nil, err
+	}, sdpa.Write},
+}
+
+// formatByName returns the format that a path's ending names, or nil.
+func formatByName(path string) *fileFormat {
+	for k, f := range fileFormats {
+		if slices.Contains(f.endings, codec.Extension(path)) {
+			return &fileFormats[k]
+		}
+	}
+	return nil
+}
+
+// formatOf goes by a file's first line that is no comment, and if that says nothing, by its ending.
+func formatOf(path string, head []byte) *fileFormat {
+	for line := range bytes.Lines(head) {
+		line = bytes.TrimSpace(line)
+		if len(line) == 0 || bytes.ContainsAny(line[:1], `*\#"`) {
+			continue
+		}
+		if k := slices.IndexFunc(fileFormats, func(f fileFormat) bool { return f.starts(line) }); k >= 0 {
+			return &fileFormats[k]
+		}
+		break
+	}
+	return cmp.Or(formatByName(path), &fileFormats[0])
+}
+
+func (s Source) readFile(ctx context.Context) (*Input, error) {
+	if len(s.Files) > 0 {
+		return nil, fmt.Errorf("%s: this file is a whole problem, and takes no more files: convert it to a folder first", s.Path)
+	}
+	if s.Reader == nil {
+		file, err := os.Open(s.Path)
+		if err != nil {
+			return nil, textio.InFile(s.Path, err)
+		}
+		defer file.Close()
+		s.Reader = file
+	}
+	problem, warnings, err := s.parse(ctx)
+	if err != nil {
+		return nil, textio.InFile(s.Path, err)
+	}
+	for k, warning := range warnings {
+		warnings[k] = s.Path + ": " + warning
+	}
+	return &Input{Problem: problem, Files: []File{{Path: s.Path}}, Warnings: warnings}, nil
+}
+
+func (s Source) parse(ctx context.Context) (*solve.Problem, []string, error) {
+	decoded, err := textio.DecodeVaried(s.Reader)
+	if err != nil {
+		return nil, nil, err
+	}
+	text := bufio.NewReaderSize(decoded, headBytes)
+	head, _ := text.Peek(headBytes) // an error comes again with the next read
+	p, warnings, err := formatOf(s.Path, head).read(ctx, text, s.Triangle)
+	if err != nil {
+		return nil, nil, err
+	}
+	return fromProgram(p), warnings, nil
+}
+
+func (f *fileFormat) writeProblem(out io.Writer, p *solve.Problem) error {
+	plain, err := toProgram(p)
+	if err != nil {
+		return err
+	}
+	return f.write(out, plain)
+}

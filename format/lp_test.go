@@ -1,0 +1,121 @@
+package format
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/blockqp/blockqp/solve"
+)
+
+// sameLP states one model in the styles of several writers, and as people type it.
+var sameLP = []string{
+	`\Problem name: t;;Maximize; obj: x + 2 y + [ - 2 x ^2 + 2 x * y;   - 4 y ^2 ] / 2 + 5;Subject To; c: x + y <= 4; d: x - y  = 1;Bounds; -1 <= x <= 3;  y Free;End`,
+	`\ Model;Maximize;  x[0,a-b] + 2 y(-1) + [ - 2 x[0,a-b] ^2 + 2 x[0,a-b] * y(-1) - 4 y(-1) ^2 ] / 2 + 5;Subject To; d[0]: x[0,a-b] - y(-1) = 1;` +
+		`Lazy Constraints 1; c: x[0,a-b] + y(-1) <= 4;Bounds; -1 <= x[0,a-b] <= 3; -infinity <= y(-1) <= 1e+100;Binaries;Generals;End`,
+	`\ File written by a solver;max; obj: +1 x +2 y +5 + [ -2 x * x +2 x * y -4 y * y ]/2;st; c: +1 x +1 y <= +4; d: +1 x -1 y = +1;bounds; -1 <= x <= 3; y free;bin;gen;semi;end`,
+	`\* Source *\;;max ;o:;+1 x;+2 y;+ [;-2 x ^ 2;+2 x * y;-4 y ^ 2;] / 2;+5;;s.t.;;c_u_c_:;+1 x;+1 y;<= 4;;c_e_d_:;+1 x;-1 y;= 1;;bounds;   -1 <= x <= 3;   -inf <= y <= +inf;end`,
+	`MAXIMISE 5+x+y+y-[x^2-0.5x*y-.5y*x+2y^2] such that 1: 4>=x+y 2a: 1e0x-y+2==3 bound x=>-1 3>x y>-INF semi-continuous;end`,
+	"max;2 + 3 + end\u00a0+ 2\u00a0bin \u2212 [ end ^ 2 - end * bin + 2 bin ^ 2 ];st:;st : end + bin =< 4 \\ note;end - bin = 1;bounds;end >= -1;end <= 3;bin free;end",
+}
+
+func TestLPDialectsGiveOneModel(t *testing.T) {
+	const want = "[1 2] [1] [-Inf] [4] [-1 -Inf] [3 +Inf] 5 true\n[-2 1 1 -4]\n[1 -1]\n[1 1]\n"
+	for _, text := range sameLP {
+		text = strings.Replace(lines(text), "st:\n", "st\n", 1)
+		for _, text := range []string{text, strings.ReplaceAll(text, "\n", "\r\n")} {
+			if p := mustRead(t, "", text); dump(p) != want || dump(rewriteAs(t, "p.lp", p)) != want {
+				t.Errorf("%q gave\n%s", text, dump(p))
+			}
+		}
+	}
+}
+
+func TestLPRows(t *testing.T) {
+	for row, want := range map[string]string{
+		"-2 <= x <= 5": "[-2] [5] 1", "c: 5 >= 2 x + 1 >= -3": "[-4] [4] 2", "-inf <= x <= 1": "[-Inf] [1] 1", "x >= -1e30": "[-Inf] [+Inf] 1",
+		"c: >= -1": "[-1] [+Inf] 0", "c: 0 >= -5": "[-Inf] [5] 0", "- - 3 * x + - x < 2": "[-Inf] [2] 2", "2;x;>;1": "[1] [+Inf] 2",
+	} {
+		p := mustRead(t, "", lines("min x;st;"+row+";end"))
+		if got := fmt.Sprint(p.L, p.U, p.C.(mat.Matrix).At(0, 0)); got != want {
+			t.Errorf("%q gave %s, want %s", row, got, want)
+		}
+	}
+}
+
+func TestLPNamesAndWarnings(t *testing.T) {
+	p, warnings, err := parseText("", lines("min;obj:;st;2e + 3d1 >= 1;caf\xe9: e <= 2;bounds;e <= -1;z <= 2;end"))
+	check(t, err)
+	if !slices.Equal(p.Names.Variables, []string{"e", "d1", "z"}) || !slices.Equal(p.Names.C, []string{"R1", "café"}) || p.LB[0] != 0 {
+		t.Errorf("got %v and %s", p.Names, dump(p))
+	}
+	if len(warnings) != 2 || !strings.Contains(warnings[0], "stays 0") || !strings.Contains(warnings[1], `line 8: the column "z"`) {
+		t.Errorf("got %q", warnings)
+	}
+}
+
+func TestLPLinesHaveNoLimit(t *testing.T) {
+	const n = 120_000
+	var text strings.Builder
+	text.WriteString("\\" + strings.Repeat("long comment ", 10_000) + "\nmin ")
+	for j := range n {
+		fmt.Fprintf(&text, "+ %d x%d ", j, j)
+	}
+	p := mustRead(t, "p.lp", text.String()+"\nend")
+	for j := range n {
+		if p.G[j] != float64(j) || p.Names.Variables[j] != fmt.Sprint("x", j) {
+			t.Fatalf("variable %d is %s, with the cost %v", j, p.Names.Variables[j], p.G[j])
+		}
+	}
+}
+
+func TestLPWrittenNamesAreLegal(t *testing.T) {
+	given := []string{"end", "1x", "a b", "x[1]", "x(1)", "inflow", "a+b", ".5", "Free", strings.Repeat("é", 200), "é"}
+	want := []string{"_end", "_1x", "a_b", "x(1)", "x(1)_5", "_inflow", "a_b_7", "_.5", "_Free", strings.Repeat("é", 120), "é"}
+	p := &solve.Problem{G: make([]float64, len(given)), Names: solve.Names{Variables: given}}
+	if got := rewriteAs(t, "p.lp", p).Names.Variables; !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestLPFaults(t *testing.T) {
+	const start = "min x;st;"
+	checkFaults(t, "p.lp", map[string]string{
+		"":                                   "the file is empty",
+		"x + y":                              "Minimize or Maximize",
+		"max: 3 x":                           "lp_solve",
+		"min multi-objectives":               "multiple objectives",
+		"min x y;end":                        `line 1: expected +, - or Subject To, found "y"`,
+		"min x ^ 2;end":                      "square brackets",
+		"min [ x ^ 3 ];end":                  "the exponent 2",
+		"min [ x ^ 2 + y ];end":              "^ 2 or *",
+		"min [ x ^ 2 ] / 0;end":              "infinite",
+		"min 1,5 x;end":                      `"1,5" is not a number`,
+		"min 1e999 x;end":                    "too large",
+		"min nan x;end":                      "a finite number",
+		"min inf x;end":                      "infinite",
+		"min x\x00;end":                      "control character",
+		"min " + strings.Repeat("x", 5000):   "longer than the limit",
+		start + "x >= 1;":                    "line 3: the file is truncated",
+		start + "x >=":                       "truncated",
+		start + "x >= y;end":                 "line 3: expected a number",
+		start + "x >= 2 y;end":               "right side is one number",
+		start + "x + y;end":                  "line 4: expected +, -, <=",
+		start + "1 <= x >= 0;end":            "both be <=",
+		start + "b = 1 -> x >= 1;end":        "indicator",
+		start + "generals; x;end":            `line 4: the section "generals" declares "x" integer`,
+		start + "sos; s: S1:: x:1;end":       "only continuous",
+		start + "General Constraints;end":    "not supported",
+		start + "bounds;x <= 1;x <= 2;;;end": "line 5: the column \"x\" already has the upper bound 1, at line 4",
+		start + "bounds;x;end":               `free after "x"`,
+		start + "end;min y;end":              "after End",
+		start + "max y;end":                  "second objective",
+	})
+}
+
+func FuzzReadLP(f *testing.F) {
+	fuzzFormat(f, "p.lp", append(sameLP, "min t;st;q: [ x^2 + x*y + y^2 - t^2 ] <= 0;r: -1 <= x + y <= 2;p: x - [ y^2 ] >= 1;end")...)
+}

@@ -1,0 +1,116 @@
+package program
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/memory"
+)
+
+const (
+	// partEntries is the length of a part of a list of entries. A list grows by parts, and so is
+	// never copied.
+	partEntries = 1 << 16
+	// bytesPerEntry is the memory of an entry in the list, assembled, and dealt out to its matrix.
+	bytesPerEntry = 24 + 12 + 12
+	// maxEntries leaves room for the mirror images of a triangle.
+	maxEntries = csr.MaxSize / 2
+)
+
+// An Entry is one of a matrix, with its line in the file.
+type Entry struct {
+	Row, Col int
+	Value    float64
+	Line     int
+}
+
+// Entries lists those of a matrix in the file's order.
+type Entries struct {
+	parts []csr.Triplets
+	lines [][]int
+	count int
+}
+
+// Len returns the number of entries.
+func (e *Entries) Len() int { return e.count }
+
+// Add appends an entry, or fails if the list has outgrown its limits.
+func (e *Entries) Add(i, j int, value float64, line int) error {
+	if e.count%partEntries == 0 {
+		if err := e.addPart(); err != nil {
+			return err
+		}
+	}
+	last := len(e.parts) - 1
+	e.parts[last].Add(i, j, value)
+	e.lines[last] = append(e.lines[last], line)
+	e.count++
+	return nil
+}
+
+func (e *Entries) addPart() error {
+	if e.count+partEntries > maxEntries {
+		return fmt.Errorf("there are more entries than the limit of %d", e.count)
+	}
+	if err := memory.Check(bytesPerEntry * float64(e.count)); err != nil {
+		return fmt.Errorf("reading this far %w", err)
+	}
+	room := min(e.count, partEntries) // the first part starts small
+	e.parts = append(e.parts, csr.Triplets{Row: make([]int32, 0, room), Col: make([]int32, 0, room), Val: make([]float64, 0, room)})
+	e.lines = append(e.lines, make([]int, 0, room))
+	return nil
+}
+
+// All yields the entries in order.
+func (e *Entries) All() iter.Seq[Entry] {
+	return func(yield func(Entry) bool) {
+		for p, part := range e.parts {
+			for k, value := range part.Val {
+				if !yield(Entry{int(part.Row[k]), int(part.Col[k]), value, e.lines[p][k]}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Sum returns the matrix, in which repeated entries are added up.
+func (e *Entries) Sum(rows, cols int) *csr.Matrix { return csr.Assemble(rows, cols, e.parts, 0, nil) }
+
+// Compact renumbers the entries of a square matrix by the indices that occur, and returns those.
+func (e *Entries) Compact() (variables []int32) {
+	var lists [][]int32
+	for _, part := range e.parts {
+		lists = append(lists, part.Row, part.Col)
+	}
+	return compact(lists...)
+}
+
+// Mirrored is Sum for a triangle, whose entries off the diagonal also stand for their mirror images.
+func (e *Entries) Mirrored(order int) *csr.Matrix { return csr.Assemble(order, order, e.parts, 1, nil) }
+
+// Repeat returns the first entry whose place an earlier one has, and the line of that one. sum is
+// what Sum returned.
+func (e *Entries) Repeat(sum *csr.Matrix) (repeat Entry, firstLine int, found bool) {
+	if len(sum.Val) == e.count {
+		return Entry{}, 0, false
+	}
+	lines := sum.WithValues(make([]float64, len(sum.Val)))
+	for entry := range e.All() {
+		line := valueAt(lines, entry.Row, entry.Col)
+		if *line != 0 {
+			return entry, int(*line), true
+		}
+		*line = float64(entry.Line)
+	}
+	return Entry{}, 0, false
+}
+
+// valueAt returns the storage of an entry that m has.
+func valueAt(m *csr.Matrix, i, j int) *float64 {
+	cols, values := m.Row(i)
+	k, _ := slices.BinarySearch(cols, int32(j))
+	return &values[k]
+}

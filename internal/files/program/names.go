@@ -1,0 +1,110 @@
+package program
+
+import (
+	"hash/maphash"
+	"unicode/utf8"
+
+	"github.com/blockqp/blockqp/internal/files/textio"
+)
+
+// An Index numbers names in their order of appearance. Looking names up is most of the work of
+// reading, so it is a hash table of its own, with linear probing, whose slots are a fifth the size of
+// a map's and hold no pointers. The seed is random, and the numbers do not depend on it.
+type Index struct {
+	text  []byte // the names, end to end
+	ends  []int
+	slots []slot // a power of two of them, at most half in use
+}
+
+type slot struct {
+	hash   uint32
+	number uint32 // from 1; zero in an empty slot
+}
+
+var seed = maphash.MakeSeed()
+
+func hashOf(name []byte) uint32 { return uint32(maphash.Bytes(seed, name)) }
+
+// Len returns the number of names.
+func (x *Index) Len() int { return len(x.ends) }
+
+// Name returns name k as the file has it.
+func (x *Index) Name(k int) []byte {
+	if k == 0 {
+		return x.text[:x.ends[0]]
+	}
+	return x.text[x.ends[k-1]:x.ends[k]]
+}
+
+// Quote returns name k for a message.
+func (x *Index) Quote(k int) string { return textio.Quote([]byte(Text(x.Name(k)))) }
+
+// Find returns the number of a name.
+func (x *Index) Find(name []byte) (k int, found bool) {
+	if len(x.slots) == 0 {
+		return 0, false
+	}
+	hash, mask := hashOf(name), uint32(len(x.slots)-1)
+	for at := hash & mask; x.slots[at].number != 0; at = (at + 1) & mask {
+		if s := x.slots[at]; s.hash == hash && string(x.Name(int(s.number-1))) == string(name) {
+			return int(s.number - 1), true
+		}
+	}
+	return 0, false
+}
+
+// Has reports whether the name is there.
+func (x *Index) Has(name []byte) bool {
+	_, found := x.Find(name)
+	return found
+}
+
+// Add numbers a new name.
+func (x *Index) Add(name []byte) int {
+	if 2*len(x.ends) >= len(x.slots) {
+		old := x.slots
+		x.slots = make([]slot, max(16, 2*len(old)))
+		for _, s := range old {
+			if s.number != 0 {
+				x.insert(s)
+			}
+		}
+	}
+	x.text = append(x.text, name...)
+	x.ends = append(x.ends, len(x.text))
+	x.insert(slot{hashOf(name), uint32(len(x.ends))})
+	return len(x.ends) - 1
+}
+
+func (x *Index) insert(s slot) {
+	mask := uint32(len(x.slots) - 1)
+	at := s.hash & mask
+	for x.slots[at].number != 0 {
+		at = (at + 1) & mask
+	}
+	x.slots[at] = s
+}
+
+// List returns all the names, as Text does.
+func (x *Index) List() []string {
+	list, all, start := make([]string, len(x.ends)), string(x.text), 0
+	for k, end := range x.ends {
+		list[k], start = all[start:end], end
+		if !utf8.ValidString(list[k]) {
+			list[k] = Text(x.Name(k))
+		}
+	}
+	return list
+}
+
+// Text returns a name in UTF-8. One that is not so already is taken for Latin-1.
+func Text(name []byte) string {
+	if utf8.Valid(name) {
+		return string(name)
+	}
+	runes := make([]rune, len(name))
+	for k, c := range name {
+		runes[k] = rune(c)
+	}
+	return string(runes)
+}

@@ -1,0 +1,208 @@
+package program
+
+// Quadratic constraints as cones. Each is first turned to the form xᵀQx + aᵀx ≤ b. With RᵀR for the
+// semidefinite part of Q, the convex ones are:
+//
+//	‖Rx‖² ≤ b, with b > 0        (√b, Rx) in the second-order cone
+//	‖Rx‖² ≤ b − aᵀx              ((b − aᵀx)/2s, s, Rx) in the rotated cone, for any s > 0
+//	‖Rx‖² − b ≤ ct², with b ≤ 0  (√c·|t|, Rx, √−b) in the second-order cone, if t has one sign
+//	‖Rx‖² − b ≤ 2cst, with b ≤ 0 (√|c|·|s|, √|c|·|t|, Rx, √−b) in the rotated cone, if s and t have one each
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/files/textio"
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/order"
+	"github.com/blockqp/blockqp/internal/linalg/psdroot"
+)
+
+// An inequality is xᵀQx + aᵀx ≤ b.
+type inequality struct {
+	q Symmetric
+	a Affine // without a constant
+	b float64
+}
+
+// A coneWriter collects the rows of K.
+type coneWriter struct {
+	model   *Model
+	problem *Problem
+	entries csr.Triplets
+	// lower and upper bound the variables, by their bounds and by the rows that have one entry.
+	lower, upper []float64
+}
+
+func (m *Model) addCones(ctx context.Context, p *Problem, constraints []Quadratic) error {
+	if len(constraints) == 0 {
+		return nil
+	}
+	w := &coneWriter{model: m, problem: p, lower: slices.Clone(p.LB), upper: slices.Clone(p.UB)}
+	w.tighten(p.A, p.B, p.B)
+	w.tighten(p.C, p.L, p.U)
+	for _, q := range constraints {
+		if err := w.addConstraint(ctx, q); err != nil {
+			return &textio.LineError{Line: q.Line, Err: fmt.Errorf("the quadratic constraint %s %w", quote(m.Rows[q.Row].Name), err)}
+		}
+	}
+	p.K = csr.Assemble(len(p.E), len(p.G), []csr.Triplets{w.entries}, 0, nil)
+	return nil
+}
+
+func (w *coneWriter) tighten(m *csr.Matrix, lower, upper []float64) {
+	for i := range rowsOf(m) {
+		if cols, values := m.Row(i); len(cols) == 1 && values[0] != 0 {
+			j, from, to := cols[0], lower[i]/values[0], upper[i]/values[0]
+			w.lower[j], w.upper[j] = max(w.lower[j], min(from, to)), min(w.upper[j], max(from, to))
+		}
+	}
+}
+
+// addConstraint adds the cone of a row. Its error completes a sentence about the constraint.
+func (w *coneWriter) addConstraint(ctx context.Context, q Quadratic) error {
+	c, err := w.inequalityOf(q)
+	if err != nil {
+		return err
+	}
+	kind, head, err := w.takeHead(c)
+	if err != nil {
+		return err
+	}
+	rows, err := w.rootRows(ctx, c.q, q)
+	switch {
+	case err != nil:
+		return err
+	case head == nil:
+		kind, head = c.convexHead()
+	case c.b < 0:
+		rows = append(rows, Affine{Constant: math.Sqrt(-c.b)})
+	}
+	w.addCone(kind, w.model.Rows[q.Row].Name, append(head, rows...))
+	return nil
+}
+
+func (w *coneWriter) inequalityOf(q Quadratic) (inequality, error) {
+	row := w.model.Rows[q.Row]
+	sign, side := 1.0, row.Upper
+	switch {
+	case math.IsInf(row.Upper, 1):
+		sign, side = -1, row.Lower
+	case row.Lower == row.Upper:
+		return inequality{}, errors.New("is not convex: it is an equality")
+	case !math.IsInf(row.Lower, -1):
+		return inequality{}, errors.New("is not convex: it has two sides")
+	}
+	c := inequality{q: q.Q, a: rowOf(w.model.Linear, q.Row, 0).times(sign), b: sign * side}
+	c.q.Matrix = q.Q.Matrix.WithValues(scaled(q.Q.Matrix.Val, sign/2))
+	if !allFinite(c.q.Matrix.Val) || !allFinite(c.a.Values) || math.IsInf(side, 0) {
+		return c, errors.New("has an infinite coefficient or side")
+	}
+	return c, nil
+}
+
+func allFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsInf(v, 0) || math.IsNaN(v) })
+}
+
+// takeHead finds a part −ct² or −2cst that makes c a cone. It takes that part out of Q, and returns
+// the first rows of the cone, or none.
+func (w *coneWriter) takeHead(c inequality) (Kind, []Affine, error) {
+	if c.b > 0 || !c.a.isConstant() {
+		return 0, nil, nil
+	}
+	q := c.q.Matrix
+	for s := range q.Rows {
+		partner, value, lone := rowOf(q, s, 0).loneVariable()
+		t, weight := int(partner), -value
+		if !lone || s == t && value > 0 {
+			continue
+		}
+		if _, _, mutual := rowOf(q, t, 0).loneVariable(); !mutual {
+			break // no cone has this, and neither has a semidefinite matrix
+		}
+		*valueAt(q, s, t), *valueAt(q, t, s) = 0, 0
+		first, err := w.magnitude(c.q.Variables[s], weight)
+		if s == t || err != nil {
+			return SecondOrder, []Affine{first}, err
+		}
+		second, err := w.magnitude(c.q.Variables[t], weight)
+		if err == nil && math.Signbit(weight) != (math.Signbit(first.Values[0]) != math.Signbit(second.Values[0])) {
+			err = fmt.Errorf("is not convex: the product of %s and %s has the wrong sign for a cone",
+				w.model.Columns.Quote(int(c.q.Variables[s])), w.model.Columns.Quote(int(c.q.Variables[t])))
+		}
+		return Rotated, []Affine{first, second}, err
+	}
+	return 0, nil, nil
+}
+
+// magnitude returns √|weight|·|xⱼ|, which is linear if the bounds give xⱼ one sign.
+func (w *coneWriter) magnitude(j int32, weight float64) (Affine, error) {
+	row := Affine{Cols: []int32{j}, Values: []float64{math.Sqrt(math.Abs(weight))}}
+	switch {
+	case w.lower[j] >= 0:
+		return row, nil
+	case w.upper[j] <= 0:
+		return row.times(-1), nil
+	}
+	return row, fmt.Errorf("is not convex: it can be a cone only if %s has one sign, as with a lower bound of 0", w.model.Columns.Quote(int(j)))
+}
+
+// rootRows returns the rows of R.
+func (w *coneWriter) rootRows(ctx context.Context, q Symmetric, source Quadratic) ([]Affine, error) {
+	root, remainder, err := psdroot.Factor(ctx, q.Matrix)
+	if indefinite, ok := errors.AsType[*psdroot.IndefiniteError](err); ok {
+		return nil, fmt.Errorf("is not convex: it curves the wrong way in a direction that involves %s", w.model.Columns.Quote(int(q.Variables[indefinite.Column])))
+	} else if errors.Is(err, order.ErrTooDense) {
+		return nil, fmt.Errorf("is too large: its factor would exceed the memory, or the limit of %.2g flops", psdroot.MaxFlops)
+	} else if err != nil {
+		return nil, fmt.Errorf("was not factored: %w", err)
+	}
+	if remainder > psdroot.Rounding {
+		w.model.Warnings.Add("line %d: the quadratic constraint %s is convex only up to rounding, so its matrix was changed by %.1g of its diagonal",
+			source.Line, quote(w.model.Rows[source.Row].Name), remainder)
+	}
+	rows := make([]Affine, root.Rows)
+	for i := range rows {
+		rows[i] = rowOf(root, i, 0)
+		for k, j := range rows[i].Cols {
+			rows[i].Cols[k] = q.Variables[j]
+		}
+	}
+	return rows, nil
+}
+
+// convexHead returns the first rows of the cone for ‖Rx‖² ≤ b − aᵀx.
+func (c inequality) convexHead() (Kind, []Affine) {
+	if c.b >= 0 && c.a.isConstant() {
+		return SecondOrder, []Affine{{Constant: math.Sqrt(c.b)}}
+	}
+	// s is a power of two that makes the two rows alike in size for an x of unit size.
+	size := math.Abs(c.b)
+	for _, value := range c.a.Values {
+		size = max(size, math.Abs(value))
+	}
+	s := math.Ldexp(1, math.Ilogb(size)/2)
+	slack := c.a.times(-1)
+	slack.Constant = c.b
+	return Rotated, []Affine{slack.times(1 / (2 * s)), {Constant: s}}
+}
+
+// addCone appends rows to K. The first has the constraint's name, and the others add their number.
+func (w *coneWriter) addCone(kind Kind, name string, rows []Affine) {
+	p := w.problem
+	for r, row := range rows {
+		for k, j := range row.Cols {
+			w.entries.Add(len(p.E), int(j), row.Values[k])
+		}
+		label := name
+		if r > 0 {
+			label = fmt.Sprint(name, "#", r+1)
+		}
+		p.E, p.Names.K = append(p.E, row.Constant), append(p.Names.K, label)
+	}
+	p.addCone(Cone{Kind: kind, Size: len(rows)})
+}
