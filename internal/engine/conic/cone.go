@@ -17,7 +17,8 @@ type cone interface {
 	// scale computes H at an interior pair, and reports false if rounding has left the pair outside.
 	// The methods below are called with the pair of the last call.
 	scale(s, z []float64) bool
-	// correct sets c to s + target·∇F(z), plus the second-order effect of the step (ds, dz).
+	// correct sets c to s + target·∇F(z), plus the second-order effect of the step (ds, dz). A
+	// semidefinite cone keeps a part of c back, so until the next scale every solve must be for this c.
 	correct(c, s, z, ds, dz []float64, target float64)
 	// maxSteps returns the steps at which s and z leave their cones, or the limit if that is less.
 	maxSteps(s, z, ds, dz []float64, limit float64) (primal, dual float64)
@@ -85,19 +86,33 @@ func newProduct(p *program) *product {
 		perRun := max(1, runRows/f.size)
 		for left := f.count; left > 0; left -= perRun {
 			part := family{f.shape, min(left, perRun)}
-			r := run{cone: newCone(part), lo: row, hi: row + part.rows()}
+			r := run{lo: row, hi: row + part.rows()}
+			if f.kind == semidefiniteKind {
+				r.cone, r.usesPool = newSemidefinite(part, p.pool)
+			} else {
+				r.cone = newCone(part)
+			}
 			k.runs, k.degree, row = append(k.runs, r), k.degree+r.degree(), r.hi
 		}
 	}
 	if row >= leastSharedRows {
 		k.pool = p.pool
 	}
-	k.task = func(i, _ int) {
-		if r := &k.runs[i]; !r.usesPool {
-			k.body(r)
-		}
-	}
+	k.task = k.perform
 	return k
+}
+
+// part returns the product of the runs [lo, hi), for passes over those alone.
+func (k *product) part(lo, hi int) *product {
+	part := &product{runs: k.runs[lo:hi], pool: k.pool}
+	part.task = part.perform
+	return part
+}
+
+func (k *product) perform(i, _ int) {
+	if r := &k.runs[i]; !r.usesPool {
+		k.body(r)
+	}
 }
 
 // each calls body on every run. It allocates nothing if body already exists.

@@ -149,12 +149,7 @@ func (l *layout) placeRows(blocks []block, columns []int32) error {
 
 // band returns the rows [lo, hi), sharing their entries.
 func (l *layout) band(lo, hi int) *linop.Matrix {
-	ptr := slices.Clone(l.rows.Ptr[lo : hi+1])
-	first, last := ptr[0], ptr[hi-lo]
-	for i := range ptr {
-		ptr[i] -= first
-	}
-	return linop.FromRows(csr.New(hi-lo, l.columns, ptr, l.rows.Idx[first:last], l.rows.Val[first:last]), l.pool)
+	return linop.FromRows(l.rows.Band(lo, hi), l.pool)
 }
 
 // addSparse adds factor times a sparse vector to another, whose sorted columns include its own.

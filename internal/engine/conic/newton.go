@@ -87,6 +87,10 @@ func (t *path) solveAtFixedTau(d *vector, share, weight float64, c []float64, re
 func (t *path) findRadial(refine bool) {
 	t.solveAtFixedTau(&t.radial, 1, 2, t.s, refine)
 	t.pivot = t.complementarity + t.kappa - t.residualEffect(&t.radial)
+	if t.hasSemidefinite() {
+		t.findGapSlope()
+		t.pivot = t.kappa - t.gap - t.gapChange(&t.radial)
+	}
 	t.radial.kappa = -2 * t.kappa
 	t.radial.add(1, &t.vector)
 }
@@ -96,5 +100,23 @@ func (t *path) direction(d *vector, share float64, refine bool) {
 	t.solveAtFixedTau(d, share, 1, t.c, refine)
 	d.kappa = -t.cKappa
 	unmet := t.residualEffect(d) + share*(t.complementarity+t.kappa) - kernels.Dot(t.z, t.c) - t.cKappa
+	if t.hasSemidefinite() {
+		unmet = d.kappa + share*(t.kappa+t.gap) + t.gapChange(d)
+	}
 	d.add(unmet/t.pivot, &t.radial)
+}
+
+// findGapSlope computes the gradient of xᵀ∇f(x).
+func (t *path) findGapSlope() {
+	t.gradient(t.gapSlope, t.x)
+	t.p.AddMul(t.gapSlope, 1, t.x)
+	for j, c := range t.curvature {
+		t.gapSlope[j] += c * t.x[j]
+	}
+}
+
+// gapChange returns what a direction with dτ = 0 does to the gap. Unlike the formulas from residuals,
+// it counts the error of the solve, which a Schur complement can leave large along a large x.
+func (t *path) gapChange(d *vector) float64 {
+	return kernels.Dot(t.gapSlope, d.x) + kernels.Dot(t.b, d.z)
 }

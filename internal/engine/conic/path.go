@@ -36,6 +36,7 @@ type path struct {
 	vector
 	remaining                    float64   // the share of the first residuals that the embedding has left
 	dualResidual, primalResidual []float64 // ∇f + Aᵀz, and Ax + s − b
+	gapSlope                     []float64 // see findGapSlope; nil without semidefinite cones
 	curvature                    []float64 // of the losses, or nil
 
 	radial, step, trial vector    // the direction that raises τ by 1; the one to take; one on trial
@@ -67,6 +68,9 @@ func newPath(p *program, cones *product, sys system) *path {
 	t.dualResidual, t.primalResidual, t.c = all.Take(n), all.Take(m), all.Take(m)
 	if len(p.losses) > 0 {
 		t.curvature = make([]float64, n)
+	}
+	if p.hasSemidefinite() {
+		t.gapSlope = make([]float64, n)
 	}
 	t.bindPasses()
 	return t

@@ -24,11 +24,12 @@ type program struct {
 type coneKind int
 
 const (
-	zeroKind        coneKind = iota // s = 0
-	nonnegativeKind                 // s ≥ 0
-	secondOrderKind                 // s₀ ≥ ‖(s₁, …)‖
-	exponentialKind                 // s₁·exp(s₀/s₁) ≤ s₂
-	powerKind                       // s₀^α·s₁^(1−α) ≥ |s₂|
+	zeroKind         coneKind = iota // s = 0
+	nonnegativeKind                  // s ≥ 0
+	secondOrderKind                  // s₀ ≥ ‖(s₁, …)‖
+	exponentialKind                  // s₁·exp(s₀/s₁) ≤ s₂
+	powerKind                        // s₀^α·s₁^(1−α) ≥ |s₂|
+	semidefiniteKind                 // s is a packed semidefinite matrix
 )
 
 // A shape is all that tells one cone from another. The first two kinds have the size 1.

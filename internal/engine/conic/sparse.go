@@ -26,11 +26,17 @@ const (
 	proximalShare = 1e-6
 )
 
+// A factorization is an ldl.Factor of the matrix, or one that adds a Schur complement to it.
+type factorization interface {
+	Factorize(ctx context.Context, val, shift []float64, p ldl.Pivots) (ldl.Outcome, error)
+	Solve(x []float64)
+}
+
 type sparseSystem struct {
 	*layout
 	cones    *product
 	symbolic *ldl.Symbolic
-	factor   *ldl.Factor
+	factor   factorization
 	refiner  *kkt.Refiner
 
 	shift           []float64 // the diagonal of the factored part
@@ -47,17 +53,23 @@ type sparseSystem struct {
 // analysis of an earlier system, unless that is nil or has its entries elsewhere. Each
 // factorization reads the entries of P anew.
 func newSparseSystem(ctx context.Context, p *program, cones *product, earlier *sparseSystem, budget ldl.Budget) (*sparseSystem, error) {
-	l, err := newLayout(p, cones)
+	s, err := layOutSparseSystem(p, cones)
 	if err != nil {
 		return nil, err
 	}
-	s := &sparseSystem{layout: l, cones: cones}
-	s.loadPass, s.dividePass, s.returnPass = s.loadRun, s.divideRun, s.returnRun
-	if earlier != nil && earlier.matrix.SamePattern(l.matrix) {
+	if earlier != nil && earlier.matrix.SamePattern(s.matrix) {
 		s.symbolic, s.factor = earlier.symbolic, earlier.factor
 		return s, nil
 	}
-	s.symbolic, err = ldl.Analyze(ctx, p.pool, l.matrix, budget)
+	s.symbolic, err = ldl.Analyze(ctx, p.pool, s.matrix, budget)
+	return s, err
+}
+
+// layOutSparseSystem returns a system that has no factor yet.
+func layOutSparseSystem(p *program, cones *product) (*sparseSystem, error) {
+	l, err := newLayout(p, cones)
+	s := &sparseSystem{layout: l, cones: cones}
+	s.loadPass, s.dividePass, s.returnPass = s.loadRun, s.divideRun, s.returnRun
 	return s, err
 }
 

@@ -55,7 +55,9 @@ func (t *path) iterate(ctx context.Context) (moved bool, err error) {
 	t.findRadial(t.refinements > 0)
 	centring := t.predict()
 	length := t.correct(centring)
-	length = t.correctCentrality(centring, length)
+	if !t.hasSemidefinite() { // whose solves are dear, and which cannot be recentred
+		length = t.correctCentrality(centring, length)
+	}
 	length = t.advance(min(1, boundaryShare*length))
 	t.remaining *= 1 - length*(1-centring)
 	t.measure()

@@ -25,6 +25,9 @@ type system interface {
 
 // newSystem analyses the system of a program. It keeps what it can of an earlier one, which may be nil.
 func newSystem(ctx context.Context, p *program, cones *product, earlier system, budget ldl.Budget) (system, error) {
+	if p.hasSemidefinite() {
+		return newSchurSystem(ctx, p, cones, budget)
+	}
 	sparse, _ := earlier.(*sparseSystem)
 	return newSparseSystem(ctx, p, cones, sparse, budget)
 }

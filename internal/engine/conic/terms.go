@@ -20,7 +20,7 @@ func withoutBounds(term prox.Term) prox.Term {
 // hasConicForm reports whether addGroup takes the term.
 func hasConicForm(term prox.Term) bool {
 	switch withoutBounds(term).(type) {
-	case prox.Cone, prox.RotatedCone, prox.ExpCone, prox.PowerCone, prox.Ball, prox.GroupL2, prox.Simplex, prox.Smooth:
+	case prox.Cone, prox.RotatedCone, prox.ExpCone, prox.PowerCone, prox.PSDCone, prox.Ball, prox.GroupL2, prox.Simplex, prox.Smooth:
 		return true
 	}
 	return false
@@ -80,11 +80,16 @@ func (l *lifting) addGroup(term prox.Term, o operands) {
 	case prox.Cone:
 		o.addTo(l.secondOrder(o.size), 0)
 	case prox.RotatedCone:
-		const half = math.Sqrt2 / 2
-		list, a, b := l.secondOrder(o.size), o.at(0), o.at(1)
-		list.add(half*(a.shift+b.shift), part{a.source, half}, part{b.source, half})
-		list.add(half*(a.shift-b.shift), part{a.source, half}, part{b.source, -half})
-		o.addTo(list, 2)
+		o.addTo(l.rotated(o.size, o.at(0), o.at(1)), 2)
+	case prox.PSDCone:
+		switch o.size {
+		case 1:
+			o.addTo(l.plus, 0)
+		case 3:
+			l.rotated(3, o.at(0), o.at(2)).add(o.at(1).shift, part{o.at(1).source, 1})
+		default:
+			o.addTo(l.list(shape{kind: semidefiniteKind, size: o.size}), 0)
+		}
 	case prox.ExpCone:
 		o.addTo(l.list(shape{kind: exponentialKind, size: 3}), 0)
 	case prox.PowerCone:
@@ -114,6 +119,15 @@ func (l *lifting) addGroup(term prox.Term, o operands) {
 			l.losses = append(l.losses, loss{l.variableFor(o.at(i)), term, i, l.scaling.Cost, l.scaleOf(o.at(i).source)})
 		}
 	}
+}
+
+// rotated adds the first two slacks of the second-order cone that says 2ab ≥ ‖the rest‖².
+func (l *lifting) rotated(size int, a, b operand) *slackList {
+	const half = math.Sqrt2 / 2
+	list := l.secondOrder(size)
+	list.add(half*(a.shift+b.shift), part{a.source, half}, part{b.source, half})
+	list.add(half*(a.shift-b.shift), part{a.source, half}, part{b.source, -half})
+	return list
 }
 
 func (l *lifting) secondOrder(size int) *slackList {

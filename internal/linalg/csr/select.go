@@ -60,3 +60,12 @@ func (m *Matrix) IsDiagonal() bool {
 	}
 	return true
 }
+
+// Band returns the rows [lo, hi), sharing their entries.
+func (m *Matrix) Band(lo, hi int) *Matrix {
+	ptr, first, last := make([]int32, hi-lo+1), m.Ptr[lo], m.Ptr[hi]
+	for i := range ptr {
+		ptr[i] = m.Ptr[lo+i] - first
+	}
+	return New(hi-lo, m.Cols, ptr, m.Idx[first:last], m.Val[first:last])
+}

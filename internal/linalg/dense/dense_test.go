@@ -220,7 +220,8 @@ func TestSameBitsOnAnyThreadsWithoutAllocating(t *testing.T) {
 	const n = sharedOrder + 37
 	random := rand.New(rand.NewPCG(5, 5))
 	v, a := make([]float64, PackedSize(n)), definite(random, n)
-	randomMatrix(random, n, n).Pack(v)
+	noise := randomMatrix(random, n, n)
+	noise.Pack(v)
 	var first []float64
 	for _, threads := range []int{1, 3} {
 		pool := par.New(threads)
@@ -250,7 +251,8 @@ func BenchmarkDense(b *testing.B) {
 	for _, n := range []int{3, 10, 30, 100, 250, 800} {
 		random := rand.New(rand.NewPCG(6, 6))
 		p, a, c, v, dst := NewProjector(pool, n), definite(random, n), New(n, n), make([]float64, PackedSize(n)), make([]float64, PackedSize(n))
-		randomMatrix(random, n, n).Pack(v)
+		noise := randomMatrix(random, n, n)
+		noise.Pack(v)
 		for _, job := range []struct {
 			name string
 			run  func()

@@ -20,6 +20,16 @@ type Matrix struct {
 // New returns a matrix of zeros.
 func New(rows, cols int) Matrix { return Over(aligned(Room(rows, cols)), rows, cols) }
 
+// NewMany returns count matrices of zeros, from one allocation.
+func NewMany(count, rows, cols int) []Matrix {
+	list, room := make([]Matrix, count), Room(rows, cols)
+	all := aligned(count * room)
+	for i := range list {
+		list[i] = Over(all[i*room:][:room], rows, cols)
+	}
+	return list
+}
+
 // Room returns the number of entries that a matrix takes up.
 func Room(rows, cols int) int { return rows * strideFor(cols) }
 

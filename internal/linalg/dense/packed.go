@@ -15,6 +15,9 @@ import (
 // MaxPackedOrder is the order at which one projection takes gigabytes, and minutes on a core.
 const MaxPackedOrder = 10_000
 
+// shortRow is the order up to which scalar loops beat a call of a kernel for each row.
+const shortRow = 12
+
 // PackedSize returns the number of entries in a packed matrix.
 func PackedSize(order int) int { return order * (order + 1) / 2 }
 
@@ -25,7 +28,7 @@ func PackedOrder(size int) int { return int((math.Sqrt(8*float64(size)+1) - 1) /
 func PackedIndex(order, i, j int) int { return i*order - i*(i+1)/2 + j }
 
 // UnpackUpper sets the upper triangle of m from its packed form.
-func (m Matrix) UnpackUpper(packed []float64) {
+func (m *Matrix) UnpackUpper(packed []float64) {
 	require(len(packed) == PackedSize(m.Rows))
 	for i := range m.Rows {
 		row := m.Row(i)[i:]
@@ -35,18 +38,52 @@ func (m Matrix) UnpackUpper(packed []float64) {
 }
 
 // Unpack sets both triangles of m from its packed form.
-func (m Matrix) Unpack(packed []float64) {
-	m.UnpackUpper(packed)
-	m.Mirror()
+func (m *Matrix) Unpack(packed []float64) {
+	n := m.Rows
+	if n > shortRow {
+		m.UnpackUpper(packed)
+		m.Mirror()
+		return
+	}
+	require(len(packed) == PackedSize(n))
+	for i := range n {
+		row := m.Row(i)[i:]
+		for j, v := range packed[:len(row)] {
+			v *= 1 / math.Sqrt2
+			row[j], m.data[(i+j)*m.down+i] = v, v
+		}
+		row[0], packed = packed[0], packed[len(row):]
+	}
 }
 
 // Pack sets packed from the upper triangle of m.
-func (m Matrix) Pack(packed []float64) {
+func (m *Matrix) Pack(packed []float64) {
 	require(len(packed) == PackedSize(m.Rows))
 	for i := range m.Rows {
 		row := m.Row(i)[i:]
 		copyOffDiagonal(packed[:len(row)], row, math.Sqrt2)
 		packed = packed[len(row):]
+	}
+}
+
+// PackSymmetricPart sets packed from (M + Mᵀ)/2. It overwrites scratch, which is as large as m.
+func (m *Matrix) PackSymmetricPart(packed []float64, scratch *Matrix) {
+	n := m.Rows
+	require(len(packed) == PackedSize(n))
+	if n > shortRow {
+		scratch.Copy(m.T())
+	}
+	for i := range n {
+		row := m.Row(i)[i:]
+		out := packed[:len(row)]
+		if n > shortRow {
+			kernels.Combine(out, math.Sqrt2/2, row, math.Sqrt2/2, scratch.Row(i)[i:])
+		} else {
+			for j, v := range row {
+				out[j] = math.Sqrt2 / 2 * (v + m.data[(i+j)*m.down+i])
+			}
+		}
+		out[0], packed = row[0], packed[len(row):]
 	}
 }
 

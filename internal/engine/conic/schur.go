@@ -1,0 +1,153 @@
+package conic
+
+// This file solves the Newton equations of a program with semidefinite cones, which come last. Their
+// rows B are eliminated, which adds the Schur complement BᵀH⁻¹B to P. The other rows are left to a
+// sparse system, whose factor is replaced by one that includes the complement.
+
+import (
+	"context"
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/engine/conic/psd"
+	"github.com/blockqp/blockqp/internal/linalg/ldl"
+	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/kernels"
+)
+
+// schurRegularization is the share of the usual regularization that x is given. The complement has
+// tiny eigenvalues that matter when x is large, and its factor guards its own pivots.
+const schurRegularization = 1e-4
+
+type schurSystem struct {
+	whole     *program
+	first     int           // the first row of a semidefinite cone
+	above, b  *linop.Matrix // the rows before that, and from there on
+	rest      *sparseSystem
+	cones     *product // the semidefinite ones
+	factor    *psd.Factor
+	curvature []float64
+
+	right, residual, change unknowns
+	divided                 []float64 // H⁻¹ times the right side of the cones
+
+	in, out               []float64 // of the pass in progress
+	rightPass, dividePass func(*run)
+}
+
+// unknowns are those of the Newton equations, with the product Hz.
+type unknowns struct{ x, z, image []float64 }
+
+// hasSemidefinite reports whether the program needs the Schur system.
+func (p *program) hasSemidefinite() bool {
+	return len(p.cones) > 0 && p.cones[len(p.cones)-1].kind == semidefiniteKind
+}
+
+func newSchurSystem(ctx context.Context, p *program, cones *product, budget ldl.Budget) (*schurSystem, error) {
+	explicit := slices.IndexFunc(cones.runs, func(r run) bool { _, ok := r.cone.(semidefinite); return ok })
+	s := &schurSystem{whole: p, first: cones.runs[explicit].lo, cones: cones.part(explicit, len(cones.runs))}
+	s.above, s.b = rowsOf(p, 0, s.first), rowsOf(p, s.first, len(p.b))
+	var err error
+	if s.rest, err = layOutSparseSystem(&program{p: p.p, a: s.above, pool: p.pool}, cones.part(0, explicit)); err != nil {
+		return nil, err
+	}
+	runs := make([]*psd.Cones, len(s.cones.runs))
+	for i, r := range s.cones.runs {
+		runs[i] = r.cone.(semidefinite).Cones
+	}
+	if s.factor, err = psd.Analyze(ctx, p.pool, s.b.ByRows(), runs, s.rest.matrix, s.rest.columns, budget); err != nil {
+		return nil, err
+	}
+	s.rest.factor = s.factor
+	s.rightPass = func(r *run) { r.cone.(semidefinite).DivideRight(r.of(s.out), r.of(s.in)) }
+	s.dividePass = func(r *run) { r.cone.(semidefinite).Divide(r.of(s.out), r.of(s.in)) }
+	return s, nil
+}
+
+// rowsOf returns the rows [lo, hi) of A, sharing their entries.
+func rowsOf(p *program, lo, hi int) *linop.Matrix {
+	if lo == 0 && hi == p.a.Rows {
+		return p.a
+	}
+	return linop.FromRows(p.a.ByRows().Band(lo, hi), p.pool)
+}
+
+func (s *schurSystem) cost() systemCost {
+	const vectors = 8
+	f := s.factor
+	return systemCost{assembly: f.Work + float64(len(s.rest.targets)+len(s.rest.source)), flops: f.Flops,
+		entries: f.Entries + float64(s.rest.short.Entries()), bytes: f.Bytes + 8*vectors*int64(len(s.whole.b))}
+}
+
+func (s *schurSystem) factorize(ctx context.Context, curvature []float64, reg regularization) (bool, error) {
+	if s.divided == nil {
+		n, m := len(s.whole.q), len(s.whole.b)
+		all := form.NewArena(3*n + 2*s.first + 3*m)
+		s.right, s.residual = unknowns{x: all.Take(n), z: all.Take(s.first)}, unknowns{x: all.Take(n), z: all.Take(s.first)}
+		s.change, s.divided = unknowns{all.Take(n), all.Take(m), all.Take(m)}, all.Take(m)
+	}
+	s.curvature = curvature
+	reg.x *= schurRegularization
+	return s.rest.factorize(ctx, curvature, reg)
+}
+
+func (s *schurSystem) solve(x, z, image []float64, goal *accuracy) (refinements int) {
+	first, v := s.first, unknowns{x, z, image}
+	copy(s.right.x, x)
+	copy(s.right.z, z)
+	s.in, s.out = z, s.divided
+	s.cones.each(s.rightPass)
+	s.b.AddMulT(x, 1, s.divided[first:])
+	copy(s.change.z[first:], z[first:])
+	s.substitute(v)
+	kernels.Axpy(-1, s.change.z[first:], image[first:])
+	kernels.Axpy(-1, s.divided[first:], z[first:])
+	if goal == nil {
+		return 0
+	}
+	return s.refine(v, goal)
+}
+
+// substitute solves with the factor, taking the right side of the semidefinite cones to be zero.
+func (s *schurSystem) substitute(v unknowns) {
+	s.rest.solve(v.x, v.z[:s.first], v.image[:s.first], nil)
+	s.b.Mul(v.image[s.first:], v.x)
+	s.in, s.out = v.image, v.z
+	s.cones.each(s.dividePass)
+}
+
+// subtractProduct subtracts the matrix times v from the residual, and returns what is left of that
+// in units of the goal. The equations of the semidefinite cones hold by construction.
+func (s *schurSystem) subtractProduct(v unknowns, goal *accuracy) float64 {
+	r := s.residual
+	s.whole.p.AddMul(r.x, -1, v.x)
+	for j, c := range s.curvature {
+		r.x[j] -= c * v.x[j]
+	}
+	s.above.AddMulT(r.x, -1, v.z[:s.first])
+	s.b.AddMulT(r.x, -1, v.z[s.first:])
+	s.above.AddMul(r.z, -1, v.x)
+	kernels.Axpy(1, v.image[:s.first], r.z)
+	return max(kernels.MaxAbs(r.x)/goal.dual, kernels.MaxAbs(r.z)/goal.primal)
+}
+
+// refine corrects z itself, since computing it afresh from a better x would bring back the rounding
+// of H⁻¹.
+func (s *schurSystem) refine(v unknowns, goal *accuracy) (steps int) {
+	const mostSteps = 8
+	copy(s.residual.x, s.right.x)
+	copy(s.residual.z, s.right.z)
+	for left := s.subtractProduct(v, goal); left > 1 && steps < mostSteps; steps++ {
+		copy(s.change.x, s.residual.x)
+		copy(s.change.z, s.residual.z)
+		s.substitute(s.change)
+		before := left
+		if left = s.subtractProduct(s.change, goal); !(left < before) {
+			return steps + 1
+		}
+		kernels.Axpy(1, s.change.x, v.x)
+		kernels.Axpy(1, s.change.z, v.z)
+		kernels.Axpy(1, s.change.image, v.image)
+	}
+	return steps
+}
