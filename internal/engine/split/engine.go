@@ -38,6 +38,7 @@ type Engine struct {
 	iteration   *iteration
 	accelerator *accelerator
 	beta        float64
+	weights     []float64 // on β, for each variable and row, or nil
 
 	point, earlier, lastAdapted *form.Point // now, at the last check, and at the last look at β
 	rowChange                   []float64
@@ -125,13 +126,14 @@ func (e *Engine) setUpIteration() {
 	}
 	e.iteration = newIteration(p, solver, e.inner == engine.Linearized)
 	e.accelerator = newAccelerator(p.Pool, len(e.iteration.v), e.inner)
+	e.weights = nil
 	e.earlier, e.lastAdapted = p.NewPoint(), p.NewPoint()
 	e.rowChange, e.changePass = make([]float64, p.M.Rows), e.changeChunk
 }
 
 // begin loads the start. From a warm one it first tries the active set.
 func (e *Engine) begin(task *engine.Task, start *form.Point) error {
-	e.schedule = schedule{nextCheck: checkEvery, nextAdaptation: 2 * checkEvery, bestDistance: math.Inf(1)}
+	e.schedule = schedule{nextCheck: checkEvery, nextAdaptation: 2 * checkEvery, nextWeights: firstWeights, bestDistance: math.Inf(1)}
 	e.nextPolish = checkEvery + e.factorCost()
 	e.point.Clear()
 	if start == nil {
@@ -155,6 +157,9 @@ func (e *Engine) begin(task *engine.Task, start *form.Point) error {
 		e.nextCheck = 1
 	}
 	it.reduction = e.innerReduction()
+	if !task.Continued || !e.hasWeights() {
+		e.resetWeights(task.Beta == 0)
+	}
 	if task.Beta > 0 {
 		e.beta, e.nextAdaptation = task.Beta, math.MaxInt
 	}

@@ -49,6 +49,9 @@ func (e *Engine) setPenalties(beta float64) {
 			it.penalty[it.N+i] *= weight
 		}
 	}
+	if e.hasWeights() {
+		kernels.Multiply(it.penalty, it.penalty, e.weights)
+	}
 }
 
 // nextBeta returns β, moved halfway, on a logarithmic scale, to the value at which the distances
@@ -64,11 +67,27 @@ func (e *Engine) nextBeta() float64 {
 	}
 	e.nextAdaptation = e.steps + max(checkEvery+int(pause*float64(e.steps)), e.factorCost())
 	factor := form.Clip(math.Sqrt(e.changeRatio()/e.beta), 1.0/maxFactor, maxFactor)
+	if e.scaled.GroupCount() > 0 {
+		factor = e.heedResiduals(factor)
+	}
 	if !(factor > imbalance || factor < 1/imbalance) {
 		return e.beta
 	}
 	e.adaptations++
 	return form.Clip(e.beta*factor, leastBeta, mostBeta)
+}
+
+// heedResiduals overrules the factor on β when one residual is far above the other. On a curved set
+// the distances travelled can otherwise carry β ever further the wrong way.
+func (e *Engine) heedResiduals(factor float64) float64 {
+	const lopsided, mostCorrection = 30, 2.0
+	switch excess := e.ratios.Primal / e.ratios.Dual; {
+	case excess > lopsided:
+		return max(factor, min(mostCorrection, math.Sqrt(excess/lopsided)))
+	case excess < 1.0/lopsided:
+		return min(factor, max(1/mostCorrection, math.Sqrt(excess*lopsided)))
+	}
+	return factor
 }
 
 // After probeAfter steps without progress, and probeFactor times those before, β is taken to have
@@ -90,6 +109,7 @@ func (e *Engine) probeBeta() (beta float64, due bool) {
 	}
 	e.probeEnds = e.steps + e.steps/4
 	e.point.Clear()
+	e.resetWeights(true)
 	e.probed++
 	return probes[(e.probed-1)%len(probes)], true
 }
@@ -112,12 +132,12 @@ func (e *Engine) changeChunk(lo, hi int) (t par.Tally) {
 	for j := lo; j < min(hi, it.N); j++ {
 		if e.system == nil || !it.Theta.Free(j) { // an exact step leaves a free variable no lag
 			w := e.point.W[j] - way.W[j]
-			primal, dual = primal+way.X[j]*way.X[j], dual+w*w
+			primal, dual = primal+way.X[j]*way.X[j]*e.weightAt(j), dual+w*w/e.weightAt(j)
 		}
 	}
 	for i := max(lo-it.N, 0); i < hi-it.N; i++ {
 		if it.Lo[i] != it.Hi[i] {
-			primal += e.rowChange[i] * e.rowChange[i]
+			primal += e.rowChange[i] * e.rowChange[i] * e.weightAt(it.N+i)
 		}
 		w := e.point.Lambda[i] - way.Lambda[i]
 		dual += w * w * e.beta / it.penalty[it.N+i]

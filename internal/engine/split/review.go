@@ -10,6 +10,7 @@ import (
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
 	"github.com/blockqp/blockqp/internal/engine/polish"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/kernels"
 )
 
@@ -27,11 +28,12 @@ const (
 
 // schedule says when things are due, in steps of this solve.
 type schedule struct {
-	steps, nextCheck, nextAdaptation, nextPolish int
+	steps, nextCheck, nextAdaptation, nextPolish, nextWeights int
 
 	smooth            bool // there are no rows, bounds or terms
 	adaptations       int
 	bestDistance      float64
+	ratios            judge.Errors // of the last check
 	probed, probeEnds int
 	bestAt            int
 	cgStepsSeen       int
@@ -52,7 +54,11 @@ func (e *Engine) review(task *engine.Task) (restarted bool, err error) {
 	probed := e.probed
 	beta, wanted := e.nextBeta(), e.accelerator.wantsRestart()
 	switched := e.accelerator.switchIfSlow(e.steps, e.bestDistance)
-	if beta != e.beta || probed != e.probed {
+	reweighed := e.weightsAreDue()
+	if reweighed {
+		e.adaptWeights()
+	}
+	if reweighed || beta != e.beta || probed != e.probed {
 		return true, e.changeBeta(task, beta)
 	}
 	if e.system != nil && e.version != e.system.Version {
@@ -67,7 +73,9 @@ func (e *Engine) review(task *engine.Task) (restarted bool, err error) {
 
 func (e *Engine) check(task *engine.Task) (distance float64) {
 	e.iteration.export(e.point)
-	return task.Check(e.point, e.scaled.Scaling).Distance
+	report := task.Check(e.point, e.scaled.Scaling)
+	e.ratios = report.Ratios
+	return report.Distance
 }
 
 func (e *Engine) watchProgress(task *engine.Task, distance float64) {

@@ -23,7 +23,8 @@ func (p *Problem) SetTermRows(rows int) {
 }
 
 // ProxRows sets z to the minimizer of φ(z + E) + ½‖z − v‖² in the norm of the penalties, which are
-// equal within a group that is not separable. All vectors have an entry for each row of K.
+// equal within a group that is not separable, but see Group.Skews. All vectors have an entry for each
+// row of K.
 //
 // It works on the chunk [lo, hi) with its ends moved past such groups, and returns those ends.
 func (p *Problem) ProxRows(z, v, penalty, scratch []float64, lo, hi int) (from, to int) {
@@ -34,7 +35,7 @@ func (p *Problem) ProxRows(z, v, penalty, scratch []float64, lo, hi int) (from, 
 		if g := phi.GroupOf(i); g == nil || g.Separable != nil {
 			z[i] = phi.ProxAt(i, scratch[i], 1/penalty[i])
 		} else {
-			g.Prox(z[i:g.Hi], scratch[i:g.Hi], 1/penalty[i])
+			g.proxIn(z[i:g.Hi], scratch[i:g.Hi], penalty[i:g.Hi])
 			i = g.Hi - 1
 		}
 	}

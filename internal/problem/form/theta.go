@@ -1,11 +1,10 @@
 package form
 
 import (
+	"cmp"
 	"math"
 	"slices"
-	"sort"
 
-	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/prox"
 )
 
@@ -19,20 +18,7 @@ type Theta struct {
 	// is −1−k on the variables of group k.
 	kind   []int32
 	pieces []prox.Piece
-}
-
-// A Group is a term that is not piecewise linear-quadratic, on the variables [Lo, Hi).
-type Group struct {
-	Lo, Hi int
-	// Term already includes the variables' bounds, unless it is separable.
-	Term prox.Term
-	// Separable is Term if that is separable, and otherwise nil. Only then may the variables have
-	// different steps, or lie in different blocks.
-	Separable prox.Separable
-
-	// The group's function is cost·Term(scale∘x). The scales are powers of two, or nil for ones.
-	cost  float64
-	scale []float64
+	units  *groupUnits // shared by the groups of a scaled problem
 }
 
 var zeroPiece prox.Piece
@@ -53,7 +39,7 @@ func (t *Theta) Add(term prox.Term, lo, hi int) {
 		return
 	}
 	separable, _ := term.(prox.Separable)
-	t.addGroup(Group{Lo: lo, Hi: hi, Term: term, Separable: separable, cost: 1})
+	t.addGroup(Group{Lo: lo, Hi: hi, Term: term, Separable: separable})
 }
 
 // Repeat places a term on each of count consecutive runs of size variables, from lo on.
@@ -125,15 +111,6 @@ func (t *Theta) GroupOf(j int) *Group {
 	return &t.Groups[-1-t.kind[j]]
 }
 
-// GroupsFrom returns the groups whose first variable is in [lo, hi). Chunks of a loop that take
-// theirs in this way share out all groups.
-func (t *Theta) GroupsFrom(lo, hi int) []Group {
-	first := func(from int) int {
-		return sort.Search(len(t.Groups), func(k int) bool { return t.Groups[k].Lo >= from })
-	}
-	return t.Groups[first(lo):first(hi)]
-}
-
 // HasTerm reports whether variable j has more than bounds.
 func (t *Theta) HasTerm(j int) bool { return t.kind != nil && t.kind[j] != 0 }
 
@@ -165,48 +142,8 @@ func (t *Theta) ProxAt(j int, v, step float64) float64 {
 	return Clip(v, t.LB[j], t.UB[j])
 }
 
-func (g *Group) proxAt(j int, v, step float64) float64 {
-	if g.Separable == nil {
-		return v
-	}
-	d := g.scaleAt(j)
-	return g.Separable.ProxAt(j-g.Lo, v*d, step*g.cost*d*d) / d
-}
-
-func (g *Group) scaleAt(j int) float64 {
-	if g.scale == nil {
-		return 1
-	}
-	return g.scale[j-g.Lo]
-}
-
-// Prox applies the proximal map of a group that is not separable. dst and v hold the group's
-// variables alone, and do not overlap. v is scaled during the call and restored exactly.
-func (g *Group) Prox(dst, v []float64, step float64) {
-	d := g.scaleAt(g.Lo)
-	if d == 1 {
-		g.Term.Prox(dst, v, step*g.cost)
-		return
-	}
-	kernels.Combine(v, d, v, 0, v)
-	g.Term.Prox(dst, v, step*g.cost*d*d)
-	kernels.Combine(v, 1/d, v, 0, v)
-	kernels.Combine(dst, 1/d, dst, 0, dst)
-}
-
-// ProxGroups applies the proximal map of each group that is not separable and starts in [lo, hi),
-// with the step 1/penalty. The vectors have an entry for each variable.
-func (t *Theta) ProxGroups(dst, v, penalty []float64, lo, hi int) {
-	groups := t.GroupsFrom(lo, hi)
-	for k := range groups {
-		if g := &groups[k]; g.Separable == nil {
-			g.Prox(dst[g.Lo:g.Hi], v[g.Lo:g.Hi], 1/penalty[g.Lo])
-		}
-	}
-}
-
 // Keep returns θ on the listed variables, in increasing order, with the given bounds. The list
-// holds all variables of all groups.
+// holds all variables of all groups, which must not be scaled.
 func (t *Theta) Keep(variables []int32, lb, ub []float64) Theta {
 	kept := Theta{LB: lb, UB: ub, pieces: t.pieces}
 	if t.kind == nil {
@@ -259,8 +196,12 @@ func (t *Theta) setScaled(from *Theta, cost float64, column []float64) {
 		}
 	}
 	t.Groups = slices.Grow(t.Groups, len(from.Groups))
+	if len(from.Groups) > 0 {
+		t.units = cmp.Or(t.units, new(groupUnits))
+		*t.units = groupUnits{cost, column}
+	}
 	for _, g := range from.Groups {
-		g.cost, g.scale = cost, column[g.Lo:g.Hi]
+		g.units = t.units
 		t.addGroup(g)
 	}
 }
