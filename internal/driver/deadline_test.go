@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/blockqp/blockqp/internal/driver/run"
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/problem/form"
@@ -20,14 +21,18 @@ func TestOnlyALargeSolveStopsBeforeItsDeadline(t *testing.T) {
 	began := time.Now()
 	ctx, cancel := context.WithDeadline(t.Context(), began.Add(time.Hour))
 	defer cancel()
+	again := sized(4e6, time.Second, 500*time.Millisecond)
+	again.run = &run.Run{TestTime: 10 * time.Millisecond}
 	for name, c := range map[string]struct {
 		d    *Driver
 		want time.Duration
 	}{
-		"small":                 {sized(1000, time.Second, time.Minute), time.Minute},
-		"large":                 {sized(2e6, time.Millisecond, time.Minute), time.Minute - 10*time.Millisecond},
-		"large, slow to load":   {sized(2e6, time.Second, time.Minute), time.Minute - 300*time.Millisecond},
-		"large, by the context": {sized(2e6, time.Millisecond, 0), time.Hour - 10*time.Millisecond},
+		"small":                   {sized(1000, time.Second, time.Minute), time.Minute},
+		"large":                   {sized(2e6, time.Millisecond, time.Minute), time.Minute - 10*time.Millisecond},
+		"large, slow to load":     {sized(2e6, time.Second, time.Minute), time.Minute - 300*time.Millisecond},
+		"large, with little time": {sized(4e6, time.Second, 500*time.Millisecond), 250 * time.Millisecond},
+		"large, solved before":    {again, 460 * time.Millisecond},
+		"large, by the context":   {sized(2e6, time.Millisecond, 0), time.Hour - 10*time.Millisecond},
 	} {
 		if got, needed := c.d.deadline(ctx, began); got.Sub(began) != c.want || !needed {
 			t.Errorf("%s: it stops after %v, want %v", name, got.Sub(began), c.want)

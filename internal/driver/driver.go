@@ -36,13 +36,8 @@ type Driver struct {
 	// An auxiliary driver solves a problem that another has made, and makes none itself.
 	isAuxiliary, feasibleSuffices bool
 
-	run          *run.Run
-	changed      bool        // Data, since the last solve
-	last         *form.Point // where the last solve ended
-	cutShort     bool        // by a limit
-	lastFinished bool
-	stoppedIn    kind // the engine that was running then
-	continued    bool // the solve in progress goes on from there
+	run *run.Run
+	history
 
 	convexity convexity
 	presolver presolve.Chain
@@ -62,15 +57,14 @@ type Handle struct {
 	busy   atomic.Bool
 }
 
-// Acquire claims h for one call, and reports whether no other had it. Release ends that.
+// Acquire claims h for one call, and reports whether no other had it.
 func Acquire(h *Handle) bool { return h.busy.CompareAndSwap(false, true) }
-func Release(h *Handle)      { h.busy.Store(false) }
+
+// Release gives h back.
+func Release(h *Handle) { h.busy.Store(false) }
 
 // Open returns the driver in h.
 func Open(h *Handle) *Driver { return &h.driver }
-
-// Changed records that Data was modified.
-func (d *Driver) Changed() { d.changed = true }
 
 // Solve runs to the end, and returns the run, which is valid until the next solve.
 func (d *Driver) Solve(ctx context.Context) (*run.Run, error) {
@@ -95,10 +89,9 @@ func (d *Driver) Solve(ctx context.Context) (*run.Run, error) {
 	if err != nil && !(errors.Is(err, ctx.Err()) && r.Done()) {
 		return nil, err
 	}
-	d.changed = false
 	d.conclude(r)
+	d.remember(r)
 	if r.Fault != nil {
-		d.Start = nil
 		return nil, d.blameH(r.Fault)
 	}
 	return r, nil
@@ -110,7 +103,6 @@ func (d *Driver) begin(ctx context.Context, began time.Time) *run.Run {
 	} else if d.changed {
 		d.run.Judge.Refresh()
 	}
-	d.continued = d.cutShort && !d.changed && d.Start == d.last
 	d.run.Release(d.Start)
 	d.run.Begin(ctx, began)
 	d.run.Keeper, d.run.FeasibleSuffices = d.Keeper, d.feasibleSuffices
@@ -137,13 +129,13 @@ func (d *Driver) prepare(r *run.Run) error {
 	if r.Concluded() {
 		return nil
 	}
-	mayBeSolved := d.Start != nil && !d.Settings.Sweep.Plain && (!d.changed || d.Start != d.last)
+	mayBeSolved := d.Start != nil && !d.Settings.Sweep.Plain && !(d.changed && d.followsLast())
 	if err := d.resume(r); err != nil {
 		return err
 	}
 	if mayBeSolved && !r.Checked() {
 		r.CheckOwn(d.Start)
-		r.Finished = r.Status == engine.Solved && d.lastFinished && d.Start == d.last
+		r.Finished = r.Status == engine.Solved && d.finished && d.followsLast()
 	}
 	return nil
 }
@@ -162,7 +154,7 @@ func (d *Driver) resume(r *run.Run) error {
 // LastSnapshot returns that of the last solve, which had a keeper, or nil if it took no step.
 func (d *Driver) LastSnapshot() []byte { return d.run.LastSnapshot() }
 
-// conclude makes sure that there is a point and a message, and sets the start of the next solve.
+// conclude makes sure that there is a point and a message.
 func (d *Driver) conclude(r *run.Run) {
 	if status := r.Status; !r.Checked() {
 		r.CheckOwn(d.startOrZero())
@@ -177,15 +169,6 @@ func (d *Driver) conclude(r *run.Run) {
 	if r.Message == "" {
 		r.Message = limitMessages[r.Status]
 	}
-	if r.Status == engine.PrimalInfeasible || r.Status == engine.DualInfeasible || r.Status == engine.Diverged {
-		d.Start = nil
-		return
-	}
-	d.last, d.cutShort = r.Best, r.Status != engine.Solved && r.Last != nil && d.lastRun != nil
-	if d.cutShort {
-		d.last, d.stoppedIn = r.Last, d.lastRun.kind
-	}
-	d.Start, d.lastFinished = d.last, r.Finished
 }
 
 var limitMessages = [engine.Stalled + 1]string{

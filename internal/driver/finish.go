@@ -23,15 +23,12 @@ func (d *Driver) finisher() *polish.Engine { return d.engine(activeSetEngine).(*
 // a point that has passed, since residuals bound the error only up to the conditioning, and for one
 // at which an engine has stalled.
 func (d *Driver) finish(r *run.Run) error {
-	ceiling, full := max(leastFinishWork, finishShare*d.trialWork), &d.Data.Problem
-	if d.lastRun != nil && engineList[d.lastRun.kind].inner == engine.Cholesky {
-		ceiling = math.Inf(1)
-	}
-	finisher := d.finisher()
-	if r.Finished || d.feasibleSuffices || !r.Checked() || r.Settings.Sweep.Plain || polish.Use.Work(full, 0, 0, 0) > ceiling {
+	full, finisher := &d.Data.Problem, d.finisher()
+	if r.Finished || d.feasibleSuffices || !r.Checked() || r.Settings.Sweep.Plain || full.GroupCount() > 0 || !full.Matrices().HasEntries() {
 		return nil
 	}
-	if full.GroupCount() > 0 || !full.Matrices().HasEntries() || d.checkRoomToScale(activeSetEngine) != nil {
+	ceiling := d.finishCeiling(r)
+	if polish.Use.Work(full, 0, 0, 0) > ceiling || d.checkRoomToScale(activeSetEngine) != nil {
 		return nil
 	}
 	if err := d.readyProblem(r, &finishStage); err != nil || d.task.Problem.N == 0 {
@@ -52,4 +49,19 @@ func (d *Driver) finish(r *run.Run) error {
 		source, _ = d.engine(d.lastRun.kind).(engine.Identifier)
 	}
 	return finisher.Finish(&d.task, source)
+}
+
+// finishCeiling returns the work that the finish may take. It is unlimited where the stage has paid
+// for a factor already, and where the objective is seen to fall further by more than its tolerance.
+func (d *Driver) finishCeiling(r *run.Run) float64 {
+	if d.lastRun != nil && engineList[d.lastRun.kind].inner == engine.Cholesky {
+		return math.Inf(1)
+	}
+	if r.Status == engine.Solved {
+		fall := polish.Decrement(r.Context, &d.Data.Problem, r.Best.X, r.Judge.GradientAt)
+		if fall > r.Judge.Working().At(math.Abs(r.BestReport.Objective)) {
+			return math.Inf(1)
+		}
+	}
+	return max(leastFinishWork, finishShare*d.trialWork)
 }

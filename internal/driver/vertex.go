@@ -44,8 +44,8 @@ func (d *Driver) moveToVertex(r *run.Run) (found bool, err error) {
 			return false, nil
 		}
 		corner, err := d.solveExactly(r, face)
-		if corner == nil {
-			return false, err
+		if corner == nil { // with no surplus, the face may be a single point, and its multipliers unbounded
+			return surplus <= 0 && err == nil && r.ReplaceSolution(z), err
 		}
 		z.X = corner.X
 	}

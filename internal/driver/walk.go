@@ -99,7 +99,7 @@ func (d *Driver) admitNext(r *run.Run) error {
 func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 	full := &d.Data.Problem
 	d.task, r.Reduction = r.Task(), nil
-	d.task.Continued, d.task.Finisher = d.continued, d.finisher()
+	d.task.Continued, d.task.Finisher = d.continues(), d.finisher()
 	if !engineList[st.kind].presolved {
 		return nil
 	}
@@ -115,25 +115,18 @@ func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 	case !first || r.Status == engine.PrimalInfeasible:
 		return nil
 	case d.reduced.N == 0:
-		r.Check(d.reduced.NewPoint(), nil)
+		r.CheckActiveSet(d.reduced.NewPoint(), nil, true)
 		r.GiveUp(engine.Stalled, "every variable is fixed, at values that miss the tolerance")
 		return nil
 	}
 	return d.scaled.Load(r.Context, d.reduced)
 }
 
-// setStart gives the task the best point so far, unless the stage starts cold.
+// setStart gives the task its start, on the problem that it works on.
 func (d *Driver) setStart(r *run.Run, st *stage) {
-	start := d.Start
-	if r.Checked() {
-		start = r.Best
-	}
-	switch {
-	case st.cold || start == nil:
-	case r.Reduction != nil:
-		d.task.Start = d.presolver.Project(start)
-	default:
-		d.task.Start = start
+	d.task.Start = d.startOf(r, st)
+	if d.task.Start != nil && r.Reduction != nil {
+		d.task.Start = d.presolver.Project(d.task.Start)
 	}
 }
 
@@ -226,7 +219,7 @@ func (d *Driver) CountedWork() float64 { return d.task.Budget.Spent }
 func (d *Driver) skipToResumed(r *run.Run) {
 	at := slices.IndexFunc(d.stages, func(st stage) bool {
 		method, _ := st.kind.choices(d.Settings)
-		return method == r.Resumed() || d.continued && st.kind == d.stoppedIn
+		return method == r.Resumed() || d.continues() && st.kind == d.stoppedIn
 	})
 	d.next = max(at, 0)
 }

@@ -23,13 +23,13 @@ import (
 const (
 	// The factor is regularized, and refinement takes out all of that but a proximal term, which
 	// keeps a guess with too few or too many active constraints near its point.
-	regularization, proximal = 1e-7, 1e-14
+	regularization, proximal = 1e-7, 1e-22
 	// When a pivot fails, the regularization is multiplied by pivotRaise.
 	pivotRaise, mostRegularization = 30, 1e-5
 	// A solve aims at residuals of the share rounding of their terms, and enough times that ends the
 	// refinement. Up to acceptable times that counts as converged, once maxSolves are spent or one
 	// no longer gains the factor worthwhile.
-	rounding, enough, acceptable = 2e-15, 10, 500
+	rounding, enough, acceptable = 1e-15, 2, 1000
 	maxSolves, worthwhile        = 4, 10
 	// floorShare of the largest equation's terms is added to each one's, since some vanish.
 	floorShare = 1e-3

@@ -52,7 +52,7 @@ func (j *Judge) measureColumns(lo, hi int) (t par.Tally) {
 	var gap linop.ExactSum
 	var worst, scale, bounded form.Largest
 	for k := lo; k < hi; k++ {
-		x, gradient := j.z.X[k], j.gradientAt(k)
+		x, gradient := j.z.X[k], j.GradientAt(k)
 		value, conjugate := 0.0, w[k]*x // settleGroups has the rest of a group's θ(x) + θ*(w)
 		if theta.GroupOf(k) == nil {
 			if j.deriveW {
@@ -94,7 +94,7 @@ func (j *Judge) weighColumns(lo, hi int) (t par.Tally) {
 		if j.allowed {
 			tolerance = min(tolerance+j.allowance[k], j.columnTolerance(k, j.dualScale))
 		}
-		inverse, residual := 1/tolerance, math.Abs(j.gradientAt(k)-j.rowGradient[k]+z.W[k])
+		inverse, residual := 1/tolerance, math.Abs(j.GradientAt(k)-j.rowGradient[k]+z.W[k])
 		ratio.See(residual * inverse)
 		if d.Theta.GroupOf(k) != nil {
 			ratio.See((residual + j.groups.Max[errorMax]) / roundingRoom * inverse)

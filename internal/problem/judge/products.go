@@ -53,8 +53,8 @@ func (j *Judge) multiplyPrecisely() {
 	}
 }
 
-// gradientAt returns entry k of ∇f.
-func (j *Judge) gradientAt(k int) float64 {
+// GradientAt returns entry k of ∇f at the point last tested.
+func (j *Judge) GradientAt(k int) float64 {
 	if j.fitGradient == nil {
 		return j.curvature[k] + j.data.G[k]
 	}

@@ -1,0 +1,63 @@
+package driver
+
+// This file holds what one solve leaves to the next.
+
+import (
+	"github.com/blockqp/blockqp/internal/driver/run"
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+// A history describes the last solve.
+type history struct {
+	changed  bool        // Data, since then
+	answer   *form.Point // what it returned
+	finished bool
+
+	// If a limit cut it short, its engine goes on from its last iterate. The answer may be older, and
+	// going on from that could repeat the same steps for ever.
+	cutShort    bool
+	stoppedIn   kind
+	lastIterate *form.Point
+}
+
+// Changed records that Data was modified.
+func (d *Driver) Changed() { d.changed = true }
+
+// followsLast reports whether the solve starts from the last one's answer.
+func (d *Driver) followsLast() bool { return d.Start != nil && d.Start == d.answer }
+
+// continues reports whether it goes on with the same problem where a limit stopped the last one.
+func (d *Driver) continues() bool { return d.followsLast() && d.cutShort && !d.changed }
+
+// remember sets the start of the next solve.
+func (d *Driver) remember(r *run.Run) {
+	d.changed = false
+	if r.Status == engine.PrimalInfeasible || r.Status == engine.DualInfeasible || r.Status == engine.Diverged || r.Fault != nil {
+		d.Start = nil
+		return
+	}
+	d.Start, d.answer, d.finished = r.Best, r.Best, r.Finished
+	d.cutShort = r.Status != engine.Solved && r.Last != nil && d.lastRun != nil
+	if !d.cutShort {
+		return
+	}
+	if d.lastIterate == nil {
+		d.lastIterate = d.Data.NewPoint()
+	}
+	d.lastIterate.CopyFrom(r.Last)
+	d.stoppedIn = d.lastRun.kind
+}
+
+// startOf returns the point of the user's problem from which a stage starts, or nil.
+func (d *Driver) startOf(r *run.Run, st *stage) *form.Point {
+	switch {
+	case st.cold:
+		return nil
+	case d.lastRun == nil && !r.Concluded() && d.followsLast() && d.cutShort:
+		return d.lastIterate
+	case r.Checked():
+		return r.Best
+	}
+	return d.Start
+}

@@ -1,0 +1,111 @@
+package solve_test
+
+// This file tests re-solves under a limit, as a controller runs them.
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/blockqp/blockqp/internal/testkit"
+	"github.com/blockqp/blockqp/solve"
+)
+
+// cart returns the control of a cart's position and speed, with the variables u₀, p₁, v₁, u₁, and so
+// on. The first two entries of b are where the state would drift in one step.
+func cart() *solve.Problem {
+	const horizon = 30
+	var h, a testkit.Triplets
+	for k := range horizon {
+		u, p, v := 3*k, 3*k+1, 3*k+2
+		h.Add(u, u, 0.02)
+		h.Add(p, p, 2)
+		h.Add(v, v, 2)
+		a.Add(2*k, p, 1)
+		a.Add(2*k, u, -0.005)
+		a.Add(2*k+1, v, 1)
+		a.Add(2*k+1, u, -0.1)
+		if k > 0 {
+			a.Add(2*k, p-3, -1)
+			a.Add(2*k, v-3, -0.1)
+			a.Add(2*k+1, v-3, -1)
+		}
+	}
+	return &solve.Problem{H: h.Matrix(3*horizon, 3*horizon), A: a.Matrix(2*horizon, 3*horizon), B: make([]float64, 2*horizon),
+		LB: slices.Repeat([]float64{-1, -inf, -1}, horizon), UB: slices.Repeat([]float64{1, inf, 1}, horizon)}
+}
+
+func TestAControllerUnderALimitComesHome(t *testing.T) {
+	for _, method := range []solve.Method{solve.Auto, solve.Split} {
+		for _, limit := range []int{5, 8, 12, 20, 0} {
+			p, position, speed := cart(), 10.0, 0.0
+			solver := newSolver(t, p, solve.Options{Method: method, MaxIterations: limit})
+			var start solve.Point
+			for step := range 300 {
+				p.B[0], p.B[1] = position+0.1*speed, speed
+				if err := solver.Update(solve.Change{B: p.B}); err != nil {
+					t.Fatal(err)
+				}
+				res := solveAgain(t, solver)
+				before, _ := solve.Verify(p, start, nil)
+				if method == solve.Auto && !(res.Distance <= max(1, before.Distance)) {
+					t.Fatalf("limit %d, step %d: %v at %g times the tolerance, from a start at %g", limit, step, res.Status, res.Distance, before.Distance)
+				}
+				start, position, speed = res.Point, p.B[0]+0.005*res.X[0], speed+0.1*res.X[0]
+			}
+			if !(math.Abs(position) < 1e-3 && math.Abs(speed) < 1e-3) {
+				t.Errorf("%v with the limit %d: the cart ends at %g, with the speed %g", method, limit, position, speed)
+			}
+		}
+	}
+}
+
+func TestAnUpdateThatChangesNothingLosesNothing(t *testing.T) {
+	for limit := 1; limit <= 12; limit++ {
+		p := cart()
+		p.B[0] = 10
+		solver := newSolver(t, p, solve.Options{MaxIterations: limit})
+		best := solveAgain(t, solver).Distance
+		for range 5 {
+			if err := solver.Update(solve.Change{B: p.B}); err != nil {
+				t.Fatal(err)
+			}
+			res := solveAgain(t, solver)
+			if !(res.Distance <= max(1, best)) {
+				t.Fatalf("limit %d: from %g to %g times the tolerance", limit, best, res.Distance)
+			}
+			best = res.Distance
+		}
+	}
+}
+
+func TestASolveThatWasCutOffGoesOnWhereItWas(t *testing.T) {
+	p := cart()
+	p.B[0] = 10
+	want, total := minimize(t, p, solve.Options{}), 0
+	solver := newSolver(t, p, solve.Options{MaxIterations: 2})
+	for range want.Iterations {
+		total += solveAgain(t, solver).Iterations
+	}
+	if got := solveAgain(t, solver); total != want.Iterations || !slices.Equal(got.X, want.X) {
+		t.Errorf("%v after %d iterations in all, but %d at once", got.Status, total, want.Iterations)
+	}
+}
+
+func TestAStartFromXAloneCostsLittle(t *testing.T) {
+	warm, cold := 0, 0
+	for seed := range *seeds {
+		s := seeded(seed)
+		d := s.unique()
+		fromZero := minimize(t, d.problem(), solve.Options{})
+		exact := minimize(t, d.problem(), solve.Options{Start: &solve.Point{X: d.x}})
+		wild := minimize(t, d.problem(), solve.Options{Start: &solve.Point{X: s.vector(len(d.x))}})
+		d.requireSolution(t, seed, exact)
+		d.requireSolution(t, seed, wild)
+		if exact.Iterations > 1 || wild.Iterations > fromZero.Iterations+4 {
+			t.Errorf("seed %d: %d iterations from the solution, %d from a random x and %d from zero", seed, exact.Iterations, wild.Iterations, fromZero.Iterations)
+		}
+		warm, cold = warm+wild.Iterations, cold+fromZero.Iterations
+	}
+	t.Logf("%d iterations from random starts, and %d from zero", warm, cold)
+}
