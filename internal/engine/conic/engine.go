@@ -141,7 +141,7 @@ func (e *Engine) Solve(task *engine.Task) error {
 
 // offerPoint has the iterate checked if it may pass, and from time to time.
 func (e *Engine) offerPoint(task *engine.Task) {
-	t, allowed := e.path, task.Tolerance.At(math.Abs(e.path.objective))
+	t, allowed := e.path, task.Tolerance.At(math.Abs(e.path.objective+e.progress.offset))
 	if near := math.Abs(t.gap) <= nearGap*allowed && t.complementarity <= nearComplementarity*allowed; near || e.progress.unchecked >= checkEvery {
 		e.check(task)
 	} else if task.Watched() {
@@ -153,6 +153,9 @@ func (e *Engine) check(task *engine.Task) {
 	e.progress.unchecked = 0
 	report := task.Check(e.export(), task.Scaled.Scaling)
 	e.progress.noteDistance(report.Distance)
+	if offset := report.Objective - e.path.objective; math.Abs(offset) <= math.MaxFloat64 {
+		e.progress.offset = offset
+	}
 }
 
 func (e *Engine) export() *form.Point {

@@ -69,6 +69,7 @@ func lift(p *form.Problem, scaling *form.Scaling) (*lifting, *program) {
 	}
 	l.addTerms(&p.Theta, 0, nil)
 	l.addTerms(&p.Phi, int32(p.N+p.FirstTermRow()), p.E)
+	l.scaleFarCones()
 	slices.SortStableFunc(l.lists, func(a, b *slackList) int { return cmp.Compare(a.kind, b.kind) })
 	return l, l.program()
 }

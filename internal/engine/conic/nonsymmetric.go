@@ -151,18 +151,38 @@ const stepPrecision = 2e-3
 
 func (k *nonsymmetric) maxStep(v, dv []float64, limit float64, dual bool) float64 {
 	for c := range k.barriers {
-		v, dv := k.load(v, c), k.load(dv, c)
-		if k.geometry.inside(v.plus(limit, &dv), dual) {
-			continue
-		}
-		outside := limit
-		for limit = 0; outside-limit > stepPrecision*outside && outside > math.SmallestNonzeroFloat32; {
-			if middle := (limit + outside) / 2; k.geometry.inside(v.plus(middle, &dv), dual) {
-				limit = middle
-			} else {
-				outside = middle
-			}
-		}
+		limit = k.bisect(k.load(v, c), k.load(dv, c), limit, stepPrecision, dual)
 	}
 	return limit
+}
+
+// bisect returns the limit, or a step that is short of the boundary by at most the given share.
+func (k *nonsymmetric) bisect(v, dv triple, limit, precision float64, dual bool) float64 {
+	if k.geometry.inside(v.plus(limit, &dv), dual) {
+		return limit
+	}
+	inside, outside := 0.0, limit
+	for outside-inside > precision*outside && outside > math.SmallestNonzeroFloat32 {
+		if middle := (inside + outside) / 2; k.geometry.inside(v.plus(middle, &dv), dual) {
+			inside = middle
+		} else {
+			outside = middle
+		}
+	}
+	return inside
+}
+
+// recentre has no eigenvalues to move into a band. Instead it raises s and z in proportion on each
+// cone that the step would leave, by a little more than would keep the step inside.
+func (k *nonsymmetric) recentre(c, s, z, ds, dz []float64, step, _ float64) {
+	const margin, boost, most, precision = 0.05, 1.5, 3, 0.04
+	step = min(step, 1)
+	for i := range k.barriers {
+		longest := k.bisect(k.load(s, i), k.load(ds, i), step, precision, false)
+		longest = k.bisect(k.load(z, i), k.load(dz, i), longest, precision, true)
+		if longest < step {
+			own := (*triple)(c[3*i:])
+			*own = own.plus(-boost*min(step/longest-1+margin, most), (*triple)(s[3*i:]))
+		}
+	}
 }

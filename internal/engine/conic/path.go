@@ -27,6 +27,13 @@ func (v *vector) add(factor float64, other *vector) {
 	v.tau, v.kappa = v.tau+factor*other.tau, v.kappa+factor*other.kappa
 }
 
+func (v *vector) clear() {
+	clear(v.x)
+	clear(v.z)
+	clear(v.s)
+	v.tau, v.kappa = 0, 0
+}
+
 // A path follows the central path of one program.
 type path struct {
 	*program

@@ -24,6 +24,7 @@ const (
 // test, last reached a new low.
 type progress struct {
 	remaining, distance, kappa float64 // the lowest
+	offset                     float64 // from the program's objective to the problem's, at the last check
 	idle, unchecked            int
 }
 
@@ -62,7 +63,7 @@ func (e *Engine) begin(task *engine.Task) {
 func (e *Engine) Transfer(record *tape.Tape) {
 	t, p := e.path, &e.progress
 	tape.Integers(record, &p.idle, &p.unchecked, &t.refinements)
-	record.Numbers(&p.remaining, &p.distance, &p.kappa)
+	record.Numbers(&p.remaining, &p.distance, &p.kappa, &p.offset)
 	record.Numbers(&t.kappa, &t.remaining, &t.regularization, &t.floor, &t.balance)
 	record.Vectors(t.x, t.z, t.s)
 }

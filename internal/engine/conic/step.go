@@ -11,13 +11,20 @@ import (
 )
 
 const (
-	// boundaryShare is how much of the way to the boundary a step goes.
-	boundaryShare = 0.99
-	// A corrector aims at a step of stretch·step + lengthen, and must gain the factor worthwhile.
-	stretch, lengthen, worthwhile = 1.5, 0.2, 1.05
-	// Correctors are tried on a step below fairStep.
-	maxCorrectors = 2
-	fairStep      = 0.9
+	// A step goes between these shares of the way to the boundary: the longer it is, the further.
+	leastShare, mostShare = 0.9, 0.998
+	// longest is the step past which the boundary does not matter.
+	longest = 1 / mostShare
+	// mostCentring bounds the share of μ that a step aims at, after however short a predictor.
+	mostCentring = 0.3
+	// A step below jammedStep is replaced by one without the second-order term, and with more centring.
+	jammedStep, jammedCentring = 0.02, 0.5
+
+	// Correctors are tried on a step below fairStep. Each aims at stretch·step + lengthen, up to
+	// farthestAim, and must gain the factor worthwhile.
+	maxCorrectors                              = 3
+	fairStep                                   = 0.9
+	stretch, lengthen, farthestAim, worthwhile = 1.5, 0.2, 1.1, 1.05
 	// A product outside [target/centralBand, target·centralBand] is outlying.
 	centralBand = 10
 )
@@ -55,10 +62,13 @@ func (t *path) iterate(ctx context.Context) (moved bool, err error) {
 	t.findRadial(t.refinements > 0)
 	centring := t.predict()
 	length := t.correct(centring)
-	if !t.hasSemidefinite() { // whose solves are dear, and which cannot be recentred
-		length = t.correctCentrality(centring, length)
+	if length < jammedStep {
+		centring = jammedCentring
+		t.step.clear()
+		length = t.correct(centring)
 	}
-	length = t.advance(min(1, boundaryShare*length))
+	length = t.correctCentrality(centring, length)
+	length = t.advance(min(1, length*(leastShare+(mostShare-leastShare)*min(1, length))))
 	t.remaining *= 1 - length*(1-centring)
 	t.measure()
 	t.adaptRegularization()
@@ -82,7 +92,7 @@ func (t *path) predict() (centring float64) {
 	t.cKappa = t.kappa
 	t.direction(&t.step, 1, t.refinements > 0)
 	left := 1 - t.maxStep(&t.step, 1)
-	return left * left * left
+	return left * left * min(left, mostCentring)
 }
 
 // correct finds the direction that allows for the predictor's second order, and returns its longest step.
@@ -91,7 +101,7 @@ func (t *path) correct(centring float64) float64 {
 	t.product.each(t.correctPass)
 	t.cKappa = t.kappa + t.step.tau*t.step.kappa - t.target
 	t.direction(&t.step, 1-centring, true)
-	return t.maxStep(&t.step, 1/boundaryShare)
+	return t.maxStep(&t.step, longest)
 }
 
 // correctCentrality spends more solves on a longer step, and returns its length.
@@ -100,11 +110,11 @@ func (t *path) correctCentrality(centring, length float64) float64 {
 		if length > fairStep {
 			break
 		}
-		t.reach = min(1, stretch*length+lengthen)
+		t.reach = min(farthestAim, stretch*length+lengthen)
 		t.product.each(t.recentrePass)
 		t.cKappa -= intoBand((1+t.reach*t.step.tau)*(t.kappa+t.reach*t.step.kappa), t.target)
 		t.direction(&t.trial, 1-centring, t.refinements > 0)
-		longer := t.maxStep(&t.trial, 1/boundaryShare)
+		longer := t.maxStep(&t.trial, longest)
 		if longer > length {
 			t.step, t.trial = t.trial, t.step
 		}
