@@ -36,6 +36,13 @@ type recentringCone interface {
 	recentre(c, s, z, ds, dz []float64, step, target float64)
 }
 
+// A guardedCone has a scaling that is good only near the central path.
+type guardedCone interface {
+	// leastMu returns the least over its cones of degree/(s̃ᵀz̃), for the shadows s̃ = −∇F(z) and
+	// z̃ = −∇F*(s) at the last scale. That is μ on the central path, and falls to zero at the boundary.
+	leastMu() float64
+}
+
 func newCone(f family) cone {
 	switch f.kind {
 	case zeroKind:

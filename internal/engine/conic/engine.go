@@ -124,11 +124,12 @@ func (e *Engine) Solve(task *engine.Task) error {
 	e.begin(task)
 	defer task.Keep(nil)
 	for !e.progress.stalled() && task.Next() {
-		moved, err := t.iterate(task.Context)
+		centreOnly := e.wantsCentring(task)
+		moved, err := t.iterate(task.Context, centreOnly)
 		if err != nil {
 			return err
 		}
-		e.progress.note(t, moved)
+		e.progress.note(t, moved, centreOnly)
 		e.offerPoint(task)
 		e.offerRays(task)
 	}
@@ -139,10 +140,23 @@ func (e *Engine) Solve(task *engine.Task) error {
 	return nil
 }
 
+// mayPass reports whether the iterate's gap is about small enough.
+func (e *Engine) mayPass(task *engine.Task) bool {
+	t := e.path
+	allowed := task.Tolerance.At(math.Abs(t.objective + e.progress.offset))
+	return math.Abs(t.gap) <= nearGap*allowed && t.complementarity <= nearComplementarity*allowed
+}
+
+// wantsCentring reports whether the next step should only return to the central path. Off it, x can
+// lie √μ from the solution along a cone's surface, and on it only about μ. That step is spent where
+// the objective is curved, as in fits and portfolios, whose x is what the user reads.
+func (e *Engine) wantsCentring(task *engine.Task) bool {
+	return e.progress.sinceCentring > 0 && e.program.isCurved() && e.program.hasCurvedCones() && e.mayPass(task)
+}
+
 // offerPoint has the iterate checked if it may pass, and from time to time.
 func (e *Engine) offerPoint(task *engine.Task) {
-	t, allowed := e.path, task.Tolerance.At(math.Abs(e.path.objective+e.progress.offset))
-	if near := math.Abs(t.gap) <= nearGap*allowed && t.complementarity <= nearComplementarity*allowed; near || e.progress.unchecked >= checkEvery {
+	if (e.mayPass(task) || e.progress.unchecked >= checkEvery) && !e.wantsCentring(task) {
 		e.check(task)
 	} else if task.Watched() {
 		task.Show(e.export(), task.Scaled.Scaling)

@@ -10,6 +10,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
 )
 
@@ -31,7 +32,8 @@ type control struct {
 	goal                  accuracy
 	refinements           int // in the last refined solve
 
-	pivot float64 // of the equation for dτ
+	tauStep float64 // of the last direction that was taken
+	pivot   float64 // of the equation for dτ
 }
 
 // factorize factors the system at the cones' scaling, with more regularization if pivots fail.
@@ -50,22 +52,27 @@ func (t *path) factorize(ctx context.Context) error {
 func (t *path) adaptRegularization() {
 	const easyRefinements = 2
 	const smallest = 1e-6 // keeps a zero solution or zero multipliers from upsetting the balance
-	t.balance = max(t.gradientSize, t.zLargest, smallest) / max(t.xLargest, smallest)
+	t.balance = max(t.gradientSize, t.zLargest, smallest) / max(t.primalSize(), smallest)
 	if t.refinements > easyRefinements {
 		t.regularization = max(t.regularization/10, t.floor)
 		t.floor = max(t.floor/2, leastRegularization)
 	}
 }
 
+// primalSize returns the size of x, unless that is small beside the slacks of all but far constraints.
+func (t *path) primalSize() float64 { return max(t.xLargest, t.sLargest/farRatio) }
+
 // setGoal says how exactly the systems of this iteration must be solved: well enough to leave most
 // of a step's progress, in the residuals and in their effect on the gap.
 func (t *path) setGoal() {
 	const tiny, rounding = 1e-100, 1e-16
-	goal := func(residual, scale float64, partners []float64) float64 {
+	const ample, leastKept = 1e-7, 1 - mostShare
+	kept := form.Clip(1+t.tauStep, leastKept, 1) // dividing by a smaller τ magnifies an error
+	goal := func(residual, scale, terms float64, partners []float64) float64 {
 		harmless := t.complementarity / (math.Sqrt(kernels.Dot(partners, partners)*float64(len(partners))) + tiny)
-		return inexactness*max(residual, harmless) + rounding*scale + tiny
+		return inexactness*kept*max(residual, min(harmless, ample*scale)) + rounding*max(scale, terms) + tiny
 	}
-	t.goal = accuracy{goal(t.dual, t.gradientSize, t.x), goal(t.primal, t.xLargest/10, t.z), inexactness*math.Sqrt(t.mu) + tiny}
+	t.goal = accuracy{goal(t.dual, t.gradientSize, t.zLargest, t.x), goal(t.primal, t.primalSize(), 0, t.z), inexactness*math.Sqrt(t.mu) + tiny}
 }
 
 // solveAtFixedTau sets d to the direction with dτ = 0 that removes the given share of the

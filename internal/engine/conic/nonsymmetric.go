@@ -39,14 +39,16 @@ type nonsymmetric struct {
 	rotated  bool
 	h        hessian
 	barriers []barrier
+	least    float64 // see leastMu
 }
 
 func newNonsymmetric(g geometry, count int) *nonsymmetric {
-	return &nonsymmetric{g, g.rotated(), newHessian(3, count), make([]barrier, count)}
+	return &nonsymmetric{geometry: g, rotated: g.rotated(), h: newHessian(3, count), barriers: make([]barrier, count)}
 }
 
 func (k *nonsymmetric) hessian() *hessian { return &k.h }
 func (k *nonsymmetric) degree() int       { return 3 * len(k.barriers) }
+func (k *nonsymmetric) leastMu() float64  { return k.least }
 
 // turn goes between the order of the rows and that of the barrier, either way.
 func (k *nonsymmetric) turn(v triple) triple {
@@ -74,6 +76,7 @@ const leastDeviation = 1e-5
 // a sum of three squares: along s, along s less its central value, and across both shadows. Near
 // the central path it falls back on the dual scaling μ∇²F(z), corrected to take z to s.
 func (k *nonsymmetric) scale(s, z []float64) bool {
+	k.least = math.Inf(1)
 	for c := range k.barriers {
 		b, s, z := &k.barriers[c], k.load(s, c), k.load(z, c)
 		shadowZ, inside := k.geometry.shadow(s)
@@ -85,6 +88,7 @@ func (k *nonsymmetric) scale(s, z []float64) bool {
 		mu, shadowS := product/3, b.shadow()
 		offS, offZ := s.plus(-mu, &shadowS), z.plus(-mu, &shadowZ)
 		deviation := offS.dot(&offZ)
+		k.least = min(k.least, mu*product/(product+deviation))
 		if !(deviation > leastDeviation*product) {
 			offS, offZ = b.secantAcross(mu)
 			deviation = offS.dot(&offZ)

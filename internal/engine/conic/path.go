@@ -57,12 +57,12 @@ type path struct {
 
 // measures sum up the iterate.
 type measures struct {
-	primal, dual       float64 // the largest residuals
-	complementarity    float64 // sᵀz
-	mu                 float64
-	objective, gap     float64 // f, and its excess over the dual objective
-	xLargest, zLargest float64
-	gradientSize       float64
+	primal, dual                 float64 // the largest residuals
+	complementarity              float64 // sᵀz
+	mu                           float64
+	objective, gap               float64 // f, and its excess over the dual objective
+	xLargest, zLargest, sLargest float64
+	gradientSize                 float64
 }
 
 func newPath(p *program, cones *product, sys system) *path {
@@ -92,7 +92,7 @@ func (t *path) measure() {
 	t.a.AddMul(t.primalResidual, 1, t.x)
 
 	t.primal, t.dual = kernels.MaxAbs(t.primalResidual), kernels.MaxAbs(t.dualResidual)
-	t.xLargest, t.zLargest = kernels.MaxAbs(t.x), kernels.MaxAbs(t.z)
+	t.xLargest, t.zLargest, t.sLargest = kernels.MaxAbs(t.x), kernels.MaxAbs(t.z), kernels.MaxAbs(t.s)
 	t.complementarity = kernels.Dot(t.s, t.z)
 	t.mu = (t.complementarity + t.kappa) / float64(t.product.degree+1)
 	t.gap = t.complementarity + t.residualEffect(&t.vector)

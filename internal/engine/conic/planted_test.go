@@ -97,7 +97,7 @@ func follow(t *testing.T, p *program, done func(*path) bool) *path {
 		t.Fatal(err)
 	}
 	for iteration := 1; !done(path); iteration++ {
-		moved, err := path.iterate(ctx)
+		moved, err := path.iterate(ctx, false)
 		if err != nil || !moved || iteration > 40 {
 			t.Fatalf("iteration %d: moved %v, error %v, measures %+v", iteration, moved, err, path.measures)
 		}

@@ -21,6 +21,10 @@ type program struct {
 	pool     *par.Pool
 }
 
+func (p *program) isCurved() bool { return !p.p.IsZero() || len(p.losses) > 0 }
+
+func (p *program) hasCurvedCones() bool { return p.cones[len(p.cones)-1].size > 1 }
+
 type coneKind int
 
 const (

@@ -23,14 +23,18 @@ const (
 // progress counts the iterations since the embedding's residuals, or the distance from passing the
 // test, last reached a new low.
 type progress struct {
-	remaining, distance, kappa float64 // the lowest
-	offset                     float64 // from the program's objective to the problem's, at the last check
-	idle, unchecked            int
+	remaining, distance, kappa     float64 // the lowest
+	offset                         float64 // from the program's objective to the problem's, at the last check
+	idle, unchecked, sinceCentring int
 }
 
 func (p *progress) stalled() bool { return p.idle >= patience }
 
-func (p *progress) note(t *path, moved bool) {
+func (p *progress) note(t *path, moved, centred bool) {
+	p.sinceCentring++
+	if centred {
+		p.sinceCentring = 0
+	}
 	p.idle++
 	p.unchecked++
 	p.kappa = min(p.kappa, t.kappa)
@@ -62,8 +66,8 @@ func (e *Engine) begin(task *engine.Task) {
 // Transfer implements engine.State.
 func (e *Engine) Transfer(record *tape.Tape) {
 	t, p := e.path, &e.progress
-	tape.Integers(record, &p.idle, &p.unchecked, &t.refinements)
+	tape.Integers(record, &p.idle, &p.unchecked, &p.sinceCentring, &t.refinements)
 	record.Numbers(&p.remaining, &p.distance, &p.kappa, &p.offset)
-	record.Numbers(&t.kappa, &t.remaining, &t.regularization, &t.floor, &t.balance)
+	record.Numbers(&t.kappa, &t.remaining, &t.regularization, &t.floor, &t.balance, &t.tauStep)
 	record.Vectors(t.x, t.z, t.s)
 }

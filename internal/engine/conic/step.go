@@ -5,6 +5,7 @@ package conic
 
 import (
 	"context"
+	"math"
 
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
@@ -18,7 +19,12 @@ const (
 	// mostCentring bounds the share of μ that a step aims at, after however short a predictor.
 	mostCentring = 0.3
 	// A step below jammedStep is replaced by one without the second-order term, and with more centring.
-	jammedStep, jammedCentring = 0.02, 0.5
+	jammedStep, jammedCentring = 0.2, 0.5
+	// A step keeps each guarded cone's μ above leastCentrality of the mean, or at least near where it was.
+	leastCentrality, centralityKept = 0.03, 0.9
+
+	// After a dτ below collapsingTau, the radial direction is most of a step, and must be exact.
+	collapsingTau = -0.9
 
 	// Correctors are tried on a step below fairStep. Each aims at stretch·step + lengthen, up to
 	// farthestAim, and must gain the factor worthwhile.
@@ -54,25 +60,36 @@ func (t *path) bindPasses() {
 
 // iterate takes one step from a measured and scaled iterate, and measures and scales the next. It
 // reports false if it has found no step to take.
-func (t *path) iterate(ctx context.Context) (moved bool, err error) {
+func (t *path) iterate(ctx context.Context, centreOnly bool) (moved bool, err error) {
 	if err := t.factorize(ctx); err != nil {
 		return false, err
 	}
 	t.setGoal()
-	t.findRadial(t.refinements > 0)
-	centring := t.predict()
-	length := t.correct(centring)
+	t.findRadial(t.refinements > 0 || t.tauStep < collapsingTau)
+	centring, length := t.findStep(centreOnly)
+	length = t.advance(min(1, length*(leastShare+(mostShare-leastShare)*min(1, length))))
+	t.remaining *= 1 - length*(1-centring)
+	t.tauStep = t.step.tau
+	t.measure()
+	t.adaptRegularization()
+	return length > 0, nil
+}
+
+// findStep sets the direction to take. It returns the share of μ that this aims at, and its longest step.
+func (t *path) findStep(centreOnly bool) (centring, length float64) {
+	if centreOnly {
+		t.step.clear()
+		t.correct(1)
+		return 1, t.correct(1)
+	}
+	centring = t.predict()
+	length = t.correct(centring)
 	if length < jammedStep {
 		centring = jammedCentring
 		t.step.clear()
 		length = t.correct(centring)
 	}
-	length = t.correctCentrality(centring, length)
-	length = t.advance(min(1, length*(leastShare+(mostShare-leastShare)*min(1, length))))
-	t.remaining *= 1 - length*(1-centring)
-	t.measure()
-	t.adaptRegularization()
-	return length > 0, nil
+	return centring, t.correctCentrality(centring, length)
 }
 
 // scale gives the cones their scaling, and reports whether the iterate is inside them.
@@ -84,6 +101,17 @@ func (t *path) scale() bool {
 		}
 	}
 	return true
+}
+
+// centrality returns the least μ of a guarded cone, as a share of the mean.
+func (t *path) centrality() float64 {
+	least := math.Inf(1)
+	for i := range t.product.runs {
+		if k, ok := t.product.runs[i].cone.(guardedCone); ok {
+			least = min(least, k.leastMu())
+		}
+	}
+	return least * float64(t.product.degree+1) / (kernels.Dot(t.s, t.z) + t.kappa)
 }
 
 // predict finds the direction that aims at μ = 0, and returns the share of μ to aim at instead.
@@ -153,7 +181,8 @@ func (t *path) maxStep(d *vector, limit float64) float64 {
 // advance takes the step, shortened until the losses and the cones accept it, and returns its
 // length. That is zero if they accept none.
 func (t *path) advance(length float64) float64 {
-	const shorten, shortest = 0.7, 1e-10
+	const shorten, shortest = 0.8, 1e-10
+	wanted := min(leastCentrality, centralityKept*t.centrality())
 	for ; length > shortest; length *= shorten {
 		next, keep := &t.trial, 1/(1+length*t.step.tau)
 		kernels.Combine(next.x, keep, t.x, keep*length, t.step.x)
@@ -165,7 +194,7 @@ func (t *path) advance(length float64) float64 {
 		}
 		t.vector, t.trial = t.trial, t.vector
 		inside := t.scale()
-		if inside {
+		if inside && t.centrality() >= wanted {
 			return length
 		}
 		t.vector, t.trial = t.trial, t.vector
