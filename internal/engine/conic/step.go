@@ -89,6 +89,9 @@ func (t *path) findStep(centreOnly bool) (centring, length float64) {
 		t.step.clear()
 		length = t.correct(centring)
 	}
+	if t.hasSemidefinite() { // whose solves are dear, and which cannot be recentred
+		return centring, length
+	}
 	return centring, t.correctCentrality(centring, length)
 }
 
