@@ -21,8 +21,10 @@ import (
 // smallGroup variables takes gradient steps, and so gains nothing from this method.
 const (
 	usualPasses, gradientPasses = 15, 37_500
-	newtonPasses                = 60 // with losses, which take some ten rounds
 	smallGroup                  = 256
+	// Proximal Newton takes some ten rounds, and so beats a factor on small problems too.
+	newtonPasses  = 60
+	bytesPerValue = 8
 )
 
 var (
@@ -55,15 +57,16 @@ func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 
 // Cost implements engine.Engine.
 func (e *Engine) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
-	passes, modelBytes := float64(usualPasses), int64(0)
-	if hasLosses(task.Problem) {
-		passes, modelBytes = newtonPasses, 8*int64(task.Problem.Matrices().Entries())
+	p := task.Problem
+	cost := engine.CostWithoutFactor(engine.Coordinate, p, usualPasses)
+	cost.Bytes += mostDenseBytes(task)
+	if hasLosses(p) {
+		cost.Work = newtonPasses * engine.Pass(p)
+		cost.Bytes += bytesPerValue * int64(p.Matrices().Entries()) // the model's own
 	}
-	if slices.ContainsFunc(task.Problem.Theta.Groups, func(g form.Group) bool { return g.Separable == nil && g.Hi-g.Lo > smallGroup }) {
-		passes = gradientPasses
+	if slices.ContainsFunc(p.Theta.Groups, func(g form.Group) bool { return g.Separable == nil && g.Hi-g.Lo > smallGroup }) {
+		cost.Work = engine.CostWithoutFactor(engine.Coordinate, p, gradientPasses).Work
 	}
-	cost := engine.CostWithoutFactor(engine.Coordinate, task.Problem, passes)
-	cost.Bytes += mostDenseBytes(task) + modelBytes
 	return cost, nil
 }
 
