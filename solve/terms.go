@@ -113,6 +113,7 @@ func (p placed) checkAgreement() error {
 		return nil
 	}
 	piecewise, _ := p.term.(prox.Piecewise)
+	smooth, _ := p.term.(prox.Smooth)
 	want := make([]float64, p.size)
 	for _, v := range [...]float64{-1e3, -0.7, 0.3, 2.5, 1e3} {
 		p.term.Prox(want, form.Filled(len(want), v), 1)
@@ -122,8 +123,12 @@ func (p placed) checkAgreement() error {
 				piece := piecewise.Piece(i)
 				off = max(off, math.Abs(piece.Prox(v, 1)-x))
 			}
+			if smooth != nil {
+				slope, curvature := smooth.Derivatives(i, x)
+				off = max(off, math.Abs(x-v+slope)/(1+curvature))
+			}
 			if off > rounding*(1+math.Abs(x)) {
-				return faultf(p.field, "%v: Prox disagrees with ProxAt or Piece on %s %d; if it embeds another term, override those too", p, p.unit, p.lo+i+1)
+				return faultf(p.field, "%v: Prox disagrees with ProxAt, Piece or Derivatives on %s %d; if it embeds another term, override those too", p, p.unit, p.lo+i+1)
 			}
 		}
 	}

@@ -148,3 +148,62 @@ func TestOtherTermsOnRowsAreRefused(t *testing.T) {
 		t.Errorf("got the error %v", err)
 	}
 }
+
+// poisson is Σ exp(xᵢ), a user's loss whose slope has no limit and whose value overflows.
+type poisson struct{}
+
+func (poisson) ValueAt(_ int, x float64) float64                     { return math.Exp(x) }
+func (poisson) Derivatives(_ int, x float64) (first, second float64) { return math.Exp(x), math.Exp(x) }
+func (poisson) Slopes(int) (left, right float64)                     { return 0, math.Inf(1) }
+
+func (poisson) ConjugateAt(_ int, slope float64) float64 {
+	return slope * (math.Log(max(slope, math.SmallestNonzeroFloat64)) - 1)
+}
+
+func (poisson) ProxAt(_ int, v, step float64) float64 {
+	x := min(v, math.Log(max(1, v/step)))
+	for range 100 {
+		x -= (x - v + step*math.Exp(x)) / (1 + step*math.Exp(x))
+	}
+	return x
+}
+
+func (l poisson) Prox(dst, v []float64, step float64) {
+	for i := range v {
+		dst[i] = l.ProxAt(i, v[i], step)
+	}
+}
+
+func (poisson) Value(x []float64) (sum float64) {
+	for _, v := range x {
+		sum += math.Exp(v)
+	}
+	return sum
+}
+
+// The first Newton step goes to 1e6, where the loss overflows.
+func TestUsersOwnLoss(t *testing.T) {
+	onRows := &solve.Problem{K: mat.NewDense(2, 2, []float64{1, 1, 0, 1}), G: []float64{-1e6, -1e6 - 3}, RowTerms: []solve.Term{{Func: poisson{}}}}
+	onVariables := &solve.Problem{G: []float64{-1e6, -3}, Terms: []solve.Term{{Func: poisson{}}}}
+	for p, first := range map[*solve.Problem]float64{onRows: math.Log(1e6 / 3), onVariables: math.Log(1e6)} {
+		result, err := solve.Minimize(t.Context(), p, tight)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if result.Status != solve.Solved || !floats.EqualApprox(result.X, []float64{first, math.Log(3)}, 1e-3) {
+			t.Errorf("%v at %v", result.Status, result.X)
+		}
+	}
+}
+
+// misderived has the derivatives of another loss.
+type misderived struct{ poisson }
+
+func (misderived) Derivatives(_ int, x float64) (first, second float64) { return x, 1 }
+
+func TestWrongDerivativesAreRefused(t *testing.T) {
+	_, err := solve.Minimize(t.Context(), &solve.Problem{G: []float64{-1}, Terms: []solve.Term{{Func: misderived{}}}}, tight)
+	if input, ok := err.(*solve.InputError); !ok || input.Field != "Terms" {
+		t.Errorf("got the error %v", err)
+	}
+}

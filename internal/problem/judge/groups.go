@@ -3,9 +3,12 @@ package judge
 // This file tests the terms that are known only by their proximal maps, or as cones.
 
 import (
+	"slices"
+
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
+	"github.com/blockqp/blockqp/prox"
 )
 
 // settleShare sets the step of settleGroups so that step·w is at most this share of x. Then x moves
@@ -57,6 +60,14 @@ func (j *Judge) settleGroupChunk(lo, hi int) (t par.Tally) {
 			t.Sum[gapSum] -= kernels.Dot(w, x)
 			continue
 		}
+		if loss, ok := g.Term.(prox.Smooth); ok {
+			nearestSubgradient(theta, g.Lo, loss, image, x, w)
+			if j.deriveW || slices.Equal(image, w) {
+				copy(w, image)
+				t.Sum[objectiveSum] += loss.Value(x)
+				continue
+			}
+		}
 		step := j.settleStep(x, w)
 		moved := j.stepAlong(theta, g, x, w, step)
 		copy(x, image)
@@ -74,6 +85,18 @@ func (j *Judge) settleGroupChunk(lo, hi int) (t par.Tally) {
 		t.Sum[gapSum] += value + conjugate - kernels.Dot(w, x)
 	}
 	return t
+}
+
+// nearestSubgradient sets dst to the one nearest to w, of a smooth term that starts at variable first.
+// Unlike one from the proximal map, it loses no digits.
+func nearestSubgradient(theta *form.Theta, first int, loss prox.Smooth, dst, x, w []float64) {
+	for i := range x {
+		slope, _ := loss.Derivatives(i, x[i])
+		dst[i] = slope
+		if x[i] <= theta.LB[first+i] && w[i] < slope || x[i] >= theta.UB[first+i] && w[i] > slope {
+			dst[i] = w[i]
+		}
+	}
 }
 
 // settleRoundings is how many roundings of x may pass for no move of w at all.
