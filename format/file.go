@@ -16,6 +16,7 @@ import (
 	"github.com/blockqp/blockqp/internal/files/lp"
 	"github.com/blockqp/blockqp/internal/files/mps"
 	"github.com/blockqp/blockqp/internal/files/program"
+	"github.com/blockqp/blockqp/internal/files/samples"
 	"github.com/blockqp/blockqp/internal/files/sdpa"
 	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/sys/codec"
@@ -76,36 +77,42 @@ func (s Source) readFile(ctx context.Context) (*Input, error) {
 	if len(s.Files) > 0 {
 		return nil, fmt.Errorf("%s: this file is a whole problem, and takes no more files: convert it to a folder first", s.Path)
 	}
-	if s.Reader == nil {
-		file, err := os.Open(s.Path)
-		if err != nil {
-			return nil, textio.InFile(s.Path, err)
-		}
-		defer file.Close()
-		s.Reader = file
+	if samples.KindOf(s.Path) != samples.Unknown {
+		return nil, fmt.Errorf("%s: this is a table of data, and not a problem: convert it to a folder first", s.Path)
 	}
-	problem, warnings, err := s.parse(ctx)
+	p, warnings, err := readWhole(s.Path, s.Reader, func(text *bufio.Reader) (*program.Problem, []string, error) {
+		head, _ := text.Peek(headBytes) // an error comes again with the next read
+		return formatOf(s.Path, head).read(ctx, text, s.Triangle)
+	})
 	if err != nil {
-		return nil, textio.InFile(s.Path, err)
+		return nil, err
 	}
-	for k, warning := range warnings {
-		warnings[k] = s.Path + ": " + warning
-	}
-	return &Input{Problem: problem, Files: []File{{Path: s.Path}}, Warnings: warnings}, nil
+	return &Input{Problem: fromProgram(p), Files: []File{{Path: s.Path}}, Warnings: warnings}, nil
 }
 
-func (s Source) parse(ctx context.Context) (*solve.Problem, []string, error) {
-	decoded, err := textio.DecodeVaried(s.Reader)
-	if err != nil {
-		return nil, nil, err
+// readWhole parses the decoded content, or if that is nil the file at path. It puts the path before an
+// error and before each warning.
+func readWhole[T any](path string, content io.Reader, parse func(*bufio.Reader) (*T, []string, error)) (*T, []string, error) {
+	if content == nil {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, nil, textio.InFile(path, err)
+		}
+		defer file.Close()
+		content = file
 	}
-	text := bufio.NewReaderSize(decoded, headBytes)
-	head, _ := text.Peek(headBytes) // an error comes again with the next read
-	p, warnings, err := formatOf(s.Path, head).read(ctx, text, s.Triangle)
+	decoded, err := textio.DecodeVaried(content)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, textio.InFile(path, err)
 	}
-	return fromProgram(p), warnings, nil
+	parsed, warnings, err := parse(bufio.NewReaderSize(decoded, headBytes))
+	if err != nil {
+		return nil, nil, textio.InFile(path, err)
+	}
+	for k, warning := range warnings {
+		warnings[k] = path + ": " + warning
+	}
+	return parsed, warnings, nil
 }
 
 func (f *fileFormat) writeProblem(out io.Writer, p *solve.Problem) error {

@@ -2,6 +2,7 @@ package format
 
 import (
 	"context"
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -18,7 +19,11 @@ import (
 )
 
 func parseText(name, text string) (*solve.Problem, []string, error) {
-	return Source{Path: name, Reader: strings.NewReader(text)}.parse(context.Background())
+	input, err := Source{Path: name, Reader: strings.NewReader(text)}.Read(context.Background())
+	if err != nil {
+		return nil, nil, errors.Unwrap(err)
+	}
+	return input.Problem, input.Warnings, nil
 }
 
 // lines makes a line of what each semicolon ends.

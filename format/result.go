@@ -23,7 +23,7 @@ import (
 // A Report is a result together with what its files say about the problem.
 type Report struct {
 	Result *solve.Result
-	// Problem is the one that was solved, or nil. If it has names, they label solution.csv.
+	// Problem is the one that was solved, or nil. If it has names, the answer is also written by name.
 	Problem *solve.Problem
 	// ReadTime is how long the problem took to parse.
 	ReadTime time.Duration
@@ -113,9 +113,11 @@ func WriteResult(dir string, r Report) error {
 		content := func(w io.Writer) error { return sparse.WriteVector(w, res.Sweep.Curvature) }
 		more = append(more, atomicfile.File{Name: "curvature.mtx", Content: content})
 	}
-	if r.hasTable() {
-		more = append(more, atomicfile.File{Name: "solution.csv", Content: r.writeTable})
+	answers, err := r.answerFiles()
+	if err != nil {
+		return err
 	}
+	more = append(more, answers...)
 	vectors := append(vectorsOf(res.Point, ""), outdir.Vector{Name: "w", Values: res.W})
 	return outdir.Write(dir, append(text, '\n'), vectors, more...)
 }

@@ -58,6 +58,11 @@ func writeFolder(dir string, p *solve.Problem) error {
 	if err := checkLeftovers(dir, files); err != nil {
 		return err
 	}
+	unlock, err := atomicfile.LockFolder(dir)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	return atomicfile.WriteSet(dir, append(files, atomicfile.File{Name: manifestName, Content: atomicfile.Bytes(spec)}), nil)
 }
 

@@ -19,6 +19,7 @@ import (
 
 func newConvertCommand() *cobra.Command {
 	var flags problemFlags
+	var table tableFlags
 	command := &cobra.Command{
 		Use:   "convert IN OUT",
 		Short: "Convert between problem files and folders, or tidy a MatrixMarket file",
@@ -32,9 +33,13 @@ func newConvertCommand() *cobra.Command {
   any other    a problem folder, with the names in its problem.json
 
 Add .gz, .bz2, .xz or .zst to compress a file. IN may be - for the standard input.
-With flags such as --H, it may be left out.`,
+With flags such as --H, it may be left out.
+
+IN may also be a CSV file, with --target, or a LIBSVM file. The folder then holds the
+least-squares fit of the target y by the other columns F.`,
 		Example: `  blockqp convert model.qps.gz model
   blockqp convert model model.mps
+  blockqp convert testdata/tables/rents.csv rents --target rent --drop street
   blockqp convert saved-on-windows.mtx H.mtx.gz`,
 		Args: operands(1, 2),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -45,8 +50,15 @@ With flags such as --H, it may be left out.`,
 			if out == standardInput {
 				return usagef("OUT needs a name, whose ending gives the format")
 			}
+			if table.given() || len(in) > 0 && isTable(in[0]) {
+				return table.convert(command, &flags, in, out)
+			}
 			if codec.Extension(out) != ".mtx" {
-				return convertProblem(command, &flags, in, out)
+				problem, err := flags.read(command, in, 0)
+				if err != nil {
+					return err
+				}
+				return writeConverted(command, problem, out)
 			}
 			if len(flags.source.Files) > 0 {
 				return usagef("a problem does not fit in one MatrixMarket file: give a folder or a problem file as OUT")
@@ -54,15 +66,12 @@ With flags such as --H, it may be left out.`,
 			return convertMatrix(command, in[0], out, flags.source.Triangle)
 		},
 	}
+	table.register(command)
 	flags.register(command)
 	return command
 }
 
-func convertProblem(command *cobra.Command, flags *problemFlags, in []string, out string) error {
-	problem, err := flags.read(command, in, 0)
-	if err != nil {
-		return err
-	}
+func writeConverted(command *cobra.Command, problem loadedProblem, out string) error {
 	targets := []string{out}
 	listing, _ := os.ReadDir(out) // only a folder that exists has files to lose
 	for _, entry := range listing {

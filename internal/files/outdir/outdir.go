@@ -21,7 +21,8 @@ const Summary = "result.json"
 // names lists every file that a result can have. A new result removes those it does not write.
 var names = []string{
 	"x.mtx", "mu.mtx", "nu.mtx", "w.mtx", "v.mtx", "ray_x.mtx", "ray_mu.mtx", "ray_nu.mtx", "ray_v.mtx",
-	"x_stderr.mtx", "mu_stderr.mtx", "nu_stderr.mtx", "v_stderr.mtx", "partition.mtx", "curvature.mtx", "solution.csv", "conflict.csv", Summary,
+	"x_stderr.mtx", "mu_stderr.mtx", "nu_stderr.mtx", "v_stderr.mtx", "partition.mtx", "curvature.mtx",
+	"solution.csv", "solution_variables.csv", "solution_rows.csv", "conflict.csv", Summary,
 }
 
 // Owns reports whether a result can have a file of this name.
