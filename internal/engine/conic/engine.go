@@ -34,7 +34,7 @@ const (
 type Engine struct {
 	loaded    int // the version of the scaled problem that program stands for
 	lifting   *lifting
-	reduction reduction
+	rewritten rewritings
 	program   *program
 	cones     *product
 	system    system  // nil until the program is analysed
@@ -86,7 +86,7 @@ func (e *Engine) load(task *engine.Task) {
 	}
 	e.loaded, e.system, e.path, e.refused = task.Scaled.Version, nil, nil, 0
 	e.lifting, e.program = lift(task.Scaled.Problem, task.Scaled.Scaling)
-	e.reduction, e.program = reduce(e.program)
+	e.rewritten, e.program = rewrite(task.Context, e.program)
 	e.cones = newProduct(e.program)
 }
 
@@ -173,7 +173,7 @@ func (e *Engine) check(task *engine.Task) {
 }
 
 func (e *Engine) export() *form.Point {
-	x, z := e.reduction.restore(e.path.x, e.path.z, 1)
+	x, z := e.rewritten.restore(e.path.x, e.path.z, 1)
 	e.lifting.point(e.point, x, z)
 	return e.point
 }
@@ -184,8 +184,8 @@ func (e *Engine) offerRays(task *engine.Task) {
 	if !e.progress.diverges(t) {
 		return
 	}
-	x, z := e.reduction.restore(t.x, t.z, 0)
-	if kernels.Dot(t.b, t.z) < 0 {
+	x, z := e.rewritten.restore(t.x, t.z, 0)
+	if e.rewritten.dual || kernels.Dot(t.b, t.z) < 0 {
 		e.lifting.multipliers(e.point, z, 0)
 		task.CheckInfeasible(e.point.Lambda, task.Scaled.Scaling)
 	}

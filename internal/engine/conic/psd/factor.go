@@ -25,6 +25,18 @@ const (
 	diagonalRaise, pivotFloor = 4e-15, 1e-16
 )
 
+// FactorWork returns the work of forming a dense complement from few entries, and of eliminating all
+// its variables but some that are left.
+func FactorWork(variables, left float64) float64 {
+	const solveWork = 2 // for each entry, in all the solves of an iteration
+	return (pairWork+solveWork)*variables*variables/2 + flopWork*(variables*variables*variables-left*left*left)/3
+}
+
+// SparseWork returns what it adds to FactorWork if the complement is a part of a sparse one.
+func SparseWork(variables float64) float64 {
+	return flopWork * sparseEntryFlops * variables * variables / 2
+}
+
 // A Factor has the methods of an ldl.Factor of the sparse matrix, but adds the complement to it.
 type Factor struct {
 	Work    float64 // of an iteration, apart from the factorization and its solves
