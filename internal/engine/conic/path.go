@@ -77,7 +77,7 @@ func newPath(p *program, cones *product, sys system) *path {
 		t.curvature = make([]float64, n)
 	}
 	if p.hasSemidefinite() {
-		t.gapSlope = make([]float64, n)
+		t.gapSlope, t.wave, t.wavePass = make([]float64, n), cones.part(0, 0), t.limitInWave
 	}
 	t.bindPasses()
 	return t

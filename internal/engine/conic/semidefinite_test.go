@@ -176,7 +176,7 @@ func TestSemidefiniteIterationsAllocateNothing(t *testing.T) {
 		p, _ := c.plant(rand.New(rand.NewPCG(1, 9)), nil)
 		rewritten, last := rewrite(context.Background(), p)
 		path := follow(t, last, func(*path) bool { return true })
-		if testing.AllocsPerRun(2, func() { path.iterate(context.Background()); rewritten.restore(path.x, path.z, 1) }) > 0 {
+		if testing.AllocsPerRun(2, func() { path.iterate(context.Background(), false); rewritten.restore(path.x, path.z, 1) }) > 0 {
 			t.Errorf("%+v allocates", c)
 		}
 	}

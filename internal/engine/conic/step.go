@@ -39,6 +39,9 @@ const (
 type passes struct {
 	scalePass, correctPass, recentrePass, limitPass func(*run)
 
+	wave     *product // see maxStepInWaves
+	wavePass func(*run)
+
 	along         *vector
 	target, reach float64
 }
@@ -177,6 +180,9 @@ func (t *path) maxSteps(d *vector, limit float64) (primal, dual float64) {
 // maxStep is the lesser of maxSteps, and keeps τ and κ positive too.
 func (t *path) maxStep(d *vector, limit float64) float64 {
 	limit = stepToZero([]float64{1, t.kappa}, []float64{d.tau, d.kappa}, limit)
+	if t.hasSemidefinite() {
+		return t.maxStepInWaves(d, limit)
+	}
 	primal, dual := t.maxSteps(d, limit)
 	return min(primal, dual)
 }

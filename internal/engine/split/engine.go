@@ -60,9 +60,10 @@ func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 // Cost implements engine.Engine.
 func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
 	if e.inner != engine.Cholesky {
-		return engine.CostWithoutFactor(engine.Split, task.Problem, passesWithoutFactor), nil
+		return withProjections(engine.CostWithoutFactor(engine.Split, task.Problem, passesWithoutFactor), task.Problem), nil
 	}
-	return task.CostWithFactor(engine.Split, useOfFactor, ceiling)
+	cost, err := task.CostWithFactor(engine.Split, useOfFactor, ceiling)
+	return withProjections(cost, task.Problem), err
 }
 
 // Solve implements engine.Engine.
@@ -150,6 +151,7 @@ func (e *Engine) begin(task *engine.Task, start *form.Point) error {
 		e.setUpIteration()
 	}
 	it := e.iteration
+	it.readyTerms()
 	kernels.Combine(it.cost, -1, it.G, 0, it.G)
 	it.F.AddMulT(it.cost, 1, it.Y)
 	e.smooth = it.M.Rows == 0 && it.Theta.AllFree()

@@ -8,7 +8,9 @@ package split
 
 import (
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
+	"github.com/blockqp/blockqp/internal/linalg/dense"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
 
@@ -27,6 +29,12 @@ type iteration struct {
 	penalty, z, reflected []float64
 	image                 []float64 // Ex
 	cost, linear          []float64 // Fᵀy − g, and the inner solve's linear term
+
+	// See readyTerms.
+	terms          form.Problem
+	termPool       *par.Pool
+	projector      *dense.Projector
+	projectionWork float64
 
 	groupPass, proxPass, termPass, relaxPass func(lo, hi int)
 }
@@ -55,18 +63,20 @@ func (it *iteration) apply() {
 // nonsmoothStep sets z and its reflection.
 func (it *iteration) nonsmoothStep() {
 	if len(it.Theta.Groups) > 0 {
-		it.Pool.Range(it.N, it.groupPass)
+		it.termPool.Range(it.N, it.groupPass)
 	}
 	it.Pool.Range(it.firstTerm, it.proxPass)
-	it.Pool.Range(len(it.E), it.termPass)
+	it.termPool.Range(len(it.E), it.termPass)
 }
 
-func (it *iteration) groupChunk(lo, hi int) { it.Theta.ProxGroups(it.z, it.v, it.penalty, lo, hi) }
+func (it *iteration) groupChunk(lo, hi int) {
+	it.terms.Theta.ProxGroups(it.z, it.v, it.penalty, lo, hi)
+}
 
 // termChunk is the step for the rows of K.
 func (it *iteration) termChunk(lo, hi int) {
 	z, reflected, v := it.z[it.firstTerm:], it.reflected[it.firstTerm:], it.v[it.firstTerm:]
-	lo, hi = it.ProxRows(z, v, it.penalty[it.firstTerm:], reflected, lo, hi)
+	lo, hi = it.terms.ProxRows(z, v, it.penalty[it.firstTerm:], reflected, lo, hi)
 	kernels.Combine(reflected[lo:hi], 2, z[lo:hi], -1, v[lo:hi])
 }
 

@@ -115,12 +115,13 @@ const (
 // recentWork returns the work of the steps since it was last called.
 func (e *Engine) recentWork() float64 {
 	steps := e.steps - e.workedUpTo
+	projecting := float64(steps) * e.iteration.projectionWork
 	if cg, ok := e.iteration.inner.(*inner.CG); ok {
 		steps += cg.Steps() - e.cgStepsSeen
 		e.cgStepsSeen = cg.Steps()
 	}
 	e.workedUpTo = e.steps
-	return float64(steps) * e.stepWork()
+	return float64(steps)*e.stepWork() + projecting
 }
 
 // stepWork returns the entries that one step, or one step of CG, reads.

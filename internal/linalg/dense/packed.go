@@ -113,6 +113,9 @@ func NewProjector(pool *par.Pool, order int) *Projector {
 // ProjectorBytes returns the memory of a Projector.
 func ProjectorBytes(order int) int64 { return EigenBytes(order) + 2*8*int64(Room(order, order)) }
 
+// Order returns the largest that the workspace takes.
+func (p *Projector) Order() int { return p.a.Rows }
+
 func (p *Projector) unpack(packed []float64) Matrix {
 	n := PackedOrder(len(packed))
 	a := p.a.Reshaped(n, n)

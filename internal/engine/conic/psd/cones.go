@@ -22,7 +22,10 @@ type Cones struct {
 	s, z               []float64      // the pair that was scaled
 	dual, slackInverse []dense.Matrix // Z and S⁻¹ of each cone
 	offset             []float64      // see Correct
-	corrected          bool
+	// remainder is the last right side less its part along s, and image is H⁻¹ times that.
+	remainder, image []float64
+	remembers        bool
+	corrected        bool
 
 	work    *dense.Work
 	a, b, c dense.Matrix
@@ -38,7 +41,7 @@ func New(order, count int, pool *par.Pool) *Cones {
 // Bytes returns the memory of count cones.
 func Bytes(order, count int) int64 {
 	const header = 56 // of a matrix
-	return int64(8*dense.Room(order, order)+header)*int64(2*count+3) + 8*int64(dense.PackedSize(order))*int64(count+1)
+	return int64(8*dense.Room(order, order)+header)*int64(2*count+3) + 8*int64(dense.PackedSize(order))*int64(3*count+1)
 }
 
 // Work returns that of one cone in an iteration, apart from the Schur complement.
@@ -52,7 +55,9 @@ func (k *Cones) allocate() {
 	n := k.order
 	all := dense.NewMany(2*k.count+3, n, n)
 	k.a, k.b, k.c, k.dual, k.slackInverse = all[0], all[1], all[2], all[3:][:k.count], all[3+k.count:]
-	k.work, k.offset, k.packed = dense.NewWork(k.pool), make([]float64, k.count*k.size), make([]float64, k.size)
+	rows := k.count * k.size
+	vectors := make([]float64, 3*rows+k.size)
+	k.work, k.offset, k.remainder, k.image, k.packed = dense.NewWork(k.pool), vectors[:rows], vectors[rows:2*rows], vectors[2*rows:3*rows], vectors[3*rows:]
 }
 
 // of returns a cone's part of v.
@@ -77,7 +82,7 @@ func (k *Cones) Scale(s, z []float64) bool {
 	if k.work == nil {
 		k.allocate()
 	}
-	k.s, k.z, k.corrected = s, z, false
+	k.s, k.z, k.corrected, k.remembers = s, z, false, false
 	for cone, inverse := range k.slackInverse {
 		k.a.UnpackUpper(k.of(s, cone))
 		if definite := k.work.Cholesky(k.a); !definite {
@@ -123,13 +128,22 @@ func (k *Cones) Correct(c, ds, dz []float64, target float64) {
 	k.corrected = true
 }
 
-// DivideRight sets dst to H⁻¹·right, plus the offset. The right side is mostly a multiple of s, which
-// is taken to z exactly.
+// DivideRight sets dst to H⁻¹·right, plus the offset. The right sides of an iteration are combinations
+// of s, which is taken to z exactly, and of one residual, whose image is remembered.
 func (k *Cones) DivideRight(dst, right []float64) {
-	along := kernels.Dot(right, k.s) / kernels.Dot(k.s, k.s)
+	const rounding = 1e-13
+	along, share := kernels.Dot(right, k.s)/kernels.Dot(k.s, k.s), 0.0
 	kernels.Combine(dst, 1, right, -along, k.s)
-	k.Divide(dst, dst)
-	kernels.Axpy(along, k.z, dst)
+	if k.remembers {
+		share = kernels.Dot(dst, k.remainder) / kernels.Dot(k.remainder, k.remainder)
+		kernels.Axpy(-share, k.remainder, dst)
+	}
+	if !k.remembers || !(kernels.MaxAbs(dst) <= rounding*kernels.MaxAbs(right)) {
+		kernels.Combine(k.remainder, 1, right, -along, k.s)
+		k.Divide(k.image, k.remainder)
+		k.remembers, share = true, 1
+	}
+	kernels.Combine(dst, share, k.image, along, k.z)
 	if k.corrected {
 		kernels.Axpy(1, k.offset, dst)
 	}
@@ -141,18 +155,14 @@ const (
 	stepPrecision, remainderPrecision = 0.1, 0.25
 	// leastRemainder stands in for a smaller remainder, and leastStep counts as no step.
 	leastRemainder, leastStep = 0.02, 1e-9
-	// A very short step goes shortShare of the way to the boundary, and a longer one more. An iterate
-	// too near the boundary shortens the next step (Toh, Todd and Tütüncü, SDPT3, 1999).
-	shortShare = 0.8
 )
 
-// MaxStep returns a step of at most the limit at which v + step·dv is safely definite.
+// MaxStep returns a step of at most the limit at which v + step·dv is definite, near the longest such.
 func (k *Cones) MaxStep(v, dv []float64, limit float64) float64 {
-	step := max(limit, min(1, limit/shortShare))
 	for cone := range k.count {
-		step = k.boundary(k.of(v, cone), k.of(dv, cone), step)
+		limit = k.boundary(k.of(v, cone), k.of(dv, cone), limit)
 	}
-	return min(limit, step*(shortShare+(1-shortShare)*min(1, step)))
+	return limit
 }
 
 // boundary returns a lower bound on the step at which one matrix stops being definite. It bisects by
