@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/state/replicas"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/solve"
 )
@@ -135,7 +136,7 @@ func (s *study) checkExact() error {
 	case blocks > MaxExactBlocks:
 		reason = fmt.Sprintf("takes at most %d blocks, and there are %d", MaxExactBlocks, blocks)
 	case int64(widestLayer(blocks))*int64(s.size()+s.Data.F.Rows)*layers*valueBytes > s.Settings.Memory():
-		reason = fmt.Sprintf("would not fit in memory with %d blocks of this size", blocks)
+		reason = fmt.Sprintf("would not fit in memory with %s of this size", plural.Of(blocks, "block"))
 	default:
 		return nil
 	}
@@ -167,7 +168,7 @@ func (s *study) sampleMean(ctx context.Context, e Experiment) (*Expectation, err
 		return nil, err
 	}
 	if logger := s.Settings.Logger; logger != nil && sampler.total() != nil {
-		logger.InfoContext(ctx, fmt.Sprintf("resuming after %d replicas", sampler.sum.count))
+		logger.InfoContext(ctx, fmt.Sprintf("resuming after %s", plural.Of(sampler.sum.count, "replica")))
 	}
 	err := sampler.run(ctx)
 	if !sampler.store() {

@@ -14,6 +14,7 @@ import (
 	"github.com/blockqp/blockqp/internal/files/program"
 	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )
@@ -146,7 +147,7 @@ func valuesAt(m solve.Matrix, x, offset []float64) ([]float64, error) {
 		operator = stored
 	}
 	if operator == nil || cols != len(x) {
-		return nil, fmt.Errorf("the result has %d variables, and is not one of this problem", len(x))
+		return nil, fmt.Errorf("the result has %s, and is not one of this problem", plural.Of(len(x), "variable"))
 	}
 	values := make([]float64, rows)
 	operator.MulVec(values, x)

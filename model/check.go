@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
@@ -36,15 +38,20 @@ func checkPositive(field string, v float64) error {
 	return nil
 }
 
-// A count is a length with the name of what it counts.
+// A count is a length with the singular of what it counts.
 type count struct {
 	n    int
-	what string
+	what string // a noun, and perhaps more words after it
+}
+
+func (c count) String() string {
+	end := strings.IndexAny(c.what+" ", ", ")
+	return plural.Of(c.n, c.what[:end]) + c.what[end:]
 }
 
 func (c count) check(field string, length int) error {
 	if length != c.n {
-		return faultf(field, "has %d entries for %d %s", length, c.n, c.what)
+		return faultf(field, "has %s for %s", plural.Of(length, "entry"), c)
 	}
 	return nil
 }
@@ -148,7 +155,7 @@ func loadColumns(field string, m mat.Matrix) (*csr.Matrix, error) {
 func loadSquare(field string, m mat.Matrix, c count) (*csr.Matrix, error) {
 	t, err := loadColumns(field, m)
 	if err == nil && (t.Rows != c.n || t.Cols != c.n) {
-		return nil, faultf(field, "is %d×%d for %d %s", t.Cols, t.Rows, c.n, c.what)
+		return nil, faultf(field, "is %d×%d for %s", t.Cols, t.Rows, c)
 	}
 	return t, err
 }

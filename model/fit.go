@@ -8,6 +8,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 )
 
 // A Fit is a linear model, which predicts x·Coefficients + Intercept for the features x.
@@ -25,7 +26,7 @@ func (f *Fit) Predict(x mat.Matrix) ([]float64, error) {
 		return nil, err
 	}
 	if columns.Rows != len(f.Coefficients) {
-		return nil, faultf("X", "has %d columns for %d coefficients", columns.Rows, len(f.Coefficients))
+		return nil, faultf("X", "has %s for %s", plural.Of(columns.Rows, "column"), plural.Of(len(f.Coefficients), "coefficient"))
 	}
 	return f.predict(columns), nil
 }
@@ -46,8 +47,8 @@ type samples struct {
 	y, weights []float64
 }
 
-func (s *samples) rows() count     { return count{s.columns.Cols, "samples"} }
-func (s *samples) features() count { return count{s.columns.Rows, "features"} }
+func (s *samples) rows() count     { return count{s.columns.Cols, "sample"} }
+func (s *samples) features() count { return count{s.columns.Rows, "feature"} }
 
 func loadSamples(x mat.Matrix, y, weights []float64) (*samples, error) {
 	columns, err := loadColumns("X", x)

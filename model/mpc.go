@@ -52,8 +52,8 @@ func NewController(m MPC, o solve.Options) (*Controller, error) {
 	if err != nil {
 		return nil, err
 	}
-	states, statesErr := loadBox("State", m.StateLower, m.StateUpper, false, count{c.states, "states"})
-	inputs, inputsErr := loadBox("Input", m.InputLower, m.InputUpper, false, count{c.inputs, "inputs"})
+	states, statesErr := loadBox("State", m.StateLower, m.StateUpper, false, count{c.states, "state"})
+	inputs, inputsErr := loadBox("Input", m.InputLower, m.InputUpper, false, count{c.inputs, "input"})
 	if m.Horizon < 1 {
 		return nil, faultf("Horizon", "is %d, and must be at least 1", m.Horizon)
 	}
@@ -78,7 +78,7 @@ func (c *Controller) loadMatrices(m MPC) (b, r *csr.Matrix, err error) {
 		return nil, nil, err
 	}
 	c.states, c.inputs = b.Cols, b.Rows
-	states := count{c.states, "states, the rows of B"}
+	states := count{c.states, "state, the rows of B"}
 	c.a, err = loadSquare("A", m.A, states)
 	if err != nil {
 		return nil, nil, err
@@ -94,7 +94,7 @@ func (c *Controller) loadMatrices(m MPC) (b, r *csr.Matrix, err error) {
 			return nil, nil, err
 		}
 	}
-	r, err = loadSemidefinite("R", m.R, count{c.inputs, "inputs, the columns of B"})
+	r, err = loadSemidefinite("R", m.R, count{c.inputs, "input, the columns of B"})
 	return b, r, err
 }
 
@@ -133,7 +133,7 @@ func (c *Controller) problem(b, r *csr.Matrix) *solve.Problem {
 // Plan returns the best inputs from the given state. A nil target is the origin. If no inputs keep
 // the states within their bounds, the error has the status PrimalInfeasible.
 func (c *Controller) Plan(ctx context.Context, state, target []float64) (*Plan, error) {
-	states := count{c.states, "states"}
+	states := count{c.states, "state"}
 	err := checkVector("state", state, states)
 	if target != nil {
 		err = cmp.Or(err, checkVector("target", target, states))

@@ -74,7 +74,7 @@ func (p GroupLasso) layOut(features count) (*layout, error) {
 	if j := slices.IndexFunc(p.Groups, func(k int) bool { return k < 0 }); j >= 0 {
 		return nil, faultf("Penalty.Groups", "entry %d is %d, and must not be negative", j+1, p.Groups[j])
 	}
-	if err := checkAmounts("Penalty.Factors", p.Factors, count{slices.Max(p.Groups) + 1, "groups"}); err != nil {
+	if err := checkAmounts("Penalty.Factors", p.Factors, count{slices.Max(p.Groups) + 1, "group"}); err != nil {
 		return nil, err
 	}
 	l := &layout{order: upTo[int](features.n), grouped: true, l1Ratio: 1}

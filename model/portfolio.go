@@ -71,7 +71,7 @@ func (m Portfolio) load() (exposures, covariance *csr.Matrix, bounds box, err er
 	if err != nil {
 		return nil, nil, bounds, err
 	}
-	assets, factors := count{exposures.Cols, "assets"}, count{exposures.Rows, "factors"}
+	assets, factors := count{exposures.Cols, "asset"}, count{exposures.Rows, "factor"}
 	if absent(m.FactorCovariance) {
 		identity := newAssembler(factors.n, factors.n)
 		identity.identity(0, factors.n, 1)

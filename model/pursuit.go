@@ -32,7 +32,7 @@ func (m BasisPursuit) Solve(ctx context.Context, o solve.Options) (*Signal, erro
 		return nil, err
 	}
 	rows, n := columns.Cols, columns.Rows
-	if err := cmp.Or(checkVector("B", m.B, count{rows, "rows of A"}), checkAmount("Noise", m.Noise),
+	if err := cmp.Or(checkVector("B", m.B, count{rows, "row of A"}), checkAmount("Noise", m.Noise),
 		checkSize("A", float64(len(columns.Idx))+float64(rows)+float64(n))); err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -62,7 +63,7 @@ func (m TotalVariation) check() error {
 	case len(m.Y) == 0:
 		return faultf("Y", "is empty")
 	case m.Width < 0 || m.Width > 0 && len(m.Y)%m.Width != 0:
-		return faultf("Width", "is %d, which does not divide Y's %d entries into rows", m.Width, len(m.Y))
+		return faultf("Width", "is %d, which does not divide Y's %s into rows", m.Width, plural.Of(len(m.Y), "entry"))
 	}
 	return cmp.Or(checkVector("Y", m.Y, count{n: len(m.Y)}), checkAmount("Weight", m.Weight), checkSize("Y", 5*float64(len(m.Y))))
 }

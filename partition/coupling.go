@@ -11,6 +11,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/problem/blocks"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/sparse"
 )
 
@@ -47,7 +48,7 @@ func (c Coupling) check(count int) (checked blocks.Coupling, err error) {
 		case err != nil:
 			return checked, fmt.Errorf("partition: %s: %w", name, err)
 		case checked.N != unknown && stored.Cols != checked.N:
-			return checked, fmt.Errorf("partition: %s has %d columns, but there are %d variables", name, stored.Cols, checked.N)
+			return checked, fmt.Errorf("partition: %s has %s, but there %s", name, plural.Of(stored.Cols, "column"), plural.Are(checked.N, "variable"))
 		case k == 0:
 			checked.H = stored
 		default:
@@ -113,8 +114,8 @@ func runs(groups []Group, n int) ([][2]int, error) {
 	result := make([][2]int, len(groups))
 	for k, g := range groups {
 		if g.Offset < 0 || g.Size < 1 || g.Size > n-g.Offset {
-			return nil, fmt.Errorf("partition: Groups[%d] has offset %d and size %d, which is not a run of the %d variables",
-				k, g.Offset, g.Size, n)
+			return nil, fmt.Errorf("partition: Groups[%d] has offset %d and size %d, but there %s",
+				k, g.Offset, g.Size, plural.Are(n, "variable"))
 		}
 		result[k] = [2]int{g.Offset, g.Offset + g.Size}
 	}

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/blockqp/blockqp/internal/sys/plural"
 )
 
 func isAmount(v float64) bool { return 0 <= v && v <= math.MaxFloat64 }
@@ -24,7 +26,7 @@ func checkWeights(weight float64, weights []float64, size int) error {
 	case weight != 0:
 		return errors.New("fields Weight and Weights are both set; give only one")
 	case len(weights) != size:
-		return fmt.Errorf("field Weights has %d entries for %d variables", len(weights), size)
+		return fmt.Errorf("field Weights has %s for %s", plural.Of(len(weights), "entry"), plural.Of(size, "variable"))
 	}
 	for i, w := range weights {
 		if !isAmount(w) {

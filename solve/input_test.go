@@ -61,7 +61,7 @@ func TestBadProblemNamesTheField(t *testing.T) {
 		{solve.Problem{H: square(2, 1, 0.9, 2)}, "H", "not symmetric"},
 		{solve.Problem{H: onlyDims{}}, "H", "neither"},
 		{solve.Problem{H: eye, A: mat.NewDense(1, 3, nil)}, "A", "1×3, but H has 2 columns"},
-		{solve.Problem{H: eye, G: []float64{1}}, "G", "has 1 entries, but H has 2"},
+		{solve.Problem{H: eye, G: []float64{1}}, "G", "has 1 entry, but H has 2"},
 		{solve.Problem{G: []float64{0, inf}}, "G", "entry 2 is +Inf"},
 		{solve.Problem{F: square(1e200)}, "F", "1e+200, beyond the limit"},
 		{solve.Problem{H: eye, B: pair}, "B", "without its matrix A"},
@@ -95,7 +95,7 @@ func TestBadOptionsNameTheField(t *testing.T) {
 		{solve.Options{Beta: -1}, "Beta", "positive"},
 		{solve.Options{Tolerance: &solve.Tolerance{Rel: math.NaN()}}, "Tolerance.Rel", "NaN"},
 		{solve.Options{Sweep: solve.Sweep{Plain: true}}, "Sweep.Plain", "admm"},
-		{solve.Options{Start: &solve.Point{X: []float64{1}}}, "Start.X", "has 1 entries"},
+		{solve.Options{Start: &solve.Point{X: []float64{1}}}, "Start.X", "has 1 entry"},
 	} {
 		requireInputError(t, p, c.o, c.field, c.words)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/prox"
 )
 
@@ -24,9 +25,9 @@ type length struct {
 	owner, unit string
 }
 
-func (l length) String() string { return fmt.Sprintf("%s has %d %s", l.owner, l.count, l.unit) }
+func (l length) String() string { return fmt.Sprintf("%s has %s", l.owner, plural.Of(l.count, l.unit)) }
 
-func variablesOf(d *form.Data) length { return length{d.N, "the problem", "variables"} }
+func variablesOf(d *form.Data) length { return length{d.N, "the problem", "variable"} }
 
 // load returns the working form of p, and the terms of its groups as the user gave them.
 func load(p *Problem, pool *par.Pool) (*form.Data, []prox.Term, error) {
@@ -85,11 +86,11 @@ func (p *Problem) countVariables() (length, error) {
 	case !absent(p.K):
 		found = columnsOf("K", p.K)
 	case p.G != nil:
-		found = length{len(p.G), "g", "entries"}
+		found = length{len(p.G), "g", "entry"}
 	case p.LB != nil:
-		found = length{len(p.LB), "lb", "entries"}
+		found = length{len(p.LB), "lb", "entry"}
 	case p.UB != nil:
-		found = length{len(p.UB), "ub", "entries"}
+		found = length{len(p.UB), "ub", "entry"}
 	}
 	if found.count <= 0 {
 		return found, faultf("Problem", "has no variables: give H, F, A, C, K, g or a bound")
@@ -99,10 +100,10 @@ func (p *Problem) countVariables() (length, error) {
 
 func columnsOf(field string, m Matrix) length {
 	_, cols := m.Dims()
-	return length{cols, field, "columns"}
+	return length{cols, field, "column"}
 }
 
-func rowsOf(field string, m *linop.Matrix) length { return length{m.Rows, field, "rows"} }
+func rowsOf(field string, m *linop.Matrix) length { return length{m.Rows, field, "row"} }
 
 // loadLabels copies the blocks and the names.
 func (p *Problem) loadLabels(d *form.Data, variables length) error {
@@ -131,7 +132,7 @@ func (p *Problem) loadLabels(d *form.Data, variables length) error {
 		{"Names.K", p.Names.K, rowsOf("K", d.K), &d.RowsK},
 	} {
 		if list.names != nil && len(list.names) != list.want.count {
-			return faultf(list.field, "has %d entries, but %v", len(list.names), list.want)
+			return faultf(list.field, "has %s, but %v", plural.Of(len(list.names), "entry"), list.want)
 		}
 		*list.into = slices.Clone(list.names)
 	}

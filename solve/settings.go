@@ -9,6 +9,7 @@ import (
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 )
 
 const (
@@ -109,7 +110,7 @@ func (o *Options) settings(d *form.Data) (*engine.Settings, error) {
 		s.Callback = func(p *engine.Progress) bool { return callback(publicProgress(d, p)) }
 	}
 	if labels := o.Sweep.Partition; labels != nil && len(labels) != d.N {
-		return nil, faultf("Sweep.Partition", "has %d entries, but there are %d variables", len(labels), d.N)
+		return nil, faultf("Sweep.Partition", "has %s, but there %s", plural.Of(len(labels), "entry"), plural.Are(d.N, "variable"))
 	}
 	if !absent(o.Sweep.ProximalMatrix) {
 		const field = "Sweep.ProximalMatrix"

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/prox"
 )
 
@@ -90,11 +91,11 @@ func (l termList) place(t Term, number, n int) (placed, error) {
 	case t.Func == nil || isNilPointer(reflect.ValueOf(t.Func)):
 		return p, faultf(l.field, "term %d has no function", number)
 	case t.Offset < 0 || t.Offset >= n || t.Size < 0 || t.Size > n-t.Offset:
-		return p, faultf(l.field, "%v has the offset %d and the size %d, but there are %d %ss", p, t.Offset, t.Size, n, l.unit)
+		return p, faultf(l.field, "%v has the offset %d and the size %d, but there %s", p, t.Offset, t.Size, plural.Are(n, l.unit))
 	case count > 1 && t.Size == 0:
 		return p, faultf(l.field, "%v has the count %d, and so needs a size", p, count)
 	case count < 0 || count > (n-t.Offset)/size:
-		return p, faultf(l.field, "%v has the offset %d, the size %d and the count %d, but there are %d %ss", p, t.Offset, size, count, n, l.unit)
+		return p, faultf(l.field, "%v has the offset %d, the size %d and the count %d, but there %s", p, t.Offset, size, count, plural.Are(n, l.unit))
 	}
 	if checked, ok := t.Func.(prox.Checked); ok {
 		if err := checked.Check(size); err != nil {

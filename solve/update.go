@@ -6,6 +6,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/prox"
 )
 
@@ -71,7 +72,7 @@ func (m *matrices) checkRows(d *form.Data) error {
 		next, old *linop.Matrix
 	}{{"F", m.f, d.F}, {"A", m.a, d.A}, {"C", m.c, d.C}, {"K", m.k, d.K}} {
 		if pair.next != nil && pair.next.Rows != pair.old.Rows {
-			return faultf(pair.field, "has %d rows, but the solver was made for %d", pair.next.Rows, pair.old.Rows)
+			return faultf(pair.field, "has %s, but the solver was made for %d", plural.Of(pair.next.Rows, "row"), pair.old.Rows)
 		}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/kernels"
 )
 
@@ -48,7 +49,7 @@ func (v *vector) check() error {
 	case len(v.values) != v.want.count && v.want.count == 0:
 		return faultf(v.field, "is given without its matrix %s", v.want.owner)
 	case len(v.values) != v.want.count:
-		return faultf(v.field, "has %d entries, but %v", len(v.values), v.want)
+		return faultf(v.field, "has %s, but %v", plural.Of(len(v.values), "entry"), v.want)
 	}
 	least, most := -maxMagnitude, maxMagnitude
 	switch v.domain {

@@ -12,7 +12,7 @@ import (
 // come in any order, and repeated ones are summed. It keeps none of its arguments.
 func FromTriplets(rows, cols int, i, j []int, values []float64) (*CSR, error) {
 	if len(i) != len(values) || len(j) != len(values) {
-		return nil, fmt.Errorf("sparse: %d row indices, %d column indices and %d values differ in number", len(i), len(j), len(values))
+		return nil, fmt.Errorf("sparse: the row indices, column indices and values differ in number: %d, %d and %d", len(i), len(j), len(values))
 	}
 	if err := checkSize(rows, cols, len(values)); err != nil {
 		return nil, err
@@ -60,9 +60,9 @@ func compressed(runs, span int, ptr, indices []int, values []float64) (*CSR, err
 	case len(ptr) != runs+1:
 		return nil, fmt.Errorf("sparse: ptr has length %d, not %d", len(ptr), runs+1)
 	case len(indices) != len(values):
-		return nil, fmt.Errorf("sparse: %d indices and %d values differ in number", len(indices), len(values))
+		return nil, fmt.Errorf("sparse: the indices and values differ in number: %d and %d", len(indices), len(values))
 	case ptr[0] != 0 || ptr[runs] != len(values):
-		return nil, fmt.Errorf("sparse: ptr runs from %d to %d, not from 0 to the %d values", ptr[0], ptr[runs], len(values))
+		return nil, fmt.Errorf("sparse: ptr runs from %d to %d, not from 0 to the number of values, %d", ptr[0], ptr[runs], len(values))
 	}
 	for i := range runs {
 		if ptr[i+1] < ptr[i] {
@@ -87,7 +87,7 @@ func assemble(rows, cols int, entries csr.Triplets) *CSR {
 
 func checkSize(rows, cols, entries int) error {
 	if min(rows, cols) < 0 || max(rows, cols, entries) > csr.MaxSize {
-		return fmt.Errorf("sparse: %d rows, %d columns and %d entries must each be from 0 to %d", rows, cols, entries, csr.MaxSize)
+		return fmt.Errorf("sparse: the numbers of rows, columns and entries are %d, %d and %d, and must each be from 0 to %d", rows, cols, entries, csr.MaxSize)
 	}
 	return nil
 }

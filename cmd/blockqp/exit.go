@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -61,7 +62,7 @@ func conclude(err error, command string, stderr io.Writer) exitStatus {
 func operands(least, most int) cobra.PositionalArgs {
 	return func(command *cobra.Command, args []string) error {
 		if len(args) < least || len(args) > most {
-			return fmt.Errorf("expected %q, found %s", command.UseLine(), count(len(args), "argument", "arguments"))
+			return fmt.Errorf("expected %q, found %s", command.UseLine(), plural.Of(len(args), "argument"))
 		}
 		return nil
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/blockqp/blockqp/internal/files/mtx"
 	"github.com/blockqp/blockqp/internal/files/outdir"
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -44,7 +45,7 @@ without terms, bounds or ranged rows.`,
 	flags.IntVar(&c.experiment.Iterations, "iterations", 0, "the number `K` of sweeps in each run")
 	flags.IntVar(&c.experiment.Replicas, "replicas", 0, "average `N` runs, or at most N with --target-error")
 	flags.Float64Var(&c.experiment.TargetError, "target-error", 0, "stop once no standard error exceeds `EPS`")
-	flags.BoolVar(&c.experiment.Exact, "exact", false, "average over all orders, for up to "+count(analysis.MaxExactBlocks, "block", "blocks"))
+	flags.BoolVar(&c.experiment.Exact, "exact", false, "average over all orders, for up to "+plural.Of(analysis.MaxExactBlocks, "block"))
 	flags.StringVarP(&c.out, "out", "o", "", "write the mean, its standard errors and result.json to the folder `DIR`")
 	registerShard(command, &c.shard, "replicas")
 	registerCheckpoint(command, &c.checkpoint)
@@ -156,7 +157,7 @@ func (c *expectCommand) print(command *cobra.Command, summary expectSummary) err
 	if c.json {
 		return printJSON(command, summary)
 	}
-	last, sweeps := summary.History[len(summary.History)-1], count(summary.Iterations, "sweep", "sweeps")
+	last, sweeps := summary.History[len(summary.History)-1], plural.Of(summary.Iterations, "sweep")
 	printTo(command, "status      %s\n", summary.Status)
 	if summary.Status == solve.IterationLimit.String() {
 		printTo(command, "reason      the replicas ran out before the target error was reached\n")
@@ -165,7 +166,7 @@ func (c *expectCommand) print(command *cobra.Command, summary expectSummary) err
 		printTo(command, "mean        over all orders, after %s\n", sweeps)
 		printTo(command, "residual    %.3g of the mean\n", last.OfMean)
 	} else {
-		printTo(command, "mean        of %d runs, after %s; largest standard error %.2g\n", summary.Replicas, sweeps, summary.MaxStdErr)
+		printTo(command, "mean        of %s, after %s; largest standard error %.2g\n", plural.Of(summary.Replicas, "run"), sweeps, summary.MaxStdErr)
 		printTo(command, "residual    %.3g of the mean (sampling noise %.2g), %.3g of a single run\n", last.OfMean, last.Noise, last.OfRuns)
 	}
 	printTo(command, "guarantee   %s\n", summary.Sweep.Guarantee)

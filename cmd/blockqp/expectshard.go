@@ -19,6 +19,7 @@ import (
 	"github.com/blockqp/blockqp/internal/files/strictjson"
 	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -110,7 +111,7 @@ func (c *expectCommand) runShard(command *cobra.Command, problem loadedProblem, 
 	if c.json {
 		return cmp.Or(printJSON(command, summary), err)
 	}
-	printTo(command, "status      %s\nshard       %s, with %s\n", summary.Status, summary.Shard, count(part.Replicas, "replica", "replicas"))
+	printTo(command, "status      %s\nshard       %s, with %s\n", summary.Status, summary.Shard, plural.Of(part.Replicas, "replica"))
 	return err
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )
@@ -179,8 +180,8 @@ func (d *dataCensus) add(value float64) {
 
 func (c *problemInfo) print(command *cobra.Command) {
 	sense := map[bool]string{false: "minimize", true: "maximize"}[c.Maximize]
-	printTo(command, "problem     %s over %s, with %s and %s\n", sense, count(c.Variables, "variable", "variables"),
-		count(c.Equalities, "equality", "equalities"), count(c.Ranged, "ranged row", "ranged rows"))
+	printTo(command, "problem     %s over %s, with %s and %s\n", sense, plural.Of(c.Variables, "variable"),
+		plural.Of(c.Equalities, "equality"), plural.Of(c.Ranged, "ranged row"))
 	for _, kind := range slices.Sorted(maps.Keys(c.Terms)) {
 		printTo(command, "terms       %d of type %s\n", c.Terms[kind], kind)
 	}

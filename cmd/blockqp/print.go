@@ -23,10 +23,3 @@ func warn(command *cobra.Command, warnings []string) {
 		command.PrintErrln("warning:", warning)
 	}
 }
-
-func count(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprint(n, " ", many)
-}

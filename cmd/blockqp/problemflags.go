@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/blockqp/blockqp/format"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )
@@ -120,12 +121,12 @@ func (p loadedProblem) describe() string {
 		fmt.Fprintf(&text, "read %-6s %s", file.Symbol, file.Path)
 		if m, ok := matrices[file.Symbol].(sparse.Matrix); ok {
 			rows, cols := m.Dims()
-			fmt.Fprintf(&text, " (%d by %d, %s)", rows, cols, count(m.NNZ(), "entry", "entries"))
+			fmt.Fprintf(&text, " (%d by %d, %s)", rows, cols, plural.Of(m.NNZ(), "entry"))
 		} else if file.Symbol == "" && len(p.Files) == 1 {
 			rows := len(p.Problem.B) + len(p.Problem.L) + len(p.Problem.E)
-			fmt.Fprintf(&text, " (%s, %s)", count(len(p.Problem.G), "variable", "variables"), count(rows, "row", "rows"))
+			fmt.Fprintf(&text, " (%s, %s)", plural.Of(len(p.Problem.G), "variable"), plural.Of(rows, "row"))
 		} else if terms := len(p.Problem.Terms) + len(p.Problem.RowTerms); file.Symbol == "" && terms > 0 {
-			fmt.Fprintf(&text, " (%s)", count(terms, "term", "terms"))
+			fmt.Fprintf(&text, " (%s)", plural.Of(terms, "term"))
 		}
 		text.WriteByte('\n')
 	}

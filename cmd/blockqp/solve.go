@@ -16,6 +16,7 @@ import (
 	"github.com/blockqp/blockqp/format"
 	"github.com/blockqp/blockqp/internal/files/outdir"
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -163,7 +164,7 @@ func printReport(command *cobra.Command, report format.Report) {
 		printPoint(command, r.Objective, r.Residuals)
 	}
 	if len(r.Methods) > 0 {
-		printTo(command, "method      %s, %s\n", report.Method(), count(r.Iterations, "iteration", "iterations"))
+		printTo(command, "method      %s, %s\n", report.Method(), plural.Of(r.Iterations, "iteration"))
 	}
 	if r.Sweep != nil && r.Sweep.Guarantee != "" {
 		printTo(command, "guarantee   %s\n", r.Sweep.Guarantee)

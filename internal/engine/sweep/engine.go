@@ -9,6 +9,7 @@ import (
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 )
 
 const (
@@ -100,7 +101,7 @@ func (e *Engine) setUp(task *engine.Task, p *form.Problem) error {
 	e.shrinker = newShrinker(e.state)
 	e.point = form.Point{X: e.state.x, Lambda: make([]float64, p.M.Rows)}
 	e.anchor = form.Point{X: make([]float64, p.N), Lambda: make([]float64, p.M.Rows)}
-	task.Explain("sweep: %d blocks", pl.Blocks())
+	task.Explain("sweep: %s", plural.Of(pl.Blocks(), "block"))
 	return pl.Prepare(task.Context)
 }
 

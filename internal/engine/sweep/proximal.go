@@ -8,6 +8,7 @@ import (
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 )
 
 // A proximalHessian is H + R = matrix + shift·I. Only its diagonal blocks are used.
@@ -58,7 +59,7 @@ func (pl *Plan) checkProximal() error {
 	s := &pl.settings.Sweep
 	if given := len(s.Curvature); given > 1 && given != pl.count {
 		return &engine.InputError{Field: "Sweep.Curvature", Reason: fmt.Sprintf(
-			"has %d values for %d blocks; give one for each block, or one for all", given, pl.count)}
+			"has %s for %s; give one for each block, or one for all", plural.Of(given, "value"), plural.Of(pl.count, "block"))}
 	}
 	if s.Curvature != nil && pl.Proximal() && pl.linearizesAll() {
 		return &engine.InputError{Field: "Sweep.Curvature", Reason: "already fixes the proximal terms, as Rᵢ = rᵢI − Sᵢᵢ; give the one or the other"}

@@ -12,6 +12,7 @@ import (
 	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 )
 
 const (
@@ -126,7 +127,7 @@ func (h *Header) parseSizes(r *textio.Reader, fields [][]byte) error {
 		*sizes[k] = int(size)
 	}
 	if h.Mirror != 0 && h.Rows != h.Cols {
-		return r.Errorf("a matrix of %d rows and %d columns cannot have a symmetry", h.Rows, h.Cols)
+		return r.Errorf("a matrix of %s and %s cannot have a symmetry", plural.Of(h.Rows, "row"), plural.Of(h.Cols, "column"))
 	}
 	return h.countEntries(r)
 }

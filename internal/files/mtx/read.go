@@ -10,6 +10,7 @@ import (
 	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 )
 
 const (
@@ -62,7 +63,7 @@ func Read(ctx context.Context, text io.Reader, pool *par.Pool) (*File, error) {
 		return nil, &textio.LineError{Line: b.lines + 1, Err: err}
 	}
 	if b.entries < b.Entries {
-		short := fmt.Errorf("the file is truncated: it ends after %d of the %d entries that line %d declares", b.entries, b.Entries, b.sizeLine)
+		short := fmt.Errorf("the file is truncated: it ends after %d of the %s that line %d declares", b.entries, plural.Of(b.Entries, "entry"), b.sizeLine)
 		return nil, &textio.LineError{Line: b.lines, Err: short}
 	}
 	return &b.File, nil
