@@ -1,9 +1,10 @@
 // Command harness is the Go side of bench/compare. Each task prints its answer as JSON.
 //
 //	harness [flags] list                the instances and their tolerances
-//	harness [flags] write NAME PATH     write an instance, the "sequence" or the "matrix"
+//	harness [flags] write NAME PATH     write an instance, the "sequence", the "matrix" or the "plan"
 //	harness [flags] resolve DIR OUT     time Update plus Solve on a sequence, and write the results
 //	harness [flags] read FILE           time reading a MatrixMarket file into compressed rows
+//	harness [flags] load FILE           time reading a problem file
 package main
 
 import (
@@ -52,8 +53,14 @@ func dispatch(args []string) error {
 			_, err := instance.ReadMatrix(args[1])
 			return time.Since(start), err
 		})
+	case task == "load" && len(args) == 2:
+		return printLeast(func() (time.Duration, error) {
+			start := time.Now()
+			_, err := format.ReadProblem(args[1])
+			return time.Since(start), err
+		})
 	}
-	return errors.New("usage: harness [flags] list | write NAME PATH | resolve DIR OUT | read FILE")
+	return errors.New("usage: harness [flags] list | write NAME PATH | resolve DIR OUT | read FILE | load FILE")
 }
 
 func write(name, path string) error {
@@ -63,6 +70,8 @@ func write(name, path string) error {
 	switch name {
 	case "matrix":
 		return instance.WriteMatrix(path, instance.Matrix(*seed, *scale))
+	case "plan":
+		return format.WriteProblem(path, instance.Plan(*seed, *scale))
 	case "sequence":
 		for k, p := range instance.Sequence(*seed) {
 			if err := format.WriteProblem(filepath.Join(path, fmt.Sprintf("step%02d", k)), p); err != nil {

@@ -11,6 +11,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
+import highspy
 import solvers
 import table
 from folder import read_problem
@@ -22,7 +23,7 @@ from trial import SCRATCH, Outcome, go_program, try_blockqp, try_peer
 
 DEFAULT_EPS = 1e-6
 READ_ROUNDS = 3  # of which the fastest counts
-PACKAGES = ("osqp", "scs", "clarabel", "scikit-learn", "scikit-sparse", "scipy")
+PACKAGES = ("osqp", "scs", "clarabel", "scikit-learn", "scikit-sparse", "scipy", "highspy")
 
 
 class Options(argparse.Namespace):
@@ -52,9 +53,9 @@ def parse(instances: list[str]) -> Options:
     parser = argparse.ArgumentParser(prog="bench/compare", description=__doc__)
     add = parser.add_argument
     add("mode", nargs="?", default="solve", choices=MODES,
-        help="cold solves (the default), re-solves of a sequence, or reading MatrixMarket")
+        help="cold solves (the default), re-solves of a sequence, or reading files")
     add("paths", nargs="*", type=Path, metavar="PATH",
-        help="your own problem folders, folders of steps, or .mtx files, in place of generated ones")
+        help="your own problem folders, folders of steps, or .mtx, .mps and .lp files, in place of generated ones")
     add("--only", type=names, default=instances, metavar="A,B", help=f"some of {', '.join(instances)}")
     add("--peers", type=names, default=peers, metavar="A,B", help=f"for cold solves, some of {', '.join(peers)}")
     add("--scale", type=positive, default=1.0, help="the factor on the generated sizes (default 1)")
@@ -69,8 +70,8 @@ def parse(instances: list[str]) -> Options:
     return options
 
 
-def generate(name: str, options: Options) -> Path:
-    path = SCRATCH / name
+def generate(name: str, options: Options, ending: str = "") -> Path:
+    path = SCRATCH / (name + ending)
     go_program("harness", "-scale", options.scale, "-seed", options.seed, "write", name, path)
     return path
 
@@ -105,11 +106,21 @@ def read_with_scipy(path: Path) -> None:
     mmread(str(path), spmatrix=True).tocsr()
 
 
+def read_with_highs(path: Path) -> None:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    if highs.readModel(str(path)) == highspy.HighsStatus.kError:
+        raise ValueError(f"HiGHS cannot read {path}")
+
+
 def read_rows(options: Options) -> Iterator[Row]:
-    for path in options.paths or [generate("matrix", options)]:
-        ours = float(go_program("harness", "-rounds", READ_ROUNDS, "read", path))
-        theirs = timeit.repeat(partial(read_with_scipy, path), repeat=READ_ROUNDS, number=1)
-        yield Row(path.name, Outcome(ours), {"scipy": Outcome(min(theirs))}, options.limit)
+    generated = (("matrix", ".mtx"), ("plan", ".mps"), ("plan", ".lp"))
+    for path in options.paths or (generate(name, options, ending) for name, ending in generated):
+        is_matrix = ".mtx" in path.suffixes
+        task, peer, read = ("read", "scipy", read_with_scipy) if is_matrix else ("load", "highs", read_with_highs)
+        ours = float(go_program("harness", "-rounds", READ_ROUNDS, task, path))
+        theirs = timeit.repeat(partial(read, path), repeat=READ_ROUNDS, number=1)
+        yield Row(path.name, Outcome(ours), {peer: Outcome(min(theirs))}, options.limit)
 
 
 MODES = {"solve": solve_rows, "sequence": sequence_rows, "read": read_rows}
