@@ -220,7 +220,7 @@ func TestRefusalsNameTheField(t *testing.T) {
 	for want, err := range map[string]error{
 		"Weight is -1":           prox.L1{Weight: -1}.Check(1),
 		"both set":               prox.Hinge{Weight: 1, Weights: []float64{1}}.Check(1),
-		"1 entry for 2":        prox.L1{Weights: []float64{1}}.Check(2),
+		"1 entry for 2":          prox.L1{Weights: []float64{1}}.Check(2),
 		"Weights[1] is NaN":      prox.ElasticNet{Weights: []float64{1, math.NaN()}}.Check(2),
 		"L2 is +Inf":             prox.ElasticNet{L2: inf}.Check(2),
 		"Delta is 0":             prox.Huber{Weight: 1}.Check(1),
