@@ -56,7 +56,7 @@ func (d *Driver) route() error {
 	d.addWithColdStart(stage{kind: splitCG, share: 1, reason: "a factor would cost more, or cannot be had"})
 	d.addWithColdStart(stage{kind: splitLinearized, work: unlimited})
 	interiorKind := interiorEngine
-	if p.GroupCount() > 0 || p.HasRowTerms() {
+	if p.GroupCount() > 0 {
 		interiorKind = conicEngine
 	}
 	if d.accepts(interiorKind) {
