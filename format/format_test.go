@@ -173,7 +173,7 @@ func FuzzManifest(f *testing.F) {
 	f.Add(`{"terms": [{"type": "huber", "offset": 1, "size": 2, "weights": [1, 2], "delta": 1}, {"type": "cone", "size": 1}]}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		var m, again manifest
-		if strictjson.Decode(strings.NewReader(text), &m) != nil {
+		if strictjson.Decode(strings.NewReader(text), &m.Spec) != nil {
 			return
 		}
 		p, err := m.problem()
@@ -186,7 +186,7 @@ func FuzzManifest(f *testing.F) {
 		}
 		encoded, err := encodeManifest(p)
 		check(t, err)
-		check(t, strictjson.Decode(strings.NewReader(string(encoded)), &again))
+		check(t, strictjson.Decode(strings.NewReader(string(encoded)), &again.Spec))
 		if q, err := again.problem(); err != nil || !reflect.DeepEqual(q.Terms, p.Terms) {
 			t.Errorf("%s was written as %s (%v)", text, encoded, err)
 		}

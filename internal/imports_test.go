@@ -23,6 +23,7 @@ var mayImport = map[string][]string{
 	"engine":  {"sys", "kernels", "linalg", "prox", "problem"},
 	"driver":  {"sys", "kernels", "linalg", "prox", "problem", "engine"},
 	"state":   {"sys", "linalg", "prox", "sparse", "solve"},
+	"schema":  {"sys", "files", "prox", "sparse", "solve", "analysis", "format"},
 	"testkit": {"sys", "linalg", "prox", "sparse", "problem", "engine", "driver", "solve"},
 }
 

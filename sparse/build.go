@@ -22,7 +22,7 @@ func FromTriplets(rows, cols int, i, j []int, values []float64) (*CSR, error) {
 			return nil, outside(i[k], j[k], rows, cols)
 		}
 	}
-	return assemble(rows, cols, csr.Triplets{Row: narrow(i), Col: narrow(j), Val: values}), nil
+	return assemble(rows, cols, csr.Triplets{Row: csr.Narrow(i), Col: csr.Narrow(j), Val: values}), nil
 }
 
 // NewCSR returns the matrix whose row i has values[ptr[i]:ptr[i+1]] in the columns
@@ -56,27 +56,11 @@ func Diagonal(values []float64) *CSR {
 }
 
 func compressed(runs, span int, ptr, indices []int, values []float64) (*CSR, error) {
-	switch {
-	case len(ptr) != runs+1:
-		return nil, fmt.Errorf("sparse: ptr has length %d, not %d", len(ptr), runs+1)
-	case len(indices) != len(values):
-		return nil, fmt.Errorf("sparse: the indices and values differ in number: %d and %d", len(indices), len(values))
-	case ptr[0] != 0 || ptr[runs] != len(values):
-		return nil, fmt.Errorf("sparse: ptr runs from %d to %d, not from 0 to the number of values, %d", ptr[0], ptr[runs], len(values))
+	m, err := csr.FromArrays(runs, span, ptr, indices, values)
+	if err != nil {
+		return nil, fmt.Errorf("sparse: %w", err)
 	}
-	for i := range runs {
-		if ptr[i+1] < ptr[i] {
-			return nil, fmt.Errorf("sparse: ptr[%d] = %d is less than ptr[%d] = %d", i+1, ptr[i+1], i, ptr[i])
-		}
-	}
-	for k, index := range indices {
-		if uint(index) >= uint(span) {
-			return nil, fmt.Errorf("sparse: indices[%d] = %d is outside [0, %d)", k, index, span)
-		}
-	}
-	pool := par.New(0)
-	defer pool.Stop()
-	return (*CSR)(csr.Seal(csr.Normalize(runs, span, narrow(ptr), narrow(indices), slices.Clone(values), pool))), nil
+	return (*CSR)(csr.Seal(m)), nil
 }
 
 func assemble(rows, cols int, entries csr.Triplets) *CSR {
@@ -94,12 +78,4 @@ func checkSize(rows, cols, entries int) error {
 
 func outside(i, j, rows, cols int) error {
 	return fmt.Errorf("sparse: the entry at (%d, %d), counted from 0, is outside a matrix of %d by %d", i, j, rows, cols)
-}
-
-func narrow(wide []int) []int32 {
-	indices := make([]int32, len(wide))
-	for k, index := range wide {
-		indices[k] = int32(index)
-	}
-	return indices
 }

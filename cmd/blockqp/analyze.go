@@ -8,8 +8,7 @@ import (
 
 	"github.com/blockqp/blockqp/analysis"
 	"github.com/blockqp/blockqp/internal/files/chart"
-	"github.com/blockqp/blockqp/internal/files/outdir"
-	"github.com/blockqp/blockqp/solve"
+	"github.com/blockqp/blockqp/internal/schema/studyjson"
 )
 
 type analyzeCommand struct {
@@ -46,58 +45,10 @@ func (c *analyzeCommand) run(command *cobra.Command, args []string) error {
 	}
 	pictureErr := c.draw(report)
 	if c.json {
-		return errors.Join(pictureErr, printJSON(command, summarizeAnalysis(report)))
+		return errors.Join(pictureErr, printJSON(command, studyjson.OfAnalysis(report)))
 	}
 	printAnalysis(command, report)
 	return pictureErr
-}
-
-type analysisSummary struct {
-	CyclicRate      outdir.Number `json:"cyclic_rate"`
-	ExpectedRate    outdir.Number `json:"expected_rate"`
-	MeanSquareRate  outdir.Number `json:"mean_square_rate"`
-	UnitEigenvalues outdir.Number `json:"unit_eigenvalues"`
-	QSMax           outdir.Number `json:"qs_max"`
-
-	Estimated []string          `json:"estimated"` // the keys above that are estimates
-	Reasons   map[string]string `json:"reasons"`   // why those that are null are
-
-	Blocks        int           `json:"blocks"`
-	Assumption2   bool          `json:"assumption_2"`
-	SingularBlock *int          `json:"singular_block"` // counted from 1, as in messages
-	Verdict       string        `json:"verdict"`
-	Recommended   solve.Method  `json:"recommended"`
-	Sweep         *studiedSweep `json:"sweep"`
-}
-
-type keyedQuantity struct {
-	key string
-	analysis.Quantity
-}
-
-func quantitiesOf(r *analysis.Report) []keyedQuantity {
-	return []keyedQuantity{{"cyclic_rate", r.CyclicRate}, {"expected_rate", r.ExpectedRate},
-		{"mean_square_rate", r.MeanSquareRate}, {"unit_eigenvalues", r.UnitEigenvalues}, {"qs_max", r.QSMax}}
-}
-
-func summarizeAnalysis(r *analysis.Report) analysisSummary {
-	summary := analysisSummary{
-		CyclicRate: outdir.Number(r.CyclicRate.Value), ExpectedRate: outdir.Number(r.ExpectedRate.Value),
-		MeanSquareRate: outdir.Number(r.MeanSquareRate.Value), UnitEigenvalues: outdir.Number(r.UnitEigenvalues.Value),
-		QSMax: outdir.Number(r.QSMax.Value), Estimated: []string{}, Reasons: map[string]string{},
-		Blocks: r.Blocks, Assumption2: r.SingularBlock < 0, Verdict: r.Verdict, Recommended: r.Recommended, Sweep: studied(r.Sweep),
-	}
-	if !summary.Assumption2 {
-		summary.SingularBlock = new(r.SingularBlock + 1)
-	}
-	for _, q := range quantitiesOf(r) {
-		if !q.Known() {
-			summary.Reasons[q.key] = q.Reason
-		} else if q.Estimated {
-			summary.Estimated = append(summary.Estimated, q.key)
-		}
-	}
-	return summary
 }
 
 func printAnalysis(command *cobra.Command, r *analysis.Report) {
@@ -107,8 +58,8 @@ func printAnalysis(command *cobra.Command, r *analysis.Report) {
 	} else {
 		printTo(command, "assumption_2      is broken by block %d\n", r.SingularBlock+1)
 	}
-	for _, q := range quantitiesOf(r) {
-		printTo(command, "%-17s %s\n", q.key, describeQuantity(q.Quantity))
+	for _, q := range studyjson.Quantities(r) {
+		printTo(command, "%-17s %s\n", q.Key, describeQuantity(q.Quantity))
 	}
 	printTo(command, "\n%s\n", r.Verdict)
 }

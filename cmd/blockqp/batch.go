@@ -71,7 +71,7 @@ func (c *batchCommand) run(command *cobra.Command, args []string) (err error) {
 		return err
 	}
 	shards := max(1, c.options.Shard.Count)
-	bar := newBatchBar(command.ErrOrStderr(), (len(jobs)-c.options.Shard.Index+shards-1)/shards, c.solver.verbose)
+	bar := newBatchBar(command.ErrOrStderr(), (len(jobs)-c.options.Shard.Index+shards-1)/shards, c.solver.Verbose)
 	c.options.Done = func(o batch.Outcome) { c.announce(command, bar, o) }
 	defer limitHeap(c.options.Memory)()
 	outcomes, err := batch.Run(command.Context(), jobs, c.out, c.options)

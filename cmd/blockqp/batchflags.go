@@ -2,12 +2,12 @@ package main
 
 import (
 	"errors"
-	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/blockqp/blockqp/batch"
+	"github.com/blockqp/blockqp/internal/schema/optionflags"
 )
 
 // registerCheckpoint adds --checkpoint and its interval.
@@ -18,24 +18,12 @@ func registerCheckpoint(command *cobra.Command, c *batch.Checkpoint) {
 
 func registerInterval(command *cobra.Command, interval *time.Duration) {
 	command.Flags().Func("checkpoint-interval", "the `TIME` between two checkpoints (default 1m)", func(text string) (err error) {
-		*interval, err = parseTime(text)
+		*interval, err = optionflags.ParseTime(text)
 		if err == nil && *interval <= 0 {
 			return errors.New("expected a time above zero")
 		}
 		return err
 	})
-}
-
-// parseTime takes a bare number for seconds.
-func parseTime(text string) (time.Duration, error) {
-	if _, bare := strconv.ParseFloat(text, 64); bare == nil {
-		text += "s"
-	}
-	duration, err := time.ParseDuration(text)
-	if err != nil {
-		return 0, errors.New("expected a time such as 500ms, 10s or 1h30m")
-	}
-	return duration, nil
 }
 
 // registerShard adds --shard, which splits the given things.

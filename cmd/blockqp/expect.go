@@ -12,6 +12,8 @@ import (
 	"github.com/blockqp/blockqp/internal/files/chart"
 	"github.com/blockqp/blockqp/internal/files/mtx"
 	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/schema/optionflags"
+	"github.com/blockqp/blockqp/internal/schema/studyjson"
 	"github.com/blockqp/blockqp/internal/sys/atomicfile"
 	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
@@ -42,19 +44,13 @@ without terms, bounds or ranged rows.`,
 		RunE: c.run,
 	}
 	flags := command.Flags()
-	flags.IntVar(&c.experiment.Iterations, "iterations", 0, "the number `K` of sweeps in each run")
-	flags.IntVar(&c.experiment.Replicas, "replicas", 0, "average `N` runs, or at most N with --target-error")
-	flags.Float64Var(&c.experiment.TargetError, "target-error", 0, "stop once no standard error exceeds `EPS`")
-	flags.BoolVar(&c.experiment.Exact, "exact", false, "average over all orders, for up to "+plural.Of(analysis.MaxExactBlocks, "block"))
+	optionflags.RegisterExperiment(flags, &c.experiment)
 	flags.StringVarP(&c.out, "out", "o", "", "write the mean, its standard errors and result.json to the folder `DIR`")
 	registerShard(command, &c.shard, "replicas")
 	registerCheckpoint(command, &c.checkpoint)
 	c.register(command, "the residuals of the mean and of single runs")
 	return command
 }
-
-// flagOfExperiment names the flag behind each field of analysis.Experiment.
-var flagOfExperiment = map[string]string{"Iterations": "--iterations", "Replicas": "--replicas", "TargetError": "--target-error", "Exact": "--exact"}
 
 func (c *expectCommand) run(command *cobra.Command, args []string) error {
 	if given := command.Flags().Changed; !given("iterations") || !given("replicas") && !given("target-error") && !given("exact") {
@@ -88,15 +84,15 @@ func (c *expectCommand) run(command *cobra.Command, args []string) error {
 }
 
 func (c *expectCommand) explainExperiment(command *cobra.Command, err error, problem loadedProblem) error {
-	if fault, ok := errors.AsType[*solve.InputError](err); ok && flagOfExperiment[fault.Field] != "" {
-		return usagef("%s: %s", flagOfExperiment[fault.Field], fault.Reason)
+	if fault, ok := errors.AsType[*solve.InputError](err); ok && optionflags.OfExperiment[fault.Field] != "" {
+		return usagef("%s: %s", optionflags.OfExperiment[fault.Field], fault.Reason)
 	}
 	return c.explain(command, err, problem)
 }
 
 // report writes and prints the mean.
 func (c *expectCommand) report(command *cobra.Command, mean *analysis.Expectation) error {
-	summary := c.summarize(mean)
+	summary := studyjson.OfExpectation(c.experiment, mean)
 	err := errors.Join(c.writeFolder(mean, summary), c.draw(mean), c.print(command, summary))
 	if err == nil && mean.Stopped != 0 {
 		return exitStopped
@@ -104,38 +100,7 @@ func (c *expectCommand) report(command *cobra.Command, mean *analysis.Expectatio
 	return err
 }
 
-type expectSummary struct {
-	Status     string          `json:"status"`
-	Iterations int             `json:"iterations"`
-	Exact      bool            `json:"exact"`
-	Replicas   int             `json:"replicas"`
-	MaxStdErr  outdir.Number   `json:"max_stderr"`
-	Sweep      *studiedSweep   `json:"sweep"`
-	History    []sweepResidual `json:"history"`
-}
-
-type sweepResidual struct {
-	Iteration int           `json:"iteration"`
-	OfMean    outdir.Number `json:"mean_residual"`
-	Noise     outdir.Number `json:"mean_residual_noise"`
-	OfRuns    outdir.Number `json:"run_residual"`
-	Spread    outdir.Number `json:"run_residual_deviation"`
-}
-
-func (c *expectCommand) summarize(mean *analysis.Expectation) expectSummary {
-	summary := expectSummary{Status: "done", Iterations: c.experiment.Iterations, Exact: c.experiment.Exact,
-		Replicas: mean.Replicas, MaxStdErr: outdir.Number(mean.MaxStdErr), Sweep: studied(mean.Sweep)}
-	if mean.Stopped != 0 {
-		summary.Status = mean.Stopped.String()
-	}
-	for _, r := range mean.History {
-		summary.History = append(summary.History,
-			sweepResidual{r.Iteration, outdir.Number(r.OfMean), outdir.Number(r.Noise), outdir.Number(r.OfRuns), outdir.Number(r.Spread)})
-	}
-	return summary
-}
-
-func (c *expectCommand) writeFolder(mean *analysis.Expectation, summary expectSummary) error {
+func (c *expectCommand) writeFolder(mean *analysis.Expectation, summary studyjson.Expectation) error {
 	if c.out == "" {
 		return nil
 	}
@@ -143,17 +108,11 @@ func (c *expectCommand) writeFolder(mean *analysis.Expectation, summary expectSu
 	if err != nil {
 		return err
 	}
-	vectors := []outdir.Vector{
-		{Name: "x", Values: mean.Mean.X}, {Name: "x_stderr", Values: mean.StdErr.X},
-		{Name: "mu", Values: mean.Mean.Mu}, {Name: "mu_stderr", Values: mean.StdErr.Mu},
-		{Name: "nu", Values: mean.Mean.Nu}, {Name: "nu_stderr", Values: mean.StdErr.Nu},
-		{Name: "v", Values: mean.Mean.V}, {Name: "v_stderr", Values: mean.StdErr.V},
-	}
 	partition := func(w io.Writer) error { return mtx.WriteIntegers(w, mean.Sweep.Partition) }
-	return outdir.Write(c.out, append(text, '\n'), vectors, atomicfile.File{Name: "partition.mtx", Content: partition})
+	return outdir.Write(c.out, append(text, '\n'), studyjson.Vectors(mean), atomicfile.File{Name: "partition.mtx", Content: partition})
 }
 
-func (c *expectCommand) print(command *cobra.Command, summary expectSummary) error {
+func (c *expectCommand) print(command *cobra.Command, summary studyjson.Expectation) error {
 	if c.json {
 		return printJSON(command, summary)
 	}

@@ -54,7 +54,7 @@ func (c *expectCommand) recipe(problem loadedProblem) recipe {
 			add(name, "true")
 		}
 	}
-	proximal := f.proximal
+	proximal := f.Proximal
 	if _, notNumber := strconv.ParseFloat(proximal, 64); notNumber != nil {
 		proximal = absolute(proximal)
 	}
@@ -64,7 +64,7 @@ func (c *expectCommand) recipe(problem loadedProblem) recipe {
 		{"method", f.Method.String()}, {"inner", f.Inner.String()}, {"seed", fmt.Sprint(f.Seed)},
 		{"beta", fmt.Sprint(f.Beta)}, {"gamma", fmt.Sprint(f.Gamma)}, {"max-memory", fmt.Sprint(f.MaxMemory)},
 		{"blocks", fmt.Sprint(f.Sweep.BlockCount)}, {"contiguous", fmt.Sprint(f.Sweep.Contiguous)},
-		{"partition", absolute(f.partition)}, {"start", absolute(f.start)}, {"prox", proximal},
+		{"partition", absolute(f.PartitionFile)}, {"start", absolute(f.StartDir)}, {"prox", proximal},
 	} {
 		add(flag[0], flag[1])
 	}

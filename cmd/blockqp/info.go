@@ -72,7 +72,7 @@ func newInfoCommand() *cobra.Command {
 		RunE:    c.run,
 	}
 	command.Flags().BoolVar(&c.json, "json", false, "print the description as JSON")
-	c.solver.registerResources(command)
+	c.solver.RegisterResources(command.Flags())
 	c.problem.register(command)
 	return command
 }

@@ -66,7 +66,7 @@ func (c *solveCommand) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := c.prepareOutputs(append(problem.paths(), c.solver.proximal)); err != nil {
+	if err := c.prepareOutputs(append(problem.paths(), c.solver.Proximal)); err != nil {
 		return err
 	}
 	unlock, err := lockOutput(c.out)
@@ -112,7 +112,7 @@ func (c *solveCommand) prepareOutputs(inputs []string) error {
 }
 
 func (c *solveCommand) minimize(command *cobra.Command, problem loadedProblem, options solve.Options) (*solve.Result, error) {
-	progress := newProgress(command.ErrOrStderr(), c.solver.verbose)
+	progress := newProgress(command.ErrOrStderr(), c.solver.Verbose)
 	defer progress.erase()
 	if !c.quiet {
 		command.PrintErr(problem.describe())

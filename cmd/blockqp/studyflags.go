@@ -24,13 +24,14 @@ func (f *studyFlags) register(command *cobra.Command, subject string) {
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "do not list the files read")
 	registerPlot(command, &f.picture, subject)
-	f.solver.registerMethod(command)
+	f.solver.RegisterMethod(flags)
 	flags.Lookup("method").Usage = "the sweep's `NAME` (default: rpadmm, which without rows is rpbcd)"
 	flags.Lookup("plain").Hidden = true // it is implied
-	f.solver.registerIteration(command)
-	f.solver.registerLimits(command)
+	f.solver.RegisterIteration(flags)
+	command.MarkFlagsMutuallyExclusive("blocks", "partition")
+	f.solver.RegisterLimits(flags)
 	flags.Lookup("max-iter").Hidden = true // and refused
-	f.solver.registerResources(command)
+	f.solver.RegisterResources(flags)
 	f.problem.register(command)
 }
 
@@ -54,7 +55,7 @@ func (f *studyFlags) read(command *cobra.Command, args []string) (problem loaded
 }
 
 func (f *studyFlags) inputs(problem loadedProblem) []string {
-	return append(problem.paths(), f.solver.proximal)
+	return append(problem.paths(), f.solver.Proximal)
 }
 
 func (f *studyFlags) explain(command *cobra.Command, err error, problem loadedProblem) error {
@@ -63,19 +64,4 @@ func (f *studyFlags) explain(command *cobra.Command, err error, problem loadedPr
 		return exitStopped
 	}
 	return f.solver.explain(err, problem)
-}
-
-// A studiedSweep is the JSON form of the iteration that was studied.
-type studiedSweep struct {
-	Beta      float64   `json:"beta"`
-	Gamma     float64   `json:"gamma"`
-	Curvature []float64 `json:"curvature,omitempty"`
-	Guarantee string    `json:"guarantee"`
-}
-
-func studied(s *solve.SweepResult) *studiedSweep {
-	if s == nil {
-		return nil
-	}
-	return &studiedSweep{s.Beta, s.Gamma, s.Curvature, s.Guarantee}
 }

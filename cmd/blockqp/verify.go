@@ -8,6 +8,7 @@ import (
 
 	"github.com/blockqp/blockqp/format"
 	"github.com/blockqp/blockqp/internal/files/outdir"
+	"github.com/blockqp/blockqp/internal/schema/optionflags"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -49,7 +50,7 @@ The exit status is 0 if the vectors pass, and 3 if they do not.`,
 		RunE:    c.run,
 	}
 	command.Flags().BoolVar(&c.json, "json", false, "print the verdict as JSON")
-	c.solver.registerTolerance(command)
+	c.solver.RegisterTolerance(command.Flags())
 	c.problem.register(command)
 	return command
 }
@@ -75,7 +76,7 @@ func (c *verifyCommand) run(command *cobra.Command, args []string) error {
 		f, err = judgeRay(problem.Problem, ray, dir)
 		prefix = "ray_"
 	}
-	if fault, ok := errors.AsType[*solve.InputError](err); ok && flagOfField[fault.Field] == "" {
+	if fault, ok := errors.AsType[*solve.InputError](err); ok && optionflags.OfField[fault.Field] == "" {
 		return fmt.Errorf("%s: %s", vectorFile(dir, prefix, fault.Field), fault.Reason)
 	} else if err != nil {
 		return c.solver.explain(err, problem)
@@ -102,7 +103,7 @@ func judgeRay(p *solve.Problem, ray solve.Point, dir string) (finding, error) {
 		return finding{}, err
 	case exitStatusOf(status) == exitInfeasible:
 		return finding{Passed: true, Proves: status.String()}, nil
-	case isAbsent(ray):
+	case optionflags.IsAbsent(ray):
 		return finding{}, fmt.Errorf("%s: there is nothing to verify: expected x.mtx, or ray_x.mtx, ray_mu.mtx, ray_nu.mtx or ray_v.mtx", dir)
 	}
 	return finding{Reason: "the ray proves neither that the problem is infeasible nor that it is unbounded"}, nil

@@ -1,4 +1,4 @@
-package format
+package problemjson
 
 import (
 	"errors"
@@ -162,7 +162,7 @@ func specOf(term solve.Term) (termSpec, error) {
 	case prox.PSDCone:
 		s = termSpec{Type: "psd_cone"}
 	default:
-		return s, fmt.Errorf("a %T has no form in %s", f, manifestName)
+		return s, fmt.Errorf("a %T has no form in problem.json", f)
 	}
 	s.Offset = term.Offset
 	if term.Size != 0 {
