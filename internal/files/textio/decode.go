@@ -17,6 +17,9 @@ const (
 	// trialExpansion is how much a compressed stream yields before it is judged by its ratio so far:
 	// enough to get past a header that compresses unusually well, and a fraction of a second.
 	trialExpansion = 32 << 20
+	// variedTrial is the same for formats in which a few bytes make a row, and take 40 times their
+	// size in memory.
+	variedTrial = 8 << 20
 	// maxRatio is beyond what any compression makes of text whose lines differ, if only by an index.
 	maxRatio = 500
 )
@@ -25,12 +28,12 @@ const (
 // compressions of package codec, a byte-order mark, UTF-16, and lines that end in a carriage return
 // alone. It refuses data that is on course to outgrow the memory. Since that cannot be told of a
 // stream of unknown length, it holds such a one to maxRatio.
-func Decode(r io.Reader) (io.Reader, error) { return decode(r, sizeOf(r) == 0) }
+func Decode(r io.Reader) (io.Reader, error) { return decode(r, trialExpansion, sizeOf(r) == 0) }
 
 // DecodeVaried is Decode for a format whose lines differ, and which is always held to maxRatio.
-func DecodeVaried(r io.Reader) (io.Reader, error) { return decode(r, true) }
+func DecodeVaried(r io.Reader) (io.Reader, error) { return decode(r, variedTrial, true) }
 
-func decode(r io.Reader, limitRatio bool) (io.Reader, error) {
+func decode(r io.Reader, trial int64, limitRatio bool) (io.Reader, error) {
 	source := &counter{source: r}
 	text := bufio.NewReader(source)
 	magic, _ := text.Peek(codec.MagicBytes) // an error comes again with the next read
@@ -39,7 +42,7 @@ func decode(r io.Reader, limitRatio bool) (io.Reader, error) {
 		if err != nil {
 			return nil, c.Explain(err)
 		}
-		text = bufio.NewReader(&expansion{codec: c, data: data, fetched: source, buffer: text, size: sizeOf(r), limitRatio: limitRatio})
+		text = bufio.NewReader(&expansion{codec: c, data: data, fetched: source, buffer: text, size: sizeOf(r), trial: trial, limitRatio: limitRatio})
 	}
 	switch {
 	case startsWith(text, "\xef\xbb\xbf"):
@@ -94,6 +97,7 @@ type expansion struct {
 	fetched    *counter      // the compressed bytes read from the file
 	buffer     *bufio.Reader // those of them that the decoder has yet to take
 	size       int64         // of the file, or zero
+	trial      int64
 	limitRatio bool
 	produced   int64
 	err        error
@@ -105,7 +109,7 @@ func (e *expansion) Read(p []byte) (n int, err error) {
 		e.produced += int64(n)
 		e.err = e.codec.Explain(err)
 	}
-	if e.err == nil && e.produced > trialExpansion {
+	if e.err == nil && e.produced > e.trial {
 		e.err = e.checkGrowth()
 	}
 	return n, e.err
