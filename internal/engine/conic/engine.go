@@ -88,6 +88,9 @@ func (e *Engine) load(task *engine.Task) {
 	e.lifting, e.program = lift(task.Scaled.Problem, task.Scaled.Scaling)
 	e.rewritten, e.program = rewrite(task.Context, e.program)
 	e.cones = newProduct(e.program)
+	if task.Context.Err() != nil { // A rewriting may have been cut short.
+		e.loaded = -1
+	}
 }
 
 // analyse sets up the system, or returns order.ErrTooDense if its factor would take more than the

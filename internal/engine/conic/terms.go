@@ -88,7 +88,9 @@ func (l *lifting) addGroup(term prox.Term, o operands) {
 		case 3:
 			l.rotated(3, o.at(0), o.at(2)).add(o.at(1).shift, part{o.at(1).source, 1})
 		default:
-			o.addTo(l.list(shape{kind: semidefiniteKind, size: o.size}), 0)
+			list := l.list(shape{kind: semidefiniteKind, size: o.size})
+			list.reserve(o.size)
+			o.addTo(list, 0)
 		}
 	case prox.ExpCone:
 		o.addTo(l.list(shape{kind: exponentialKind, size: 3}), 0)

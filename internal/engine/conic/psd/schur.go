@@ -3,8 +3,7 @@ package psd
 // This file forms the Schur complement AᵀH⁻¹A. Column a of A is a matrix Fₐ in each cone, and the entry
 // (a, b) is the sum over the cones of tr(Fₐ·Z·F_b·S⁻¹). As in SDPA (Fujisawa, Kojima and Nakata,
 // Math. Program. 79, 1997), the variables are ranked from the densest down, and each takes the
-// cheaper of two formulas for its entries with those after it: a sum over pairs of entries, or the
-// product Z·Fₐ·S⁻¹.
+// cheapest formula for its entries with those after it.
 
 import (
 	"cmp"
@@ -24,8 +23,8 @@ const (
 	productWork = 200      // of the calls around a product
 )
 
-// An entry is in the upper triangle of a variable's matrix. Its value is halved on the diagonal, so
-// that the matrix is the sum of its entries and their transposes.
+// An entry is in one triangle or the other of a variable's matrix. Its value is halved on the diagonal,
+// so that the matrix is the sum of its entries and their transposes.
 type entry struct {
 	i, j   int32
 	member int32 // the rank of its variable
@@ -48,7 +47,8 @@ type block struct {
 // A share is a variable's part in one block.
 type share struct {
 	block, member int32
-	support       []int32 // the rows that its matrix uses, or nil if it takes the sum over pairs
+	formula       formula
+	rows          []int32 // the support or the cover of its matrix
 }
 
 // A Schur forms the complement a row at a time. Rows and columns are in the order of rank.
@@ -62,13 +62,6 @@ type Schur struct {
 	shares  [][]share // of each rank
 	largest int       // order of a cone in which a member takes the product
 	workers []scratch
-}
-
-type scratch struct {
-	work                         *dense.Work
-	left, right, inverse, own, u dense.Matrix
-	place                        []int32
-	dots                         []float64
 }
 
 // NewSchur takes the rows of A that belong to the runs of cones, and the number of variables, which
@@ -134,17 +127,11 @@ func (b *block) gather(a *csr.Matrix, row int, rank, next []int32) {
 
 // add gives each of a block's members its formula.
 func (s *Schur) add(b block) {
-	n, anyProduct := float64(b.cones.order), false
+	anyProduct := false
 	for m, member := range b.members {
-		own, rest := b.entries[b.starts[m]:b.starts[m+1]], float64(len(b.entries)-int(b.starts[m]))
-		sh, work := share{block: int32(len(s.blocks)), member: int32(m)}, pairWork*float64(len(own))*rest
-		if least := productWork + denseWork*n*n/2 + rest; least < work {
-			support := supportOf(own)
-			r := float64(len(support))
-			if product := least + flopWork*2*r*n*(n+r) + denseWork*4*r*n + float64(len(own)); product < work {
-				sh.support, work, anyProduct = support, product, true
-			}
-		}
+		own := b.entries[b.starts[m]:b.starts[m+1]]
+		sh, work := choose(own, len(b.entries)-int(b.starts[m]), b.cones.order)
+		sh.block, sh.member, anyProduct = int32(len(s.blocks)), int32(m), anyProduct || sh.formula != byPairs
 		s.shares[member], s.Work = append(s.shares[member], sh), s.Work+work
 	}
 	if anyProduct {
@@ -155,21 +142,12 @@ func (s *Schur) add(b block) {
 	s.Squares, s.Widest = s.Squares+float64(len(b.members))*float64(len(b.members)), max(s.Widest, len(b.members))
 }
 
-func supportOf(entries []entry) []int32 {
-	support := make([]int32, 0, 2*len(entries))
-	for _, e := range entries {
-		support = append(support, e.i, e.j)
-	}
-	slices.Sort(support)
-	return slices.Clone(slices.Compact(support))
-}
-
 func (b *block) layOver() {
 	n := b.cones.order
 	places, stride := make([]int32, len(b.entries)), int32(dense.Room(1, n))
 	b.weights = make([]float64, len(b.entries))
 	for at, e := range b.entries {
-		places[at], b.weights[at] = e.i*stride+e.j, e.value
+		places[at], b.weights[at] = min(e.i, e.j)*stride+max(e.i, e.j), e.value
 	}
 	var err error
 	if b.places, err = kernels.NewPattern(dense.Room(n, n), b.starts, places); err != nil {
@@ -197,7 +175,7 @@ func (s *Schur) EachClique(rank int, visit func(ranks []int32)) {
 func (s *Schur) AddRow(row []float64, rank, worker int) {
 	for _, sh := range s.shares[rank] {
 		b := &s.blocks[sh.block]
-		if sh.support == nil {
+		if sh.formula == byPairs {
 			b.addPairs(row, int(sh.member))
 			continue
 		}
@@ -205,53 +183,6 @@ func (s *Schur) AddRow(row []float64, rank, worker int) {
 		if w.work == nil {
 			w.allocate(s.largest, s.Widest)
 		}
-		b.addProduct(row, int(sh.member), sh.support, w)
-	}
-}
-
-func (b *block) addPairs(row []float64, member int) {
-	z, t, rest := &b.cones.dual[b.cone], &b.cones.slackInverse[b.cone], b.entries[b.starts[member]:]
-	for _, e := range rest[:b.starts[member+1]-b.starts[member]] {
-		zi, zj, ti, tj, value := z.Row(int(e.i)), z.Row(int(e.j)), t.Row(int(e.i)), t.Row(int(e.j)), e.value
-		zj, ti, tj = zj[:len(zi)], ti[:len(zi)], tj[:len(zi)]
-		for at := range rest {
-			f := &rest[at]
-			k, l := f.i, f.j
-			row[f.member] += value * f.value * (zi[k]*tj[l] + zi[l]*tj[k] + (zj[k]*ti[l] + zj[l]*ti[k]))
-		}
-	}
-}
-
-func (w *scratch) allocate(order, members int) {
-	*w = scratch{work: dense.NewWork(nil), left: dense.New(2*order, order), right: dense.New(2*order, order),
-		inverse: dense.New(order, order), own: dense.New(order, order), u: dense.New(order, order),
-		place: make([]int32, order), dots: make([]float64, members)}
-}
-
-// addProduct forms U = Z·F·S⁻¹ + S⁻¹·F·Z from the rows of F that are not zero.
-func (b *block) addProduct(row []float64, member int, support []int32, w *scratch) {
-	z, t, n, r := &b.cones.dual[b.cone], &b.cones.slackInverse[b.cone], b.cones.order, len(support)
-	left, right, inverse, own, u := w.left.Reshaped(2*r, n), w.right.Reshaped(2*r, n), w.inverse.Reshaped(r, n), w.own.Reshaped(r, r), w.u.Reshaped(n, n)
-	for at, i := range support {
-		w.place[i] = int32(at)
-		copy(inverse.Row(at), t.Row(int(i)))
-		copy(left.Row(at), z.Row(int(i)))
-		copy(right.Row(r+at), z.Row(int(i)))
-	}
-	own.Clear()
-	for _, e := range b.entries[b.starts[member]:b.starts[member+1]] {
-		i, j := int(w.place[e.i]), int(w.place[e.j])
-		own.Set(i, j, e.value)
-		own.Set(j, i, own.At(j, i)+e.value)
-	}
-	image := right.Slice(0, r, 0, n)
-	w.work.Mul(image, own, inverse, dense.Full)
-	left.Slice(r, 2*r, 0, n).Copy(image)
-	w.work.Mul(u, left.T(), right, dense.UpperOnly)
-
-	entries, _ := u.Raw()
-	b.places.MulRows(w.dots[:len(b.members)], b.weights, entries[:dense.Room(n, n)], member, len(b.members))
-	for m, rank := range b.members[member:] {
-		row[rank] += w.dots[member+m]
+		b.addProduct(row, sh, w)
 	}
 }
