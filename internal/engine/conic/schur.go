@@ -6,6 +6,7 @@ package conic
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine/conic/psd"
@@ -15,9 +16,10 @@ import (
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// schurRegularization is the share of the usual regularization that x is given. The complement has
-// tiny eigenvalues that matter when x is large, and its factor guards its own pivots.
-const schurRegularization = 1e-4
+// The complement has tiny eigenvalues that matter when x is large, so x gets only a share of the usual
+// regularization. What keeps the complement definite is a relative raise of its diagonal, which starts at
+// about its rounding and grows with the regularization.
+const schurRegularization, leastRaise = 1e-4, 4e-15
 
 type schurSystem struct {
 	whole     *program
@@ -87,6 +89,7 @@ func (s *schurSystem) factorize(ctx context.Context, curvature []float64, reg re
 		s.change, s.divided = unknowns{all.Take(n), all.Take(m), all.Take(m)}, all.Take(m)
 	}
 	s.curvature = curvature
+	s.factor.Raise = leastRaise * max(1, math.Sqrt(reg.x*reg.z)/startRegularization)
 	reg.x *= schurRegularization
 	return s.rest.factorize(ctx, curvature, reg)
 }

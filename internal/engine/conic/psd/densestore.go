@@ -57,7 +57,7 @@ func (d *denseStore) cholesky(m dense.Matrix) (failed int) {
 	floors := d.floors[:m.Rows]
 	for i := range floors {
 		floors[i] = pivotFloor * m.At(i, i)
-		m.Set(i, i, m.At(i, i)*(1+diagonalRaise))
+		m.Set(i, i, m.At(i, i)*(1+d.Raise))
 	}
 	return d.work.CholeskyAbove(m, floors)
 }

@@ -20,9 +20,8 @@ const (
 	sparseEntryFlops, sparseFlops = 800, 2.5
 	// A task forms rowsPerTask rows, and less than sharedWork is over before another core could join it.
 	rowsPerTask, sharedWork = 8, 1e5
-	// The diagonal is raised by a share that is about the complement's rounding, which keeps it definite.
 	// A pivot fails if less than pivotFloor of its entry is left.
-	diagonalRaise, pivotFloor = 4e-15, 1e-16
+	pivotFloor = 1e-16
 )
 
 // FactorWork returns the work of forming a dense complement from few entries, and of eliminating all
@@ -39,6 +38,9 @@ func SparseWork(variables float64) float64 {
 
 // A Factor has the methods of an ldl.Factor of the sparse matrix, but adds the complement to it.
 type Factor struct {
+	// Raise is the share by which a factorization raises the complement's diagonal.
+	Raise float64
+
 	Work    float64 // of an iteration, apart from the factorization and its solves
 	Flops   float64 // of a factorization
 	Entries float64 // of the factor

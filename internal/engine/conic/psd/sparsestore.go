@@ -116,7 +116,7 @@ func (s *sparseStore) formRow(rank, worker int) {
 	for k, j := range columns {
 		values[k], row[last-j] = row[last-j], 0
 	}
-	values[len(values)-1] *= 1 + diagonalRaise
+	values[len(values)-1] *= 1 + s.Raise
 }
 
 func (s *sparseStore) factorize(ctx context.Context, val, shift []float64, p ldl.Pivots) (ldl.Outcome, error) {
