@@ -30,8 +30,10 @@ type schurSystem struct {
 	factor    *psd.Factor
 	curvature []float64
 
-	right, residual, change unknowns
-	divided                 []float64 // H⁻¹ times the right side of the cones
+	right, change unknowns
+	residual      []float64 // of x and of the first rows, in units of the goal
+	history       []searchStep
+	divided       []float64 // H⁻¹ times the right side of the cones
 
 	in, out               []float64 // of the pass in progress
 	rightPass, dividePass func(*run)
@@ -85,7 +87,7 @@ func (s *schurSystem) factorize(ctx context.Context, curvature []float64, reg re
 	if s.divided == nil {
 		n, m := len(s.whole.q), len(s.whole.b)
 		all := form.NewArena(3*n + 2*s.first + 3*m)
-		s.right, s.residual = unknowns{x: all.Take(n), z: all.Take(s.first)}, unknowns{x: all.Take(n), z: all.Take(s.first)}
+		s.right, s.residual = unknowns{x: all.Take(n), z: all.Take(s.first)}, all.Take(n+s.first)
 		s.change, s.divided = unknowns{all.Take(n), all.Take(m), all.Take(m)}, all.Take(m)
 	}
 	s.curvature = curvature
@@ -114,43 +116,12 @@ func (s *schurSystem) solve(x, z, image []float64, goal *accuracy) (refinements 
 // substitute solves with the factor, taking the right side of the semidefinite cones to be zero.
 func (s *schurSystem) substitute(v unknowns) {
 	s.rest.solve(v.x, v.z[:s.first], v.image[:s.first], nil)
+	s.followX(v)
+}
+
+// followX sets the semidefinite cones' part of v to what its x implies.
+func (s *schurSystem) followX(v unknowns) {
 	s.b.Mul(v.image[s.first:], v.x)
 	s.in, s.out = v.image, v.z
 	s.cones.each(s.dividePass)
-}
-
-// subtractProduct subtracts the matrix times v from the residual, and returns what is left of that
-// in units of the goal. The equations of the semidefinite cones hold by construction.
-func (s *schurSystem) subtractProduct(v unknowns, goal *accuracy) float64 {
-	r := s.residual
-	s.whole.p.AddMul(r.x, -1, v.x)
-	for j, c := range s.curvature {
-		r.x[j] -= c * v.x[j]
-	}
-	s.above.AddMulT(r.x, -1, v.z[:s.first])
-	s.b.AddMulT(r.x, -1, v.z[s.first:])
-	s.above.AddMul(r.z, -1, v.x)
-	kernels.Axpy(1, v.image[:s.first], r.z)
-	return max(kernels.MaxAbs(r.x)/goal.dual, kernels.MaxAbs(r.z)/goal.primal)
-}
-
-// refine corrects z itself, since computing it afresh from a better x would bring back the rounding
-// of H⁻¹.
-func (s *schurSystem) refine(v unknowns, goal *accuracy) (steps int) {
-	const mostSteps = 8
-	copy(s.residual.x, s.right.x)
-	copy(s.residual.z, s.right.z)
-	for left := s.subtractProduct(v, goal); left > 1 && steps < mostSteps; steps++ {
-		copy(s.change.x, s.residual.x)
-		copy(s.change.z, s.residual.z)
-		s.substitute(s.change)
-		before := left
-		if left = s.subtractProduct(s.change, goal); !(left < before) {
-			return steps + 1
-		}
-		kernels.Axpy(1, s.change.x, v.x)
-		kernels.Axpy(1, s.change.z, v.z)
-		kernels.Axpy(1, s.change.image, v.image)
-	}
-	return steps
 }
