@@ -1,11 +1,12 @@
 """Reads problem and result folders with SciPy, so that no check depends on blockqp's reader."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from cones import TYPES, Cones
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.io import mmread
@@ -18,7 +19,7 @@ INFINITE_BOUND = 1e20
 
 @dataclass(frozen=True)
 class Problem:
-    """blockqp's model, with a weighted l1 norm as its only term. Nothing is absent."""
+    """blockqp's model, with a weighted l1 norm and cones on rows as its only terms. Nothing is absent."""
 
     H: Matrix
     g: Vector
@@ -32,6 +33,9 @@ class Problem:
     lb: Vector
     ub: Vector
     weights: Vector
+    K: Matrix
+    e: Vector
+    cones: list[Cones]
 
     @property
     def bounded(self) -> NDArray[np.bool_]:
@@ -50,6 +54,7 @@ class Point:
     mu: Vector
     nu: Vector
     w: Vector
+    v: Vector = field(default_factory=lambda: np.zeros(0))
 
 
 def load(folder: Path, symbol: str) -> Matrix | None:
@@ -68,38 +73,54 @@ def load_bound(folder: Path, symbol: str, size: int, default: float) -> Vector:
     return np.where(np.abs(bound) < INFINITE_BOUND, bound, np.copysign(np.inf, bound))
 
 
-def load_weights(folder: Path, size: int) -> Vector:
+def load_manifest(folder: Path) -> dict[str, Any]:
     path = folder / "problem.json"
-    manifest = json.loads(path.read_text(encoding="utf-8-sig")) if path.exists() else {}
+    manifest: dict[str, Any] = json.loads(path.read_text(encoding="utf-8-sig")) if path.exists() else {}
     for key in ("maximize", "files"):
         if manifest.get(key):
             raise ValueError(f'{path}: the comparison does not take "{key}"')
+    for key, types in (("terms", ("l1",)), ("row_terms", TYPES)):
+        for term in manifest.get(key, []):
+            if term["type"] not in types:
+                raise ValueError(f"{path}: in {key} the comparison takes only {' and '.join(types)}, not {term['type']}")
+    return manifest
+
+
+def cones_of(terms: list[dict[str, Any]], rows: int) -> list[Cones]:
+    def run(term: dict[str, Any]) -> Cones:
+        offset, count = term.get("offset", 0), term.get("count", 1)
+        return Cones(term["type"], offset, term.get("size", (rows - offset) // count), count)
+
+    return [run(term) for term in terms]
+
+
+def weights_of(terms: list[dict[str, Any]], size: int) -> Vector:
     weights = np.zeros(size)
-    for term in manifest.get("terms", []):
-        if term["type"] != "l1":
-            raise ValueError(f"{path}: the comparison takes only l1 terms, not {term['type']}")
+    for term in terms:
         first = term.get("offset", 0)
         weights[first : first + term.get("size", size)] = term.get("weights", term.get("weight"))
     return weights
 
 
 def read_problem(folder: Path) -> Problem:
-    stored = [load(folder, symbol) for symbol in "HFAC"]
+    manifest = load_manifest(folder)
+    stored = [load(folder, symbol) for symbol in "HFACK"]
     widths = [m.shape[1] for m in stored if m is not None]
     if not widths:
-        raise ValueError(f"{folder} has none of H.mtx, F.mtx, A.mtx and C.mtx")
+        raise ValueError(f"{folder} has none of H.mtx, F.mtx, A.mtx, C.mtx and K.mtx")
     n = widths[0]
-    H, F, A, C = (Matrix((rows, n)) if m is None else m for m, rows in zip(stored, (n, 0, 0, 0)))
+    H, F, A, C, K = (Matrix((rows, n)) if m is None else m for m, rows in zip(stored, (n, 0, 0, 0, 0)))
     return Problem(
         H=H, g=load_vector(folder, "g", n),
         F=F, y=load_vector(folder, "y", F.shape[0]),
         A=A, b=load_vector(folder, "b", A.shape[0]),
         C=C, l=load_bound(folder, "l", C.shape[0], -np.inf), u=load_bound(folder, "u", C.shape[0], np.inf),
         lb=load_bound(folder, "lb", n, -np.inf), ub=load_bound(folder, "ub", n, np.inf),
-        weights=load_weights(folder, n),
+        weights=weights_of(manifest.get("terms", []), n),
+        K=K, e=load_vector(folder, "e", K.shape[0]), cones=cones_of(manifest.get("row_terms", []), K.shape[0]),
     )
 
 
 def read_point(folder: Path, p: Problem) -> Point:
-    sizes = {"x": p.g.size, "mu": p.b.size, "nu": p.l.size, "w": p.g.size}
+    sizes = {"x": p.g.size, "mu": p.b.size, "nu": p.l.size, "w": p.g.size, "v": p.e.size}
     return Point(**{symbol: load_vector(folder, symbol, size) for symbol, size in sizes.items()})

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from folder import Point, Problem, Vector
 
+CONE_ROUNDING = 1e-12  # the share of the multipliers by which one may miss its dual cone
+
 
 @dataclass(frozen=True)
 class Tolerance:
@@ -18,8 +20,11 @@ class Tolerance:
     def times(self, factor: float) -> "Tolerance":
         return Tolerance(self.absolute * factor, self.relative * factor)
 
+    def at(self, scale: float) -> float:
+        return self.absolute + self.relative * scale
+
     def allows(self, error: float, scale: float) -> bool:
-        return bool(error <= self.absolute + self.relative * scale)  # never for NaN
+        return bool(error <= self.at(scale))  # never for NaN
 
 
 @dataclass(frozen=True)
@@ -53,15 +58,18 @@ def passes(p: Problem, point: Point, tolerance: Tolerance) -> bool:
     rows, variables = Box(p.l, p.u, np.zeros(p.l.size)), Box(p.lb, p.ub, p.weights)
     x, mu = point.x, point.mu
     nu, w = -rows.admissible(-point.nu), variables.admissible(point.w)
-    Hx, Fx, Ax, Cx = p.H @ x, p.F @ x, p.A @ x, p.C @ x
+    Hx, Fx, Ax, Cx, Kx = p.H @ x, p.F @ x, p.A @ x, p.C @ x, p.K @ x
 
-    quadratic, linear, reaction = Hx + p.F.T @ Fx, p.g - p.F.T @ p.y, p.A.T @ mu + p.C.T @ nu
+    quadratic, linear, reaction = Hx + p.F.T @ Fx, p.g - p.F.T @ p.y, p.A.T @ mu + p.C.T @ nu - p.K.T @ point.v
     gradient, penalty = quadratic + linear, p.weights @ np.abs(x)
     objective = x @ (Hx / 2 + p.g) + np.sum((Fx - p.y) ** 2) / 2 + penalty
-    gap = x @ gradient - p.b @ mu + rows.conjugate(-nu) + penalty + variables.conjugate(w)
+    gap = x @ gradient - p.b @ mu + rows.conjugate(-nu) + penalty + variables.conjugate(w) - p.e @ point.v
+    primal_scale = largest(Ax, p.b, Cx, Kx, p.e, x[p.bounded])
+    room, rounding = tolerance.at(primal_scale), CONE_ROUNDING * largest(point.v)
 
     return (
-        tolerance.allows(largest(Ax - p.b, rows.excess(Cx), variables.excess(x)), largest(Ax, p.b, Cx, x[p.bounded]))
+        tolerance.allows(largest(Ax - p.b, rows.excess(Cx), variables.excess(x)), primal_scale)
+        and all(k.contain(Kx + p.e, room, dual=False) and k.contain(-point.v, rounding, dual=True) for k in p.cones)
         and tolerance.allows(largest(gradient - reaction + w), largest(quadratic, linear, reaction, w))
         and tolerance.allows(abs(float(gap)), abs(float(objective)))
     )

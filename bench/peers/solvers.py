@@ -14,6 +14,7 @@ import clarabel
 import numpy as np
 import osqp
 import scs
+from cones import each_cone
 from folder import Point, Problem
 from optimality import Tolerance
 from scipy import sparse
@@ -74,6 +75,8 @@ def by_clarabel(p: Problem, tolerance: Tolerance, limit: float) -> tuple[Point, 
     settings.time_limit = limit
     settings.verbose = False
     cones = [clarabel.ZeroConeT(form.equalities), clarabel.NonnegativeConeT(form.inequalities)]
+    for cone in each_cone(p.cones):
+        cones.append(clarabel.SecondOrderConeT(cone.size) if cone.type == "cone" else clarabel.ExponentialConeT())
     answer = clarabel.DefaultSolver(form.P, form.q, form.G, form.h, cones, settings).solve()
     return form.recover(np.asarray(answer.x), np.asarray(answer.z)), answer.solve_time
 
@@ -103,11 +106,12 @@ def by_cholmod(p: Problem, tolerance: Tolerance, limit: float) -> tuple[Point, f
 # scikit-learn measures its gap against |y|^2, so a looser setting than ours may do.
 LASSO_FACTORS = (100.0, 10.0, *TIGHTENING)
 
+CLARABEL = Peer("clarabel", by_clarabel)
 GENERAL = [
     Peer("osqp", by_osqp),
     Peer("scs", partial(by_scs, scs.LinearSolver.AUTO)),
     Peer("scs-cg", partial(by_scs, scs.LinearSolver.CPU_INDIRECT)),
-    Peer("clarabel", by_clarabel),
+    CLARABEL,
 ]
 LASSO = Peer("sklearn", partial(by_scikit_learn, False), LASSO_FACTORS)
 TALL_LASSO = Peer("sklearn-gram", partial(by_scikit_learn, True), LASSO_FACTORS)
@@ -117,6 +121,8 @@ ALL = [*GENERAL, LASSO, TALL_LASSO, CHOLMOD]
 
 def peers_for(p: Problem) -> list[Peer]:
     """The specialists if the problem has any, and otherwise the general solvers."""
+    if p.cones:
+        return [CLARABEL]
     if p.constrained:
         return GENERAL
     if not p.y.size and not p.weights.any():

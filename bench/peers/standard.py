@@ -1,5 +1,7 @@
 """Rewrites a problem in the forms that general QP solvers take, and maps their answers back."""
 
+from dataclasses import replace
+
 import numpy as np
 from folder import Matrix, Point, Problem, Vector
 from scipy import sparse
@@ -44,7 +46,7 @@ class Ranged:
 
 
 class Conic:
-    """The same with Gz + s = h, where s is zero in its first rows and not negative in the rest."""
+    """The same with Gz + s = h, where s is zero in its first rows, then not negative, then in the cones."""
 
     def __init__(self, p: Problem) -> None:
         self.ranged = r = Ranged(p)
@@ -54,10 +56,11 @@ class Conic:
         self.signs = np.repeat([1.0, -1.0], [self.rows.size - floored.size, floored.size])
         self.equalities, self.inequalities = int(fixed.sum()), capped.size + floored.size
         self.P, self.q = r.P, r.q
-        self.G = Matrix(sparse.diags(self.signs) @ r.K.tocsr()[self.rows]).sorted_indices()
-        self.h = np.where(self.signs > 0, r.upper[self.rows], -r.lower[self.rows])
+        on_cones = sparse.hstack([-p.K, Matrix((p.e.size, r.q.size - p.g.size))])
+        self.G = Matrix(sparse.vstack([sparse.diags(self.signs) @ r.K.tocsr()[self.rows], on_cones])).sorted_indices()
+        self.h = np.r_[np.where(self.signs > 0, r.upper[self.rows], -r.lower[self.rows]), p.e]
 
     def recover(self, z: Vector, duals: Vector) -> Point:
         summed = np.zeros(self.ranged.lower.size)
-        np.add.at(summed, self.rows, self.signs * duals)
-        return self.ranged.recover(z, summed)
+        np.add.at(summed, self.rows, self.signs * duals[: self.rows.size])
+        return replace(self.ranged.recover(z, summed), v=-duals[self.rows.size :])

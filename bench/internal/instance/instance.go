@@ -37,6 +37,9 @@ var Kinds = []Kind{
 	{"coupled", moderate, coupled},
 	{"lasso-tall", accurate, tallLasso},
 	{"lasso-wide", accurate, wideLasso},
+	{"track", accurate, track},
+	{"risk-cap", accurate, riskCap},
+	{"entropy", accurate, entropy},
 	{"poisson2d", accurate, func(s source) *solve.Problem { return poisson(s, 1000, 2) }},
 	{"poisson3d", accurate, func(s source) *solve.Problem { return poisson(s, 60, 3) }},
 }
@@ -72,8 +75,8 @@ func CheckScale(scale float64) error {
 // Bytes returns the size of a problem's data: its vectors, and its matrices in compressed rows
 // with 32-bit indices, H with both triangles.
 func Bytes(p *solve.Problem) int64 {
-	var total int64
-	for _, m := range []solve.Matrix{p.H, p.F, p.A, p.C} {
+	total := 8 * int64(len(p.E))
+	for _, m := range []solve.Matrix{p.H, p.F, p.A, p.C, p.K} {
 		if stored, ok := m.(sparse.Matrix); ok {
 			rows, _ := stored.Dims()
 			total += 12*int64(stored.NNZ()) + 4*int64(rows+1)
