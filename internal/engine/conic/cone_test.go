@@ -106,6 +106,8 @@ func TestMaxStepsEndAtTheBoundary(t *testing.T) {
 	}
 }
 
+func apart(a, b triple) float64 { return distance([]float64{a.x, a.y, a.z}, []float64{b.x, b.y, b.z}) }
+
 func TestBarrierAgreesWithDifferences(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 8))
 	for _, one := range []shape{{exponentialKind, 3, 0}, {powerKind, 3, 0.3}} {
@@ -115,21 +117,21 @@ func TestBarrierAgreesWithDifferences(t *testing.T) {
 			z, u, v := k.load(rows, 0), triple{r.Float64(), r.Float64(), -r.Float64()}, triple{-r.Float64(), r.Float64(), r.Float64()}
 			var b barrier
 			const h = 1e-4
-			difference := func(at triple, along *triple) triple { // ∇²F·along
+			difference := func(at triple, along triple) triple { // ∇²F·along
 				k.geometry.expand(&b, at.plus(-h, along))
 				before := b.shadow()
 				k.geometry.expand(&b, at.plus(h, along))
 				after := b.shadow()
-				change := before.plus(-1, &after)
-				return new(triple).plus(0.5/h, &change)
+				change := before.plus(-1, after)
+				return triple{}.plus(0.5/h, change)
 			}
-			image, ahead, behind := difference(z, &u), difference(z.plus(h, &v), &u), difference(z.plus(-h, &v), &u)
-			change := ahead.plus(-1, &behind)
-			wantThird := new(triple).plus(0.5/h, &change)
+			image, ahead, behind := difference(z, u), difference(z.plus(h, v), u), difference(z.plus(-h, v), u)
+			change := ahead.plus(-1, behind)
+			wantThird := triple{}.plus(0.5/h, change)
 			k.geometry.expand(&b, z)
-			solved, third := b.solve(&image), b.third(&u, &v)
+			solved, third := b.solve(image), b.third(u, v)
 			back, _ := k.geometry.shadow(b.shadow())
-			if distance(solved[:], u[:]) > 1e-5 || distance(third[:], wantThird[:]) > 1e-4 || distance(back[:], z[:]) > 1e-10 {
+			if apart(solved, u) > 1e-5 || apart(third, wantThird) > 1e-4 || apart(back, z) > 1e-10 {
 				t.Errorf("%v at %v: got %v, %v and %v; want %v, %v and z", one, z, solved, third, back, u, wantThird)
 			}
 		}

@@ -22,7 +22,7 @@ var typicalUse = engine.FactorUse{Factorizations: 18, Passes: 360}
 
 const (
 	// checkEvery is the longest pause between optimality checks.
-	checkEvery = 10
+	checkEvery = 20
 	// Every iterate is checked whose gap and complementarity are within these multiples of the
 	// gap's tolerance.
 	nearGap, nearComplementarity = 2, 30
@@ -102,7 +102,7 @@ func (e *Engine) analyse(task *engine.Task, flops float64) error {
 		return order.ErrTooDense
 	}
 	memory := task.MemoryFor(len(e.program.q) + len(e.program.b))
-	budget := ldl.Budget{Entries: max(1, memory/bytesPerEntry), Flops: flops, Factorizations: int(typicalUse.Factorizations)}
+	budget := ldl.Budget{Entries: max(1, memory/bytesPerEntry), Flops: flops, Factorizations: int(typicalUse.Factorizations), WeighDenseRows: true}
 	system, err := newSystem(task.Context, e.program, e.cones, e.earlier, budget)
 	if err == nil && system.cost().bytes > memory {
 		err = order.ErrTooDense
@@ -143,11 +143,11 @@ func (e *Engine) Solve(task *engine.Task) error {
 	return nil
 }
 
-// mayPass reports whether the iterate's gap is about small enough.
+// mayPass reports whether the iterate's gap is about small enough, and its residuals may be.
 func (e *Engine) mayPass(task *engine.Task) bool {
 	t := e.path
 	allowed := task.Tolerance.At(math.Abs(t.objective + e.progress.offset))
-	return math.Abs(t.gap) <= nearGap*allowed && t.complementarity <= nearComplementarity*allowed
+	return math.Abs(t.gap) <= nearGap*allowed && t.complementarity <= nearComplementarity*allowed && e.progress.mayHaveCaughtUp(t)
 }
 
 // wantsCentring reports whether the next step should only return to the central path. Off it, x can
@@ -169,10 +169,7 @@ func (e *Engine) offerPoint(task *engine.Task) {
 func (e *Engine) check(task *engine.Task) {
 	e.progress.unchecked = 0
 	report := task.Check(e.export(), task.Scaled.Scaling)
-	e.progress.noteDistance(report.Distance)
-	if offset := report.Objective - e.path.objective; math.Abs(offset) <= math.MaxFloat64 {
-		e.progress.offset = offset
-	}
+	e.progress.noteCheck(e.path, &report)
 }
 
 func (e *Engine) export() *form.Point {

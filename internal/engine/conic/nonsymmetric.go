@@ -5,18 +5,24 @@ package conic
 
 import "math"
 
-// A triple is a vector of a cone of three rows.
-type triple [3]float64
+// A triple is a vector of a cone of three rows. Unlike an array, it stays in registers.
+type triple struct{ x, y, z float64 }
 
-func (a *triple) dot(b *triple) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
+func tripleOf(v []float64) triple { return triple{v[0], v[1], v[2]} }
+
+func (a triple) store(v []float64) { v[0], v[1], v[2] = a.x, a.y, a.z }
+
+func (a triple) dot(b triple) float64 { return a.x*b.x + a.y*b.y + a.z*b.z }
+
+func (a triple) times(b triple) triple { return triple{a.x * b.x, a.y * b.y, a.z * b.z} }
 
 // plus returns a + factor·b.
-func (a *triple) plus(factor float64, b *triple) triple {
-	return triple{a[0] + factor*b[0], a[1] + factor*b[1], a[2] + factor*b[2]}
+func (a triple) plus(factor float64, b triple) triple {
+	return triple{a.x + factor*b.x, a.y + factor*b.y, a.z + factor*b.z}
 }
 
-func (a *triple) cross(b *triple) triple {
-	return triple{a[1]*b[2] - a[2]*b[1], a[2]*b[0] - a[0]*b[2], a[0]*b[1] - a[1]*b[0]}
+func (a triple) cross(b triple) triple {
+	return triple{a.y*b.z - a.z*b.y, a.z*b.x - a.x*b.z, a.x*b.y - a.y*b.x}
 }
 
 // A geometry is what tells one nonsymmetric cone from another. Its vectors are in the order of its
@@ -53,14 +59,14 @@ func (k *nonsymmetric) leastMu() float64  { return k.least }
 // turn goes between the order of the rows and that of the barrier, either way.
 func (k *nonsymmetric) turn(v triple) triple {
 	if k.rotated {
-		return triple{-v[0], v[2], v[1]}
+		return triple{-v.x, v.z, v.y}
 	}
 	return v
 }
 
-func (k *nonsymmetric) load(v []float64, c int) triple { return k.turn(triple(v[3*c:])) }
+func (k *nonsymmetric) load(v []float64, c int) triple { return k.turn(tripleOf(v[3*c : 3*c+3])) }
 
-func (k *nonsymmetric) store(v []float64, c int, t triple) { *(*triple)(v[3*c:]) = k.turn(t) }
+func (k *nonsymmetric) store(v []float64, c int, t triple) { k.turn(t).store(v[3*c : 3*c+3]) }
 
 func (k *nonsymmetric) centre(v []float64) {
 	for c := range k.barriers {
@@ -81,55 +87,49 @@ func (k *nonsymmetric) scale(s, z []float64) bool {
 		b, s, z := &k.barriers[c], k.load(s, c), k.load(z, c)
 		shadowZ, inside := k.geometry.shadow(s)
 		inside = inside && k.geometry.expand(b, z)
-		product := s.dot(&z)
+		product := s.dot(z)
 		if !inside || !(product > 0) {
 			return false
 		}
 		mu, shadowS := product/3, b.shadow()
-		offS, offZ := s.plus(-mu, &shadowS), z.plus(-mu, &shadowZ)
-		deviation := offS.dot(&offZ)
+		offS, offZ := s.plus(-mu, shadowS), z.plus(-mu, shadowZ)
+		deviation := offS.dot(offZ)
 		k.least = min(k.least, mu*product/(product+deviation))
 		if !(deviation > leastDeviation*product) {
 			offS, offZ = b.secantAcross(mu)
-			deviation = offS.dot(&offZ)
+			deviation = offS.dot(offZ)
 		}
-		normal := z.cross(&offZ)
-		solved := b.solve(&normal)
-		weights := triple{1 / product, 1 / deviation, mu / normal.dot(&solved)}
-		if !(weights[1] > 0 && weights[2] > 0) {
+		normal := z.cross(offZ)
+		solved := b.solve(normal)
+		weights := triple{1 / product, 1 / deviation, mu / normal.dot(solved)}
+		if !(weights.y > 0 && weights.z > 0) {
 			return false
 		}
-		k.factor(c, &[3]triple{k.turn(s), k.turn(offS), k.turn(normal)}, &weights)
+		k.factor(c, k.turn(s), k.turn(offS), k.turn(normal), weights)
 	}
 	return true
 }
 
-// factor writes LDLᵀ = Σ weightₖ·vₖvₖᵀ by Gram-Schmidt with pivoting, which keeps L within ±1.
-func (k *nonsymmetric) factor(c int, v *[3]triple, weights *triple) {
-	var rows [3]triple
-	for i := range rows {
-		rows[i] = triple{v[0][i], v[1][i], v[2][i]}
-	}
-	dot := func(i, j int) float64 {
-		a, b := &rows[i], &rows[j]
-		return weights[0]*a[0]*b[0] + weights[1]*a[1]*b[1] + weights[2]*a[2]*b[2]
-	}
+// factor writes as LDLᵀ the weighted sum of uuᵀ, vvᵀ and wwᵀ. It applies Gram-Schmidt to the rows of
+// [u v w], in the order p, q, r that keeps L within ±1.
+func (k *nonsymmetric) factor(c int, u, v, w, weights triple) {
 	p, q, r := 0, 1, 2
-	d0, d1, d2 := dot(0, 0), dot(1, 1), dot(2, 2)
+	first, second, third := triple{u.x, v.x, w.x}, triple{u.y, v.y, w.y}, triple{u.z, v.z, w.z}
+	d0, d1, d2 := first.times(first).dot(weights), second.times(second).dot(weights), third.times(third).dot(weights)
 	if d1 > d0 && d1 >= d2 {
-		p, q, d0 = 1, 0, d1
+		p, q, first, second, d0 = 1, 0, second, first, d1
 	} else if d2 > d0 {
-		p, r, d0 = 2, 0, d2
+		p, r, first, third, d0 = 2, 0, third, first, d2
 	}
-	qp, rp := dot(q, p)/d0, dot(r, p)/d0
-	rows[q], rows[r] = rows[q].plus(-qp, &rows[p]), rows[r].plus(-rp, &rows[p])
-	if d1, d2 = dot(q, q), dot(r, r); d2 > d1 {
-		q, r, qp, rp, d1 = r, q, rp, qp, d2
+	qp, rp := second.times(first).dot(weights)/d0, third.times(first).dot(weights)/d0
+	second, third = second.plus(-qp, first), third.plus(-rp, first)
+	if d1, d2 = second.times(second).dot(weights), third.times(third).dot(weights); d2 > d1 {
+		q, r, second, third, qp, rp, d1 = r, q, third, second, rp, qp, d2
 	}
-	rq := dot(r, q) / d1
-	rows[r] = rows[r].plus(-rq, &rows[q])
+	rq := third.times(second).dot(weights) / d1
+	third = third.plus(-rq, second)
 
-	*(*triple)(k.h.diagonal[3*c:]) = triple{d0, d1, dot(r, r)}
+	triple{d0, d1, third.times(third).dot(weights)}.store(k.h.diagonal[3*c:])
 	l, inverse := (*[9]float64)(k.h.l[9*c:]), (*[9]float64)(k.h.inverse[9*c:])
 	*l, *inverse = [9]float64{}, [9]float64{}
 	l[3*p], l[3*q], l[3*q+1], l[3*r], l[3*r+1], l[3*r+2] = 1, qp, 1, rp, rq, 1
@@ -139,10 +139,10 @@ func (k *nonsymmetric) factor(c int, v *[3]triple, weights *triple) {
 func (k *nonsymmetric) correct(c, s, _, ds, dz []float64, target float64) {
 	for i := range k.barriers {
 		b, s, ds, dz := &k.barriers[i], k.load(s, i), k.load(ds, i), k.load(dz, i)
-		shadow, solved := b.shadow(), b.solve(&ds)
-		third := b.third(&dz, &solved)
-		s = s.plus(-target, &shadow)
-		k.store(c, i, s.plus(-0.5, &third))
+		shadow, solved := b.shadow(), b.solve(ds)
+		third := b.third(dz, solved)
+		s = s.plus(-target, shadow)
+		k.store(c, i, s.plus(-0.5, third))
 	}
 }
 
@@ -150,24 +150,25 @@ func (k *nonsymmetric) maxSteps(s, z, ds, dz []float64, limit float64) (primal, 
 	return k.maxStep(s, ds, limit, false), k.maxStep(z, dz, limit, true)
 }
 
-// stepPrecision is the share of a step to the boundary by which its bisection may fall short.
-const stepPrecision = 2e-3
+// stepPrecision is that of a step near 1. A shorter step stops further from the boundary anyway,
+// and needs only shortPrecision.
+const stepPrecision, shortPrecision = 1e-3, 0.025
 
 func (k *nonsymmetric) maxStep(v, dv []float64, limit float64, dual bool) float64 {
 	for c := range k.barriers {
-		limit = k.bisect(k.load(v, c), k.load(dv, c), limit, stepPrecision, dual)
+		v, dv := k.load(v, c), k.load(dv, c)
+		if !k.geometry.inside(v.plus(limit, dv), dual) {
+			limit = k.bisect(v, dv, limit, stepPrecision+shortPrecision*max(0, 1-limit), dual)
+		}
 	}
 	return limit
 }
 
-// bisect returns the limit, or a step that is short of the boundary by at most the given share.
-func (k *nonsymmetric) bisect(v, dv triple, limit, precision float64, dual bool) float64 {
-	if k.geometry.inside(v.plus(limit, &dv), dual) {
-		return limit
-	}
-	inside, outside := 0.0, limit
-	for outside-inside > precision*outside && outside > math.SmallestNonzeroFloat32 {
-		if middle := (inside + outside) / 2; k.geometry.inside(v.plus(middle, &dv), dual) {
+// bisect returns a step that is short of the boundary by at most twice the given share, given one that is
+// outside. Most such steps are only just outside, so it begins next to that one.
+func (k *nonsymmetric) bisect(v, dv triple, outside, precision float64, dual bool) (inside float64) {
+	for back := precision; outside-inside > 2*precision*outside && outside > math.SmallestNonzeroFloat32; back *= 4 {
+		if middle := max((inside+outside)/2, outside*(1-back)); k.geometry.inside(v.plus(middle, dv), dual) {
 			inside = middle
 		} else {
 			outside = middle
@@ -179,14 +180,18 @@ func (k *nonsymmetric) bisect(v, dv triple, limit, precision float64, dual bool)
 // recentre has no eigenvalues to move into a band. Instead it raises s and z in proportion on each
 // cone that the step would leave, by a little more than would keep the step inside.
 func (k *nonsymmetric) recentre(c, s, z, ds, dz []float64, step, _ float64) {
-	const margin, boost, most, precision = 0.05, 1.5, 3, 0.04
+	const margin, boost, most = 0.05, 1.5, 3
 	step = min(step, 1)
 	for i := range k.barriers {
-		longest := k.bisect(k.load(s, i), k.load(ds, i), step, precision, false)
-		longest = k.bisect(k.load(z, i), k.load(dz, i), longest, precision, true)
+		longest := step
+		if s, ds := k.load(s, i), k.load(ds, i); !k.geometry.inside(s.plus(longest, ds), false) {
+			longest = k.bisect(s, ds, longest, shortPrecision, false)
+		}
+		if z, dz := k.load(z, i), k.load(dz, i); !k.geometry.inside(z.plus(longest, dz), true) {
+			longest = k.bisect(z, dz, longest, shortPrecision, true)
+		}
 		if longest < step {
-			own := (*triple)(c[3*i:])
-			*own = own.plus(-boost*min(step/longest-1+margin, most), (*triple)(s[3*i:]))
+			k.store(c, i, k.load(c, i).plus(-boost*min(step/longest-1+margin, most), k.load(s, i)))
 		}
 	}
 }

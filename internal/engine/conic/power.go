@@ -13,7 +13,7 @@ func (k power) centre() triple { return triple{math.Sqrt(1 + k.alpha), math.Sqrt
 func (k power) mean(x, y float64) float64 { return y * math.Exp(k.alpha*math.Log(x/y)) }
 
 func (k power) inside(v triple, dual bool) bool {
-	x, y, size := v[0], v[1], math.Abs(v[2])
+	x, y, size := v.x, v.y, math.Abs(v.z)
 	if dual {
 		x, y = x/k.alpha, y/(1-k.alpha)
 	}
@@ -23,10 +23,10 @@ func (k power) inside(v triple, dual bool) bool {
 
 func (k power) expand(b *barrier, z triple) bool {
 	alpha, beta := k.alpha, 1-k.alpha
-	h := k.mean(z[0]/alpha, z[1]/beta)
+	h := k.mean(z.x/alpha, z.y/beta)
 	*b = barrier{z: z, a: [2]float64{beta, alpha}, slope: [2]float64{alpha * h, beta * h}, k: alpha * beta * h, exponent: alpha,
-		plus: 1 / (h + z[2]), minus: 1 / (h - z[2]), over0: 1 / z[0], over1: 1 / z[1]}
-	return z[0] > 0 && z[1] > 0 && h > math.Abs(z[2])
+		plus: 1 / (h + z.z), minus: 1 / (h - z.z), over0: 1 / z.x, over1: 1 / z.y}
+	return z.x > 0 && z.y > 0 && h > math.Abs(z.z)
 }
 
 const (
@@ -42,12 +42,12 @@ const (
 // method. The left side is nearly linear in t, and starts with the slope 4.
 func (k power) shadow(s triple) (triple, bool) {
 	alpha, beta := k.alpha, 1-k.alpha
-	ratio := k.mean(s[0], s[1]) / math.Abs(s[2])
-	if !(s[0] > 0 && s[1] > 0 && ratio > 1) {
+	ratio := k.mean(s.x, s.y) / math.Abs(s.z)
+	if !(s.x > 0 && s.y > 0 && ratio > 1) {
 		return triple{}, false
 	}
 	if ratio > nearAxis {
-		return triple{(1 + alpha) / s[0], (1 + beta) / s[1], 0}, true
+		return triple{(1 + alpha) / s.x, (1 + beta) / s.y, 0}, true
 	}
 	c0, c1 := (1+alpha)/alpha, (1+beta)/beta
 	t := (ratio - 1) * (ratio + 1) / 4
@@ -60,5 +60,5 @@ func (k power) shadow(s triple) (triple, bool) {
 			break
 		}
 	}
-	return triple{(alpha/t + 1 + alpha) / s[0], (beta/t + 1 + beta) / s[1], -1 / (t * s[2])}, true
+	return triple{(alpha/t + 1 + alpha) / s.x, (beta/t + 1 + beta) / s.y, -1 / (t * s.z)}, true
 }

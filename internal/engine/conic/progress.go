@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/internal/sys/tape"
 )
 
@@ -25,6 +26,7 @@ const (
 type progress struct {
 	remaining, distance, kappa     float64 // the lowest
 	offset                         float64 // from the program's objective to the problem's, at the last check
+	needed                         float64 // the remaining share at which the residuals would pass, by the last check
 	idle, unchecked, sinceCentring int
 }
 
@@ -45,17 +47,28 @@ func (p *progress) note(t *path, moved, centred bool) {
 	}
 }
 
-func (p *progress) noteDistance(distance float64) {
-	if distance < newLow*p.distance && !p.stalled() {
-		p.distance, p.idle = distance, 0
+func (p *progress) noteCheck(t *path, report *judge.Report) {
+	if report.Distance < newLow*p.distance && !p.stalled() {
+		p.distance, p.idle = report.Distance, 0
 	}
+	if offset := report.Objective - t.objective; math.Abs(offset) <= math.MaxFloat64 {
+		p.offset = offset
+	}
+	p.needed = t.remaining / max(1, report.Ratios.Primal, report.Ratios.Dual)
+}
+
+// mayHaveCaughtUp reports whether the residuals have fallen about as far as the last check asked.
+// They fall together, so a check before that would most likely fail.
+func (p *progress) mayHaveCaughtUp(t *path) bool {
+	const doubt, longestWait = 3, 3
+	return !(t.remaining > doubt*p.needed) || p.unchecked >= longestWait
 }
 
 func (p *progress) diverges(t *path) bool { return t.kappa > rayGrowth*p.kappa }
 
 // begin begins on a path that has its start, or goes on with a saved one.
 func (e *Engine) begin(task *engine.Task) {
-	e.progress = progress{remaining: 1, distance: math.Inf(1), kappa: e.path.kappa}
+	e.progress = progress{remaining: 1, needed: 1, distance: math.Inf(1), kappa: e.path.kappa}
 	restored := task.Keep(e)
 	if restored {
 		e.path.measure()
@@ -67,7 +80,7 @@ func (e *Engine) begin(task *engine.Task) {
 func (e *Engine) Transfer(record *tape.Tape) {
 	t, p := e.path, &e.progress
 	tape.Integers(record, &p.idle, &p.unchecked, &p.sinceCentring, &t.refinements)
-	record.Numbers(&p.remaining, &p.distance, &p.kappa, &p.offset)
+	record.Numbers(&p.remaining, &p.distance, &p.kappa, &p.offset, &p.needed)
 	record.Numbers(&t.kappa, &t.remaining, &t.regularization, &t.floor, &t.balance, &t.tauStep)
 	record.Vectors(t.x, t.z, t.s)
 }

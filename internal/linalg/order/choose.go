@@ -25,6 +25,8 @@ const (
 	smallGraph = 50_000
 	// forestStorage is a little above a tree's storage per vertex, and below any mesh's.
 	forestStorage = 3.1
+	// thinStorage is that per vertex below which the dense rows cause most of the fill.
+	thinStorage = 5
 	// meshWork times the cube of its top separator is about the work of a mesh's factor.
 	meshWork = 8
 )
@@ -48,6 +50,10 @@ func Choose(ctx context.Context, pool *par.Pool, g Graph, b Budget) (*Ordering, 
 		pool = nil
 	}
 	c := chooser{ctx: ctx, pool: pool, whole: g, core: withoutDenseRows(ctx, g), budget: b}
+	if b.WeighDenseRows && c.core.size() < n && c.core.storage() < thinStorage*float64(c.core.size()) {
+		c.core = core{Graph: g} // the dense rows sleep as hubs
+		return c.minimumDegree(b)
+	}
 	if c.core.storage() < smallGraph || c.core.storage() < forestStorage*float64(c.core.size()) {
 		return c.minimumDegreeFirst()
 	}

@@ -27,6 +27,9 @@ type Budget struct {
 	// Factorizations is how often the factor will be computed, at least once. The more often, the
 	// more a better order is worth.
 	Factorizations int
+	// WeighDenseRows lets dense rows count in the degrees if the rest of the graph is thin. It is for
+	// matrices in which only a few of the vertices meet those rows, and should be eliminated late.
+	WeighDenseRows bool
 }
 
 func (b Budget) repeats() float64 { return float64(max(b.Factorizations, 1)) }
