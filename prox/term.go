@@ -26,8 +26,8 @@ type Separable interface {
 	ProxAt(i int, v, step float64) float64
 }
 
-// A Piecewise term is separable, and each θᵢ is a [Piece]. The interior and Newton methods take
-// these terms and no others.
+// A Piecewise term is separable, and each θᵢ is a [Piece]. The Newton method takes these terms
+// and no others. The interior method takes them too.
 type Piecewise interface {
 	Separable
 	// Piece returns θᵢ, with i counted from the term's first variable.

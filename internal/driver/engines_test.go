@@ -16,6 +16,7 @@ import (
 	"github.com/blockqp/blockqp/batch"
 	"github.com/blockqp/blockqp/internal/driver"
 	"github.com/blockqp/blockqp/internal/testkit"
+	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -39,19 +40,27 @@ func must[T any](value T, err error) T {
 
 // A subject is one engine.
 type subject struct {
-	options   solve.Options
-	takesRows bool
+	options               solve.Options
+	takesRows, needsCones bool
 }
 
 func forEachEngine(t *testing.T, test func(*testing.T, subject)) {
 	for _, c := range driver.EveryEngine() {
 		t.Run(fmt.Sprintf("%v-%v", c.Method, c.Inner), func(t *testing.T) {
-			s := subject{options: solve.Options{Method: solve.Method(c.Method), Inner: solve.Inner(c.Inner), Tolerance: &solve.Tolerance{Abs: 1e-8, Rel: 1e-8}}}
+			s := subject{needsCones: c.Cones, options: solve.Options{Method: solve.Method(c.Method), Inner: solve.Inner(c.Inner), Tolerance: &solve.Tolerance{Abs: 1e-8, Rel: 1e-8}}}
 			_, err := must(solve.New(public(testkit.Seeded(0).Planted(4, 1, 1).Dense), s.options)).Plan(t.Context())
 			s.takesRows = err == nil
 			test(t, s)
 		})
 	}
+}
+
+// adapt gives the engine for cones a problem of its own, by putting each pair of variables in a large ball.
+func (s subject) adapt(p *solve.Problem) *solve.Problem {
+	if s.needsCones {
+		p.Terms = []solve.Term{{Func: prox.Ball{Radius: 100}, Size: 2, Count: len(p.G) / 2}}
+	}
+	return p
 }
 
 // planted returns a problem that the engine takes, and that is coupled by rows or else by F.
@@ -77,7 +86,7 @@ func TestEveryEngineFindsPlantedAnswers(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, s subject) {
 		for seed := range 20 {
 			p := s.planted(seed)
-			res := must(solve.Minimize(t.Context(), public(p.Dense), s.options))
+			res := must(solve.Minimize(t.Context(), s.adapt(public(p.Dense)), s.options))
 			requireAnswer(t, p, res)
 			if !slices.Equal(res.Methods, []solve.Method{s.options.Method}) {
 				t.Errorf("%v ran", res.Methods)
@@ -90,7 +99,7 @@ func TestEveryEngineStopsAtItsLimitWithinBounds(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, s subject) {
 		p := s.planted(1)
 		s.options.MaxIterations = 1
-		res := must(solve.Minimize(t.Context(), public(p.Dense), s.options))
+		res := must(solve.Minimize(t.Context(), s.adapt(public(p.Dense)), s.options))
 		if res.Status != solve.IterationLimit || res.Iterations != 1 {
 			t.Errorf("%v after %d iterations", res.Status, res.Iterations)
 		}
@@ -108,7 +117,7 @@ func TestEveryEngineIsCancelledAndGoesOn(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
 		s.options.Trace, s.options.Callback = true, func(solve.Progress) bool { cancel(); return true }
-		solver := must(solve.New(public(p.Dense), s.options))
+		solver := must(solve.New(s.adapt(public(p.Dense)), s.options))
 		if res := must(solver.Solve(ctx)); res.Status != solve.Interrupted {
 			t.Errorf("%v after %d iterations", res.Status, res.Iterations)
 		}
@@ -119,7 +128,7 @@ func TestEveryEngineIsCancelledAndGoesOn(t *testing.T) {
 func TestEveryEngineFollowsAnUpdateFromItsLastPoint(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, s subject) {
 		p := s.planted(3)
-		near := public(p.Dense)
+		near := s.adapt(public(p.Dense))
 		near.G = slices.Clone(p.G)
 		near.G[1] += 0.01
 		solver := must(solve.New(near, s.options))
@@ -139,11 +148,11 @@ func TestEveryEngineResumesFromACheckpoint(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, s subject) {
 		p, file := s.planted(4), batch.Checkpoint{Path: filepath.Join(t.TempDir(), "checkpoint")}
 		s.options.MaxIterations = 2
-		first := must(batch.Solve(t.Context(), public(p.Dense), s.options, file))
+		first := must(batch.Solve(t.Context(), s.adapt(public(p.Dense)), s.options, file))
 		s.options.MaxIterations, s.options.Trace = 0, true
 		earliest := math.MaxInt
 		s.options.Callback = func(p solve.Progress) bool { earliest = min(earliest, p.Iteration); return true }
-		requireAnswer(t, p, must(batch.Solve(t.Context(), public(p.Dense), s.options, file)))
+		requireAnswer(t, p, must(batch.Solve(t.Context(), s.adapt(public(p.Dense)), s.options, file)))
 		if first.Status != solve.IterationLimit || earliest < first.Iterations {
 			t.Errorf("%v after %d iterations, and resumed at %d", first.Status, first.Iterations, earliest)
 		}
@@ -170,7 +179,7 @@ func chain(n int, withRows bool) *solve.Problem {
 
 func TestEveryEngineHasTheSameBitsOnAnyThreads(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, s subject) {
-		p := chain(20_000, s.takesRows)
+		p := s.adapt(chain(20_000, s.takesRows))
 		s.options.MaxIterations, s.options.Threads = 4, 1
 		want := must(solve.Minimize(t.Context(), p, s.options))
 		s.options.Threads = 5

@@ -10,17 +10,18 @@ import (
 type Choice struct {
 	Method engine.Method
 	Inner  engine.Inner
+	Cones  bool // the problem needs some
 }
 
 // EveryEngine returns the choices that run each engine of the list.
 func EveryEngine() (choices []Choice) {
 	for m := engine.Auto; m <= engine.Coordinate; m++ {
 		if engine.IsSweep(m) {
-			choices = append(choices, Choice{m, engine.AutoInner})
+			choices = append(choices, Choice{m, engine.AutoInner, false})
 		}
 	}
-	for _, e := range engineList[sweepEngine+1:] {
-		choices = append(choices, Choice{e.method, e.inner})
+	for k := sweepEngine + 1; k < kinds; k++ {
+		choices = append(choices, Choice{engineList[k].method, engineList[k].inner, k == conicEngine})
 	}
 	return slices.Compact(choices)
 }

@@ -119,3 +119,23 @@ func TestPathReachesPlantedSolutions(t *testing.T) {
 		})
 	}
 }
+
+func TestAnIterationAllocatesNothing(t *testing.T) {
+	p, _ := plantedProgram(rand.New(rand.NewPCG(1, 1)), 25, append([]family{{shape{zeroKind, 1, 0}, 3}}, testFamilies...)...)
+	path := follow(t, p, func(*path) bool { return true })
+	if count := testing.AllocsPerRun(3, func() { path.iterate(t.Context(), false) }); count > 0 {
+		t.Errorf("%g allocations", count)
+	}
+}
+
+func TestTheAnalysisOfASamePatternIsKept(t *testing.T) {
+	var earlier *sparseSystem
+	for k, seed := range []uint64{1, 1, 2} {
+		p, _ := plantedProgram(rand.New(rand.NewPCG(seed, 1)), 25, testFamilies...)
+		next, err := newSparseSystem(t.Context(), p, newProduct(p), earlier, ldl.Budget{})
+		if err != nil || k > 0 && (next.symbolic == earlier.symbolic) != (seed == 1) {
+			t.Fatalf("program %d: the error is %v, or the analysis is kept wrongly", k, err)
+		}
+		earlier = next
+	}
+}
