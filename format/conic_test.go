@@ -1,12 +1,15 @@
 package format
 
 import (
+	"errors"
+	"io"
 	"maps"
 	"math"
 	"runtime"
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
@@ -107,6 +110,13 @@ func TestSDPAFaults(t *testing.T) {
 		start + "1 1 1 2 1;1 1 2 1 1": "line 6: this entry is given twice",
 		start + "1 1 1 1 nan":         "not a number",
 	})
+}
+
+func TestSDPALineCutByAFailedReadGivesThatFailure(t *testing.T) {
+	text := io.MultiReader(strings.NewReader(lines("1;1;2;1;1 1 ")), iotest.ErrReader(io.ErrClosedPipe))
+	if _, err := (Source{Reader: text}).Read(t.Context()); !errors.Is(err, io.ErrClosedPipe) {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestSizesInAHeaderTakeNoMemory(t *testing.T) {

@@ -38,6 +38,9 @@ func Read(ctx context.Context, text io.Reader) (*program.Problem, error) {
 	for err == nil {
 		err = p.readEntry()
 	}
+	if cut := p.words.err; cut != nil && cut != io.EOF && len(p.words.unread) == 0 {
+		err = cut // and not what it did to the last line
+	}
 	if err != io.EOF {
 		return nil, &textio.LineError{Line: p.words.line, Err: err}
 	}
