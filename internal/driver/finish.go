@@ -11,9 +11,15 @@ import (
 	"github.com/blockqp/blockqp/internal/engine/polish"
 )
 
-// After a stage without a factor, the finish may cost finishShare of the work so far, or
-// leastFinishWork, which is a millisecond or two.
-const finishShare, leastFinishWork = 0.1, 5e6
+const (
+	// After a stage without a factor, the finish begins only if its first round costs at most
+	// startShare of the work so far, or leastStartWork, which is a millisecond or two. Scaling and
+	// ordering for it take about setUpPasses.
+	startShare, leastStartWork, setUpPasses = 0.1, 5e6, 200
+	// It may then go on for finishShare of the stage's cost, or leastFinishWork, a tenth of a second.
+	finishShare, leastFinishWork = 0.15, 2e8
+	leastRounds                  = 2
+)
 
 var finishStage = stage{kind: activeSetEngine}
 
@@ -27,7 +33,7 @@ func (d *Driver) finish(r *run.Run) error {
 	if r.Finished || d.feasibleSuffices || !r.Checked() || r.Settings.Sweep.Plain || full.GroupCount() > 0 || !full.Matrices().HasEntries() {
 		return nil
 	}
-	ceiling := d.finishCeiling(r)
+	ceiling, budget := d.finishCeiling(r), max(leastFinishWork, finishShare*d.cost.Work)
 	if polish.Use.Work(full, 0, 0, 0) > ceiling || d.checkRoomToScale(activeSetEngine) != nil {
 		return nil
 	}
@@ -48,10 +54,14 @@ func (d *Driver) finish(r *run.Run) error {
 	if d.lastRun != nil && r.Status == engine.Solved {
 		source, _ = d.engine(d.lastRun.kind).(engine.Identifier)
 	}
-	return finisher.Finish(&d.task, source)
+	rounds := max(leastRounds, int(budget/cost.Work))
+	if r.Vertex || d.isAuxiliary { // these need an exact answer
+		rounds = math.MaxInt32
+	}
+	return finisher.Finish(&d.task, source, rounds)
 }
 
-// finishCeiling returns the work that the finish may take. It is unlimited where the stage has paid
+// finishCeiling returns the work that the first round may take. It is unlimited where the stage has paid
 // for a factor already, and where the objective is seen to fall further by more than its tolerance.
 func (d *Driver) finishCeiling(r *run.Run) float64 {
 	if d.lastRun != nil && engineList[d.lastRun.kind].inner == engine.Cholesky {
@@ -63,5 +73,5 @@ func (d *Driver) finishCeiling(r *run.Run) float64 {
 			return math.Inf(1)
 		}
 	}
-	return max(leastFinishWork, finishShare*d.trialWork)
+	return max(leastStartWork, startShare*d.trialWork) - setUpPasses*engine.Pass(&d.Data.Problem)
 }

@@ -20,6 +20,8 @@ const (
 	// The finish mends one guess for at most finishRounds. If that fails, it has the engine iterate and
 	// guess again, at most moreGuesses times.
 	finishRounds, moreGuesses = 10, 5
+	// earlyRounds are those of a try before the engine has reached the tolerance.
+	earlyRounds = 2
 	// A guess whose equations have no solution is mended only if it takes at most fewChanges. More
 	// are the noise of a singular system.
 	fewChanges = 5
@@ -67,23 +69,28 @@ func (p *Polisher) scale(z *form.Point) *form.Point {
 }
 
 // Finish looks for the exact solution near the task's start, and offers it if it finds it. source
-// is the engine whose last iterate that start is, or nil. The error is the context's.
-func (e *Engine) Finish(task *engine.Task, source engine.Identifier) error {
-	if source == nil {
-		p, err := e.setUp(task)
-		if err == nil {
-			p.load(p.scale(task.Start), 0)
-			p.guessFromRatios()
-			_, err = p.finish(task)
-		}
+// is the engine whose last iterate that start is, or nil. Its iterations and the rounds together
+// take about the given number of factorizations at most. The error is the context's.
+func (e *Engine) Finish(task *engine.Task, source engine.Identifier, factorizations int) error {
+	p, err := e.setUp(task)
+	if err != nil {
 		return err
 	}
+	if source == nil {
+		p.load(p.scale(task.Start), 0)
+		p.guessFromRatios()
+		_, err := p.finish(task, factorizations)
+		return err
+	}
+	last := p.system.Version + factorizations // which counts them
 	for guesses := 0; ; guesses++ {
-		finished, err := e.Attempt(task, source)
-		if finished || err != nil || guesses == moreGuesses {
+		p.guessFrom(source)
+		finished, err := p.finish(task, last-p.system.Version)
+		if finished || err != nil || guesses == moreGuesses || p.system.Version+2 > last {
 			return err
 		}
-		if sharper, err := source.Sharpen(task); !sharper {
+		sharper, err := source.Sharpen(task)
+		if !sharper {
 			return err
 		}
 	}
@@ -95,16 +102,20 @@ func (e *Engine) Attempt(task *engine.Task, source engine.Identifier) (finished 
 	if err != nil {
 		return false, err
 	}
+	p.guessFrom(source)
+	return p.finish(task, earlyRounds)
+}
+
+func (p *Polisher) guessFrom(source engine.Identifier) {
 	source.Identify(p.point)
 	p.load(p.point, 0)
 	p.guessFromSigns()
-	return p.finish(task)
 }
 
 // finish mends the guess for as long as that needs fewer changes each time.
-func (p *Polisher) finish(task *engine.Task) (finished bool, err error) {
+func (p *Polisher) finish(task *engine.Task, rounds int) (finished bool, err error) {
 	before := math.MaxInt
-	for range finishRounds {
+	for range min(max(rounds, 1), finishRounds) {
 		changes, converged, err := p.round(task)
 		if err != nil {
 			return false, err
