@@ -2,10 +2,12 @@ package bench
 
 import (
 	"runtime"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/blockqp/blockqp/bench/internal/instance"
+	"github.com/blockqp/blockqp/internal/testkit/control"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -68,4 +70,33 @@ func (e *expense) add(b *testing.B, steps int, step func(k int) (*solve.Result, 
 	e.steps += int64(steps)
 	e.allocations += int64(after.Mallocs - before.Mallocs)
 	e.bytes += int64(after.TotalAlloc - before.TotalAlloc)
+}
+
+// BenchmarkWarmStart compares each re-solve of a controller that drives a cart home against its
+// limits with a fresh interior solve of the same step. Each takes its best time of all repeats.
+func BenchmarkWarmStart(b *testing.B) {
+	skipForUserProblems(b)
+	const steps = 150
+	warm, cold := slices.Repeat([]time.Duration{time.Hour}, steps), slices.Repeat([]time.Duration{time.Hour}, steps)
+	for b.Loop() {
+		p, position, speed := control.Cart(), 10.0, 0.0
+		s, err := solve.New(p, solve.Options{})
+		check(b, err)
+		for k := range steps {
+			p.B[0], p.B[1] = position+0.1*speed, speed
+			start := time.Now()
+			check(b, unsolved(solve.Minimize(b.Context(), p, solve.Options{Method: solve.Interior})))
+			cold[k], start = min(cold[k], time.Since(start)), time.Now()
+			check(b, s.Update(solve.Change{B: p.B}))
+			res, err := s.Solve(b.Context())
+			check(b, unsolved(res, err))
+			warm[k] = min(warm[k], time.Since(start))
+			position, speed = p.B[0]+0.005*res.X[0], speed+0.1*res.X[0]
+		}
+	}
+	mean, worst := 0.0, 0.0
+	for k := range steps {
+		mean, worst = mean+ratio(warm[k], cold[k])/steps, max(worst, ratio(warm[k], cold[k]))
+	}
+	report(b, map[string]float64{"mean-warm/cold": mean, "worst-warm/cold": worst})
 }

@@ -7,38 +7,14 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/blockqp/blockqp/internal/testkit"
+	"github.com/blockqp/blockqp/internal/testkit/control"
 	"github.com/blockqp/blockqp/solve"
 )
-
-// cart returns the control of a cart's position and speed, with the variables u₀, p₁, v₁, u₁, and so
-// on. The first two entries of b are where the state would drift in one step.
-func cart() *solve.Problem {
-	const horizon = 30
-	var h, a testkit.Triplets
-	for k := range horizon {
-		u, p, v := 3*k, 3*k+1, 3*k+2
-		h.Add(u, u, 0.02)
-		h.Add(p, p, 2)
-		h.Add(v, v, 2)
-		a.Add(2*k, p, 1)
-		a.Add(2*k, u, -0.005)
-		a.Add(2*k+1, v, 1)
-		a.Add(2*k+1, u, -0.1)
-		if k > 0 {
-			a.Add(2*k, p-3, -1)
-			a.Add(2*k, v-3, -0.1)
-			a.Add(2*k+1, v-3, -1)
-		}
-	}
-	return &solve.Problem{H: h.Matrix(3*horizon, 3*horizon), A: a.Matrix(2*horizon, 3*horizon), B: make([]float64, 2*horizon),
-		LB: slices.Repeat([]float64{-1, -inf, -1}, horizon), UB: slices.Repeat([]float64{1, inf, 1}, horizon)}
-}
 
 func TestAControllerUnderALimitComesHome(t *testing.T) {
 	for _, method := range []solve.Method{solve.Auto, solve.Split} {
 		for _, limit := range []int{5, 8, 12, 20, 0} {
-			p, position, speed := cart(), 10.0, 0.0
+			p, position, speed := control.Cart(), 10.0, 0.0
 			solver := newSolver(t, p, solve.Options{Method: method, MaxIterations: limit})
 			var start solve.Point
 			for step := range 300 {
@@ -62,7 +38,7 @@ func TestAControllerUnderALimitComesHome(t *testing.T) {
 
 func TestAnUpdateThatChangesNothingLosesNothing(t *testing.T) {
 	for limit := 1; limit <= 12; limit++ {
-		p := cart()
+		p := control.Cart()
 		p.B[0] = 10
 		solver := newSolver(t, p, solve.Options{MaxIterations: limit})
 		best := solveAgain(t, solver).Distance
@@ -80,7 +56,7 @@ func TestAnUpdateThatChangesNothingLosesNothing(t *testing.T) {
 }
 
 func TestASolveThatWasCutOffGoesOnWhereItWas(t *testing.T) {
-	p := cart()
+	p := control.Cart()
 	p.B[0] = 10
 	want, total := minimize(t, p, solve.Options{}), 0
 	solver := newSolver(t, p, solve.Options{MaxIterations: 2})
