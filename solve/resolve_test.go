@@ -78,7 +78,7 @@ func TestAStartFromXAloneCostsLittle(t *testing.T) {
 		wild := minimize(t, d.problem(), solve.Options{Start: &solve.Point{X: s.vector(len(d.x))}})
 		d.requireSolution(t, seed, exact)
 		d.requireSolution(t, seed, wild)
-		if exact.Iterations > 1 || wild.Iterations > fromZero.Iterations+4 {
+		if exact.Iterations > 1 || wild.Iterations > fromZero.Iterations+8 {
 			t.Errorf("seed %d: %d iterations from the solution, %d from a random x and %d from zero", seed, exact.Iterations, wild.Iterations, fromZero.Iterations)
 		}
 		warm, cold = warm+wild.Iterations, cold+fromZero.Iterations

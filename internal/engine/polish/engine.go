@@ -15,8 +15,8 @@ import (
 var Use = engine.FactorUse{Factorizations: 1, Passes: 30}
 
 const (
-	// warmRounds keeps a start that leads nowhere from costing more than half of an interior solve.
-	warmRounds = 4
+	// warmRounds keeps a start that leads nowhere from costing more than an interior solve.
+	warmRounds = 8
 	// The finish mends one guess for at most finishRounds. If that fails, it has the engine iterate and
 	// guess again, at most moreGuesses times.
 	finishRounds, moreGuesses = 10, 5
@@ -46,7 +46,7 @@ func (e *Engine) Solve(task *engine.Task) error {
 	if err != nil {
 		return err
 	}
-	_, err = p.Try(task, p.scale(task.Start), 0, warmRounds)
+	_, err = p.Try(task, p.scale(task.Start), 0, warmRounds, 0)
 	if err == nil {
 		task.GiveUp(engine.Stalled, "the start's active set is far from the solution's")
 	}

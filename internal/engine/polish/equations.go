@@ -5,7 +5,7 @@ package polish
 //
 //	Hx + g + Fᵀt − Mᵀλ + θ′(x) = 0 for a free variable,  Mx = target for an active row,  Fx − t = y.
 //
-// Their residuals are formed in twice the precision, and refined until each is a few roundings of
+// They are refined, in twice the precision if need be, until each residual is a few roundings of
 // its own terms. The answer is then exact for data that differ from the user's in the last digits.
 
 import (
@@ -24,6 +24,8 @@ const (
 	// The factor is regularized, and refinement takes out all of that but a proximal term, which
 	// keeps a guess with too few or too many active constraints near its point.
 	regularization, proximal = 1e-7, 1e-22
+	// Less saves refinement, but fails more often on a degenerate guess.
+	quickRegularization = 1e-10
 	// When a pivot fails, the regularization is multiplied by pivotRaise.
 	pivotRaise, mostRegularization = 30, 1e-5
 	// A solve aims at residuals of the share rounding of their terms, and enough times that ends the
@@ -31,6 +33,9 @@ const (
 	// no longer gains the factor worthwhile.
 	rounding, enough, acceptable = 1e-15, 2, 1000
 	maxSolves, worthwhile        = 4, 10
+	// In a quick round without F, a first solve from residuals in working precision is often the last. It may leave
+	// roughlyEnough times the rounding, since its count of the terms is too low.
+	roughlyEnough = 100
 	// floorShare of the largest equation's terms is added to each one's, since some vanish.
 	floorShare = 1e-3
 	// reduction is the most that one solve is asked to gain.
@@ -43,6 +48,7 @@ type equations struct {
 	activity, fit        []float64 // Mx, and t
 	rhs, terms, step     []float64 // the residuals, the sums of their terms' magnitudes, and the correction
 
+	precise                bool // the residuals are formed in twice the precision
 	dualFloor, primalFloor float64
 	residualPass           func(lo, hi int) par.Tally
 }
@@ -56,7 +62,11 @@ func (p *Polisher) factorize(ctx context.Context) error {
 	}
 	n := p.scaled.N
 	p.version = -1
-	for share := regularization; ; share *= pivotRaise {
+	share := regularization
+	if p.quick {
+		share = quickRegularization
+	}
+	for ; ; share *= pivotRaise {
 		for c, d := range p.guess {
 			if c < n {
 				p.shift[c], p.refiner.Diagonal[c] = d+share*p.penalty, d+proximal*p.penalty
@@ -87,14 +97,27 @@ func (p *Polisher) solve() (converged bool) {
 		kernels.Axpy(-1, s.Y, p.fit)
 	}
 	p.dualFloor, p.primalFloor = 0, 0
+	if p.quick && s.F.Rows == 0 {
+		p.precise = false
+		p.correct(p.measure(), roughlyEnough/2)
+		if p.measure() <= roughlyEnough {
+			return true
+		}
+	}
+	p.precise = true
 	residual, before := p.measure(), math.Inf(1)
 	for solves := 0; solves < maxSolves && residual > enough && residual*worthwhile < before; solves++ {
-		kernels.Combine(p.refiner.Weight, min(1, 1/(reduction*residual)), p.refiner.Weight, 0, p.refiner.Weight)
-		p.refiner.Solve(p.step, p.rhs)
-		p.advance()
+		p.correct(residual, 1)
 		before, residual = residual, p.measure()
 	}
 	return residual <= acceptable
+}
+
+// correct takes a step that is to bring the measured residual down to the goal.
+func (p *Polisher) correct(residual, goal float64) {
+	kernels.Combine(p.refiner.Weight, 1/max(goal, reduction*residual), p.refiner.Weight, 0, p.refiner.Weight)
+	p.refiner.Solve(p.step, p.rhs)
+	p.advance()
 }
 
 // measure forms the residuals and their weights, and returns the largest in units of its rounding.
@@ -125,14 +148,19 @@ const (
 
 // An equation is a sum in twice the precision, with that of its terms' magnitudes.
 type equation struct {
-	sum   linop.ExactSum
-	terms float64
+	sum     linop.ExactSum
+	terms   float64
+	precise bool
 }
 
 func (e *equation) add(v float64) { e.sum.Add(v); e.terms += math.Abs(v) }
 
 // addRow adds sign times the product of x with row i of m.
 func (e *equation) addRow(sign float64, m *csr.Matrix, i int, x []float64) {
+	if !e.precise {
+		e.add(sign * m.Pattern.RowDot(i, m.Val, x))
+		return
+	}
 	sum, terms := e.sum, e.terms
 	cols, values := m.Row(i)
 	for k, j := range cols {
@@ -147,7 +175,7 @@ func (p *Polisher) residualChunk(lo, hi int) (t par.Tally) {
 	s, z := p.scaled, p.point
 	n, both := s.N, len(p.guess)
 	for c := lo; c < hi; c++ {
-		var e equation
+		e := equation{precise: p.precise}
 		place := primalTerms
 		switch {
 		case c < n:
@@ -180,6 +208,7 @@ func (p *Polisher) residualChunk(lo, hi int) (t par.Tally) {
 // reducedCost returns entry j of Mᵀλ − ∇f, which is w at a solution.
 func (p *Polisher) reducedCost(j int) (e equation) {
 	s := p.scaled
+	e.precise = p.precise
 	e.add(-s.G[j])
 	if !s.H.IsZero() {
 		e.addRow(-1, s.H.ByRows(), j, p.point.X)

@@ -28,6 +28,8 @@ type Polisher struct {
 	point *form.Point
 	// penalty is the size of a multiplier that weighs as much as a unit of x.
 	penalty float64
+	// quick rounds are those of a re-solve, where a microsecond counts for more than the last digit.
+	quick bool
 	activeSet
 	equations
 }
@@ -45,12 +47,14 @@ func New(scaled *prepared.Problem, system *kkt.System) *Polisher {
 }
 
 // Try runs at most the given rounds from z, a point of the scaled problem. Each is an iteration of
-// the task, whose answer is checked. It returns the rounds that it ran.
-func (p *Polisher) Try(task *engine.Task, z *form.Point, penalty float64, rounds int) (int, error) {
+// the task, whose answer is checked. It stops once more than patience rounds in a row have changed
+// the guess no less than an earlier one. It returns the rounds that it ran.
+func (p *Polisher) Try(task *engine.Task, z *form.Point, penalty float64, rounds, patience int) (int, error) {
 	if task.MaxIterations > 0 {
 		rounds = min(rounds, task.MaxIterations/2) // a bad guess must leave the method some
 	}
 	p.load(z, penalty)
+	p.quick = true
 	p.guessFromRatios()
 	var progress progress
 	for round := range rounds {
@@ -63,7 +67,7 @@ func (p *Polisher) Try(task *engine.Task, z *form.Point, penalty float64, rounds
 		}
 		task.CheckActiveSet(p.point, p.scaled.Scaling, converged && changes == 0)
 		progress.note(changes)
-		if changes == 0 || progress.stalled() {
+		if changes == 0 || progress.idle > patience {
 			return round + 1, nil
 		}
 	}
@@ -83,6 +87,7 @@ func (p *Polisher) round(task *engine.Task) (changes int, converged bool, err er
 // load takes z as the point. A zero penalty is found from it.
 func (p *Polisher) load(z *form.Point, penalty float64) {
 	p.point.CopyFrom(z)
+	p.quick = false
 	if p.scaled.M.Rows > 0 {
 		p.scaled.M.Mul(p.activity, z.X)
 	}
@@ -104,8 +109,6 @@ func (p *progress) note(changes int) {
 		p.fewest, p.idle = changes, 0
 	}
 }
-
-func (p *progress) stalled() bool { return p.idle > 2 }
 
 // dualToPrimalRatio returns the size of the multipliers over that of the variables, or the largest
 // curvature if that is more.

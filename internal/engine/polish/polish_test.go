@@ -22,7 +22,7 @@ func TestARoughPointBecomesExact(t *testing.T) {
 		enginetest.Solve(t, new(interior.Engine), looseTask)
 		rough := loose.Best
 		task.Scaled.Scaling.Scale(rough, rough)
-		if _, err := New(task.Scaled, system).Try(task, rough, 1, 10); err != nil {
+		if _, err := New(task.Scaled, system).Try(task, rough, 1, 10, 2); err != nil {
 			t.Fatal(err)
 		}
 		if off := p.Error(r.Best.X); r.Status != engine.Solved || !(off < 1e-10) || r.Best.X[0] != p.LB[0] {

@@ -16,8 +16,8 @@ import (
 
 const (
 	// The pause between checks is checkEvery plus the root of the steps so far.
-	checkEvery   = 10
-	polishRounds = 10
+	checkEvery                   = 10
+	polishRounds, polishPatience = 10, 2
 	// A run has stalled when its distance to the tolerance has not halved in patience steps, plus
 	// patienceFactor times those before.
 	patience       = 100_000
@@ -158,7 +158,7 @@ func (e *Engine) polish(task *engine.Task) error {
 	if e.polisher == nil {
 		e.polisher = polish.New(e.scaled, e.system)
 	}
-	rounds, err := e.polisher.Try(task, e.point, e.beta, polishRounds)
+	rounds, err := e.polisher.Try(task, e.point, e.beta, polishRounds, polishPatience)
 	cost := (rounds + 1) * (checkEvery + e.factorCost())
 	e.nextPolish = e.steps + e.steps/5 + cost
 	return err
