@@ -2,7 +2,11 @@ package form
 
 // This file holds the convex analysis of one variable: a piece together with bounds.
 
-import "math"
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/prox"
+)
 
 // Subgradients returns the ends of ∂θⱼ(x), for an x within the bounds of a variable outside groups.
 func (t *Theta) Subgradients(j int, x float64) (lo, hi float64) {
@@ -21,7 +25,11 @@ func (t *Theta) Slopes(j int, x float64) (lo, hi float64) {
 	if !t.HasTerm(j) {
 		return 0, 0
 	}
-	p := t.Piece(j)
+	return PieceSlopes(t.Piece(j), x)
+}
+
+// PieceSlopes returns the least and the greatest subgradient of p at x.
+func PieceSlopes(p *prox.Piece, x float64) (lo, hi float64) {
 	lo, hi = p.Left, p.Right
 	switch {
 	case p.Smoothing > 0:
