@@ -65,17 +65,22 @@ func checkVector(field string, v []float64, c count) error {
 	return c.check(field, len(v))
 }
 
-// checkAmounts accepts nil, or entries that are not negative.
-func checkAmounts(field string, v []float64, c count) error {
+// checkOptional is checkVector for a vector that may be nil.
+func checkOptional(field string, v []float64, c count) error {
 	if v == nil {
 		return nil
 	}
+	return checkVector(field, v, c)
+}
+
+// checkAmounts accepts nil, or entries that are not negative.
+func checkAmounts(field string, v []float64, c count) error {
 	for i, value := range v {
 		if value < 0 {
 			return faultf(field, "entry %d is %g, and must not be negative", i+1, value)
 		}
 	}
-	return checkVector(field, v, c)
+	return checkOptional(field, v, c)
 }
 
 // entryOr returns v[i], or the default that a nil v stands for.
@@ -84,6 +89,14 @@ func entryOr(v []float64, i int, otherwise float64) float64 {
 		return otherwise
 	}
 	return v[i]
+}
+
+// orZeros returns v, or the n zeros that a nil v stands for.
+func orZeros(v []float64, n int) []float64 {
+	if v == nil {
+		return make([]float64, n)
+	}
+	return v
 }
 
 // A box holds complete bounds.
@@ -149,6 +162,14 @@ func loadColumns(field string, m mat.Matrix) (*csr.Matrix, error) {
 		}
 	}
 	return t, nil
+}
+
+// byRows turns what loadColumns returns into compressed rows.
+func byRows(t *csr.Matrix, err error) (*sparse.CSR, error) {
+	if err != nil {
+		return nil, err
+	}
+	return sparse.ToCSR(fromColumns(t))
 }
 
 // loadSquare is loadColumns for a matrix with one row and column for each of c.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -23,11 +24,8 @@ type HuberRegression struct {
 
 // Fit solves the problem.
 func (m HuberRegression) Fit(ctx context.Context, o solve.Options) (*Fit, error) {
-	data, err := loadSamples(m.X, m.Y, m.Weights)
+	data, err := m.load()
 	if err != nil {
-		return nil, err
-	}
-	if err := checkPositive("Delta", m.Delta); err != nil {
 		return nil, err
 	}
 	// The variables are β, β₀ and the errors r, with Xβ + β₀ + r = y.
@@ -56,4 +54,9 @@ func (m HuberRegression) Fit(ctx context.Context, o solve.Options) (*Fit, error)
 	kernels.Axpy(-1, m.Y, errors)
 	fit.Objective = loss.Value(errors)
 	return fit, err
+}
+
+func (m HuberRegression) load() (*samples, error) {
+	data, err := loadSamples(m.X, m.Y, m.Weights)
+	return data, cmp.Or(err, checkPositive("Delta", m.Delta))
 }

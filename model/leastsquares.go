@@ -23,11 +23,7 @@ type LeastSquares struct {
 
 // Fit solves the problem.
 func (m LeastSquares) Fit(ctx context.Context, o solve.Options) (*Fit, error) {
-	data, err := loadSamples(m.X, m.Y, m.Weights)
-	if err != nil {
-		return nil, err
-	}
-	bounds, err := loadBox("", m.Lower, m.Upper, m.NonNegative, data.features())
+	data, bounds, err := m.load()
 	if err != nil {
 		return nil, err
 	}
@@ -39,4 +35,13 @@ func (m LeastSquares) Fit(ctx context.Context, o solve.Options) (*Fit, error) {
 		}
 	}
 	return fit, err
+}
+
+func (m LeastSquares) load() (*samples, box, error) {
+	data, err := loadSamples(m.X, m.Y, m.Weights)
+	if err != nil {
+		return nil, box{}, err
+	}
+	bounds, err := loadBox("", m.Lower, m.Upper, m.NonNegative, data.features())
+	return data, bounds, err
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/blockqp/blockqp/opt"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -18,6 +19,8 @@ type loss interface {
 	// nullResidual returns minus the loss's slope on each row of the design, when only the
 	// coefficients without a penalty are fitted. It errs on the large side.
 	nullResidual(ctx context.Context, r *regression, d *design, o solve.Options) ([]float64, error)
+	// cost returns the mean loss of the predictions, for a model of package opt.
+	cost(predictions opt.Expr, data *samples, weights *shares) (opt.Convex, error)
 	// heldOut returns the error of a prediction, as cross-validation counts it.
 	heldOut(y, prediction float64) float64
 }

@@ -10,6 +10,8 @@
 //   - [Portfolio], with a factor model of risk
 //   - [MPC], linear model predictive control
 //
+// A method Model hands each over as a model of package opt, for more constraints and costs.
+//
 // Matrices are any mat.Matrix; sparse ones stay sparse. A nil bound is infinite. The options go to
 // the solver, whose variables are not the model's, so their Start must be nil.
 //
@@ -22,6 +24,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/blockqp/blockqp/opt"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -36,15 +39,7 @@ func (e *UnsolvedError) Error() string { return fmt.Sprintf("%v: %s", e.Status, 
 
 // Unwrap returns context.DeadlineExceeded after a time limit, and context.Canceled after an
 // interruption.
-func (e *UnsolvedError) Unwrap() error {
-	switch e.Status {
-	case solve.TimeLimit:
-		return context.DeadlineExceeded
-	case solve.Interrupted:
-		return context.Canceled
-	}
-	return nil
-}
+func (e *UnsolvedError) Unwrap() error { return (&opt.UnsolvedError{Status: e.Status}).Unwrap() }
 
 // stopped returns an error if ctx has ended.
 func stopped(ctx context.Context) error {
@@ -70,9 +65,25 @@ func outcome(result *solve.Result, err error) (*solve.Result, error) {
 	return result, err
 }
 
-func newSolver(p *solve.Problem, o solve.Options) (*solve.Solver, error) {
+// solveOpen solves a model of package opt, with this package's errors.
+func solveOpen(ctx context.Context, solver *opt.Solver) (*opt.Solution, error) {
+	s, err := solver.Solve(ctx)
+	if unsolved, ok := errors.AsType[*opt.UnsolvedError](err); ok {
+		return s, &UnsolvedError{unsolved.Status, unsolved.Message}
+	}
+	return s, err
+}
+
+func checkStart(o solve.Options) error {
 	if o.Start != nil {
-		return nil, faultf("Start", "must be nil, since a model chooses the solver's variables")
+		return faultf("Start", "must be nil, since a model chooses the solver's variables")
+	}
+	return nil
+}
+
+func newSolver(p *solve.Problem, o solve.Options) (*solve.Solver, error) {
+	if err := checkStart(o); err != nil {
+		return nil, err
 	}
 	return solve.New(p, o)
 }

@@ -2,22 +2,24 @@ package model
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/opt"
+	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
+	"github.com/blockqp/blockqp/sparse"
 )
 
-// MPC is linear model predictive control of the system xₜ₊₁ = A·xₜ + B·uₜ. From the state x₀ and
-// for a target r, it minimizes
+// MPC is linear model predictive control of the system xₜ₊₁ = A·xₜ + B·uₜ + dₜ. From the state x₀
+// and for targets rₜ, it minimizes
 //
-//	Σₜ (xₜ₊₁ − r)ᵀQ(xₜ₊₁ − r) + uₜᵀR·uₜ,  t = 0 … Horizon − 1,
+//	Σₜ (xₜ₊₁ − rₜ)ᵀQ(xₜ₊₁ − rₜ) + uₜᵀR·uₜ,  t = 0 … Horizon − 1,
 //
-// within bounds on the inputs and on the states after x₀.
+// plus the cost of passing soft limits, within bounds on the inputs, on their rates and on the states
+// after x₀. A [Forecast] gives the disturbances dₜ, and whatever else varies in time.
 type MPC struct {
 	A, B     mat.Matrix
 	Q, R     mat.Matrix // symmetric positive semidefinite
@@ -26,151 +28,117 @@ type MPC struct {
 
 	StateLower, StateUpper []float64
 	InputLower, InputUpper []float64
+	RateLower, RateUpper   []float64 // of uₜ − uₜ₋₁
+
+	// A state may pass its soft limits, at its SoftCost for each unit and step. With a cost that is
+	// high enough, it passes them only where it must.
+	SoftLower, SoftUpper, SoftCost []float64
 }
 
-// A Plan is a controller's answer. Apply Inputs[0], and plan again from the state that results.
-type Plan struct {
-	Inputs    [][]float64 // u₀ and on
-	States    [][]float64 // States[t] is the state that follows Inputs[t]
-	Objective float64     // the minimum of the model's formula
+// A ControlModel is a controller's problem, open to more variables, constraints and costs.
+type ControlModel struct {
+	*opt.Model
+	Inputs, States []opt.Expr // by step, as in a Plan
 }
 
-// A Controller plans for one MPC again and again, and keeps the solver's factors and last solution.
-// It serves one goroutine at a time.
-type Controller struct {
-	solver                  *solve.Solver
-	a, q, terminal          *csr.Matrix // by columns
-	states, inputs, horizon int
-
-	change solve.Change
+// system is a checked MPC.
+type system struct {
+	a, b, q, r, terminal        *sparse.CSR
+	states, inputs, rates, soft box
+	softCost                    []float64
 }
 
 // NewController checks and copies the model.
 func NewController(m MPC, o solve.Options) (*Controller, error) {
-	c := &Controller{horizon: m.Horizon}
-	b, r, err := c.loadMatrices(m)
-	if err != nil {
+	s := new(system)
+	if err := cmp.Or(s.load(m), checkStart(o)); err != nil {
 		return nil, err
 	}
-	states, statesErr := loadBox("State", m.StateLower, m.StateUpper, false, count{c.states, "state"})
-	inputs, inputsErr := loadBox("Input", m.InputLower, m.InputUpper, false, count{c.inputs, "input"})
-	if m.Horizon < 1 {
-		return nil, faultf("Horizon", "is %d, and must be at least 1", m.Horizon)
+	c := &Controller{model: &ControlModel{Model: opt.New()}, a: s.a, b: s.b}
+	c.build(s, m.Horizon)
+	c.solver = c.model.Solver(o)
+	// The options are checked here, and not first in a plan.
+	p, err := c.model.Problem()
+	if err == nil {
+		_, err = solve.New(p, o)
 	}
-	perStep := len(c.a.Idx) + len(b.Idx) + len(c.q.Idx) + len(c.terminal.Idx) + len(r.Idx) + c.states + c.inputs
-	if err := cmp.Or(statesErr, inputsErr, checkSize("Horizon", float64(m.Horizon)*float64(perStep))); err != nil {
-		return nil, err
-	}
-	p := c.problem(b, r)
-	p.LB = slices.Repeat(slices.Concat(inputs.lower, states.lower), m.Horizon)
-	p.UB = slices.Repeat(slices.Concat(inputs.upper, states.upper), m.Horizon)
-	c.change = solve.Change{G: make([]float64, len(p.LB)), B: make([]float64, m.Horizon*c.states), Constant: new(0.0)}
-	c.solver, err = newSolver(p, o)
 	if err != nil {
 		return nil, err
 	}
 	return c, nil
 }
 
-func (c *Controller) loadMatrices(m MPC) (b, r *csr.Matrix, err error) {
-	b, err = loadColumns("B", m.B)
+func (s *system) load(m MPC) (err error) {
+	s.b, err = byRows(loadColumns("B", m.B))
 	if err != nil {
-		return nil, nil, err
+		return err
 	}
-	c.states, c.inputs = b.Cols, b.Rows
-	states := count{c.states, "state, the rows of B"}
-	c.a, err = loadSquare("A", m.A, states)
-	if err != nil {
-		return nil, nil, err
+	nx, nu := s.b.Dims()
+	if absent(m.Terminal) {
+		m.Terminal = m.Q
 	}
-	c.q, err = loadSemidefinite("Q", m.Q, states)
-	if err != nil {
-		return nil, nil, err
+	var faults [8]error
+	rowsOfB, states, inputs := count{nx, "state, the rows of B"}, count{nx, "state"}, count{nu, "input"}
+	s.a, faults[0] = byRows(loadSquare("A", m.A, rowsOfB))
+	s.q, faults[1] = byRows(loadSemidefinite("Q", m.Q, rowsOfB))
+	s.terminal, faults[2] = byRows(loadSemidefinite("Terminal", m.Terminal, rowsOfB))
+	s.r, faults[3] = byRows(loadSemidefinite("R", m.R, count{nu, "input, the columns of B"}))
+	s.states, faults[4] = loadBox("State", m.StateLower, m.StateUpper, false, states)
+	s.inputs, faults[5] = loadBox("Input", m.InputLower, m.InputUpper, false, inputs)
+	s.rates, faults[6] = loadBox("Rate", m.RateLower, m.RateUpper, false, inputs)
+	s.soft, faults[7] = loadBox("Soft", m.SoftLower, m.SoftUpper, false, states)
+	s.softCost = m.SoftCost
+	switch err := cmp.Or(cmp.Or(faults[:]...), checkAmounts("SoftCost", m.SoftCost, states)); {
+	case err != nil:
+		return err
+	case s.soft.bounds() != nil && m.SoftCost == nil:
+		return faultf("SoftCost", "is missing, and the soft limits need it")
+	case m.Horizon < 1:
+		return faultf("Horizon", "is %d, and must be at least 1", m.Horizon)
 	}
-	c.terminal = c.q
-	if !absent(m.Terminal) {
-		c.terminal, err = loadSemidefinite("Terminal", m.Terminal, states)
-		if err != nil {
-			return nil, nil, err
-		}
-	}
-	r, err = loadSemidefinite("R", m.R, count{c.inputs, "input, the columns of B"})
-	return b, r, err
+	perStep := s.a.NNZ() + s.b.NNZ() + s.q.NNZ() + s.terminal.NNZ() + s.r.NNZ() + nx + nu
+	return checkSize("Horizon", float64(m.Horizon)*float64(perStep))
 }
 
-func (c *Controller) stateCost(t int) *csr.Matrix {
-	if t == c.horizon-1 {
-		return c.terminal
+// build has the variables u₀, x₁, u₁, x₂, … and the rows xₜ₊₁ − Aₜ·xₜ − Bₜ·uₜ = dₜ.
+func (c *Controller) build(s *system, horizon int) {
+	m := c.model
+	nx, nu := s.b.Dims()
+	c.applied, c.scratch = make([]float64, nu), make([]float64, horizon*nx)
+	c.state, c.lastInput = m.Param("state", c.scratch[:nx]...), m.Param("LastInput", c.applied...)
+	c.targets, c.disturbances = m.Param("Targets", c.scratch...), m.Param("Disturbances", c.scratch...)
+	state, input := opt.Const(c.state), opt.Const(c.lastInput)
+	for t := range horizon {
+		at := func(name string) string { return fmt.Sprintf("%s[%d]", name, t) }
+		ofStep := func(p *opt.Param) opt.Expr { return opt.Const(p).Slice(t*nx, (t+1)*nx) }
+		u, x := m.Var(at("Inputs"), nu, s.inputs.bounds()...), m.Var(at("States"), nx, s.states.bounds()...)
+		d := dynamics{m.MatrixParam(at("A"), s.a), m.MatrixParam(at("B"), s.b)}
+		m.Require(at("dynamics"), opt.Eq(x, opt.Mul(d.a, state).Plus(opt.Mul(d.b, u)).Plus(ofStep(c.disturbances))))
+		if s.rates.bounds() != nil {
+			m.Require(at("Rates"), opt.Between(s.rates.lower, u.Minus(input), s.rates.upper))
+		}
+		q := s.q
+		if t == horizon-1 {
+			q = s.terminal
+		}
+		m.Minimize(opt.Quad(s.r, u), opt.Quad(q, x.Minus(ofStep(c.targets))), s.excess(x, s.soft.upper, 1), s.excess(x, s.soft.lower, -1))
+		m.Inputs, m.States, c.dynamics = append(m.Inputs, u), append(m.States, x), append(c.dynamics, d)
+		state, input = x, u
 	}
-	return c.q
 }
 
-// problem has the variables u₀, x₁, u₁, x₂, … and the rows xₜ₊₁ − A·xₜ − B·uₜ = 0.
-func (c *Controller) problem(b, r *csr.Matrix) *solve.Problem {
-	p, stride := new(solve.Problem), c.inputs+c.states
-	h, a := newAssembler(c.horizon*stride, 0), newAssembler(c.horizon*c.states, 0)
-	for t := range c.horizon {
-		h.block(t*stride, 2, r)
-		h.block(t*stride+c.inputs, 2, c.stateCost(t))
-		a.block(t*c.states, -1, b)
-		for i := range c.inputs {
-			p.Names.Variables = append(p.Names.Variables, fmt.Sprintf("Inputs[%d][%d]", t, i))
-		}
-		for i := range c.states {
-			a.put(t*c.states+i, 1)
-			if t+1 < c.horizon {
-				a.putColumn((t+1)*c.states, -1, c.a, i)
-			}
-			a.endColumn()
-			p.Names.Variables = append(p.Names.Variables, fmt.Sprintf("States[%d][%d]", t, i))
-			p.Names.A = append(p.Names.A, fmt.Sprintf("dynamics[%d][%d]", t, i))
+// excess returns the cost of passing the finite limits, upward for the direction 1 and downward for −1.
+func (s *system) excess(x opt.Expr, limits []float64, direction float64) opt.Convex {
+	if !slices.ContainsFunc(limits, finite) {
+		return opt.Convex{}
+	}
+	var margins []opt.Expr
+	var costs []float64
+	for i, limit := range limits {
+		if finite(limit) { // a hinge starts where its argument falls below 1
+			margins = append(margins, opt.Const(1+direction*limit).Minus(x.At(i).Scale(direction)))
+			costs = append(costs, s.softCost[i])
 		}
 	}
-	p.H, p.A = h.matrix(), a.matrix()
-	return p
-}
-
-// Plan returns the best inputs from the given state. A nil target is the origin. If no inputs keep
-// the states within their bounds, the error has the status PrimalInfeasible.
-func (c *Controller) Plan(ctx context.Context, state, target []float64) (*Plan, error) {
-	states := count{c.states, "state"}
-	err := checkVector("state", state, states)
-	if target != nil {
-		err = cmp.Or(err, checkVector("target", target, states))
-	}
-	if err != nil {
-		return nil, err
-	}
-	c.aim(state, target)
-	if err := c.solver.Update(c.change); err != nil {
-		return nil, faultf("state", "it or the target is so large that the problem overflows: %v", err)
-	}
-	result, err := outcome(c.solver.Solve(ctx))
-	if result == nil {
-		return nil, err
-	}
-	plan := &Plan{Inputs: make([][]float64, c.horizon), States: make([][]float64, c.horizon), Objective: result.Objective}
-	for t := range c.horizon {
-		step := result.X[t*(c.inputs+c.states):]
-		plan.Inputs[t], plan.States[t] = slices.Clip(step[:c.inputs]), slices.Clip(step[c.inputs:][:c.states])
-	}
-	return plan, err
-}
-
-// aim writes the state into the first rows, and the target into the linear cost.
-func (c *Controller) aim(state, target []float64) {
-	clear(c.change.B)
-	for j, v := range state {
-		c.a.Pattern.RowAxpy(j, v, c.a.Val, c.change.B[:c.states])
-	}
-	clear(c.change.G)
-	*c.change.Constant = 0
-	for t := range c.horizon {
-		cost, linear := c.stateCost(t), c.change.G[t*(c.inputs+c.states)+c.inputs:]
-		for i, v := range target {
-			pull := cost.Pattern.RowDot(i, cost.Val, target)
-			linear[i] = -2 * pull
-			*c.change.Constant += v * pull
-		}
-	}
+	return opt.Term(prox.Hinge{Weights: costs}, opt.Concat(margins...))
 }

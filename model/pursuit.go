@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 )
@@ -27,15 +28,11 @@ type BasisPursuit struct {
 
 // Solve solves the problem.
 func (m BasisPursuit) Solve(ctx context.Context, o solve.Options) (*Signal, error) {
-	columns, err := loadColumns("A", m.A)
+	columns, err := m.load()
 	if err != nil {
 		return nil, err
 	}
 	rows, n := columns.Cols, columns.Rows
-	if err := cmp.Or(checkVector("B", m.B, count{rows, "row of A"}), checkAmount("Noise", m.Noise),
-		checkSize("A", float64(len(columns.Idx))+float64(rows)+float64(n))); err != nil {
-		return nil, err
-	}
 	p := &solve.Problem{A: fromColumns(columns), B: m.B, Terms: []solve.Term{{Func: prox.L1{Weight: 1}, Size: n}}}
 	if m.Noise > 0 {
 		a := newAssembler(rows, len(columns.Idx)+rows)
@@ -48,4 +45,13 @@ func (m BasisPursuit) Solve(ctx context.Context, o solve.Options) (*Signal, erro
 		return nil, err
 	}
 	return &Signal{result.X[:n:n], floats.Norm(result.X[:n], 1)}, err
+}
+
+func (m BasisPursuit) load() (*csr.Matrix, error) {
+	columns, err := loadColumns("A", m.A)
+	if err != nil {
+		return nil, err
+	}
+	return columns, cmp.Or(checkVector("B", m.B, count{columns.Cols, "row of A"}), checkAmount("Noise", m.Noise),
+		checkSize("A", float64(len(columns.Idx))+float64(columns.Cols)+float64(columns.Rows)))
 }
