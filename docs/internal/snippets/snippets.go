@@ -39,7 +39,7 @@ var Imports = []string{
 	"bytes", "context", "errors", "fmt", "io", "log", "log/slog", "math", "math/rand/v2", "os", "slices",
 	"strings", "time", "gonum.org/v1/gonum/floats", "gonum.org/v1/gonum/mat",
 	module + "analysis", module + "batch", module + "format", module + "kernels", module + "model",
-	module + "partition", module + "prox", module + "solve", module + "sparse",
+	module + "opt", module + "partition", module + "prox", module + "solve", module + "sparse",
 }
 
 // A Program is the source of a main package. The compiler reports its errors at the page's lines.
