@@ -14,7 +14,7 @@ import clarabel
 import numpy as np
 import osqp
 import scs
-from cones import each_cone
+from cones import each_cone, triangles_by_rows
 from folder import Point, Problem
 from optimality import Tolerance
 from scipy import sparse
@@ -76,9 +76,13 @@ def by_clarabel(p: Problem, tolerance: Tolerance, limit: float) -> tuple[Point, 
     settings.verbose = False
     cones = [clarabel.ZeroConeT(form.equalities), clarabel.NonnegativeConeT(form.inequalities)]
     for cone in each_cone(p.cones):
-        cones.append(clarabel.SecondOrderConeT(cone.size) if cone.type == "cone" else clarabel.ExponentialConeT())
-    answer = clarabel.DefaultSolver(form.P, form.q, form.G, form.h, cones, settings).solve()
-    return form.recover(np.asarray(answer.x), np.asarray(answer.z)), answer.solve_time
+        if cone.type == "psd_cone":
+            cones.append(clarabel.PSDTriangleConeT(cone.order))
+        else:
+            cones.append(clarabel.SecondOrderConeT(cone.size) if cone.type == "cone" else clarabel.ExponentialConeT())
+    rows = triangles_by_rows(p.cones, form.equalities + form.inequalities, form.h.size)
+    answer = clarabel.DefaultSolver(form.P, form.q, form.G[rows].sorted_indices(), form.h[rows], cones, settings).solve()
+    return form.recover(np.asarray(answer.x), np.asarray(answer.z)[np.argsort(rows)]), answer.solve_time
 
 
 def by_scikit_learn(gram: bool, p: Problem, tolerance: Tolerance, limit: float) -> tuple[Point, float]:

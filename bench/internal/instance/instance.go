@@ -40,6 +40,7 @@ var Kinds = []Kind{
 	{"track", accurate, track},
 	{"risk-cap", accurate, riskCap},
 	{"entropy", accurate, entropy},
+	{"max-cut", accurate, maxCut},
 	{"poisson2d", accurate, func(s source) *solve.Problem { return poisson(s, 1000, 2) }},
 	{"poisson3d", accurate, func(s source) *solve.Problem { return poisson(s, 60, 3) }},
 }
