@@ -178,14 +178,21 @@ func (e *Engine) export() *form.Point {
 	return e.point
 }
 
-// offerRays has the iterate tested as a certificate, once it has begun to grow.
+// offerRays has the iterate tested as a certificate, once it has begun to grow. A ray that no cone
+// touches makes the system singular instead, and then shows in the radial direction.
 func (e *Engine) offerRays(task *engine.Task) {
-	t := e.path
-	if !e.progress.diverges(t) {
-		return
+	const singularStep = 1e-3
+	if e.progress.diverges(e.path) {
+		e.offerRay(task, &e.path.vector)
 	}
-	x, z := e.rewritten.restore(t.x, t.z, 0)
-	if e.rewritten.dual || kernels.Dot(t.b, t.z) < 0 {
+	if e.path.length < singularStep || e.path.refinements > 0 && e.progress.diverges(e.path) {
+		e.offerRay(task, &e.path.radial)
+	}
+}
+
+func (e *Engine) offerRay(task *engine.Task, v *vector) {
+	x, z := e.rewritten.restore(v.x, v.z, 0)
+	if e.rewritten.dual || kernels.Dot(e.program.b, v.z) < 0 {
 		e.lifting.multipliers(e.point, z, 0)
 		task.CheckInfeasible(e.point.Lambda, task.Scaled.Scaling)
 	}

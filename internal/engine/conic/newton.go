@@ -32,8 +32,8 @@ type control struct {
 	goal                  accuracy
 	refinements           int // in the last refined solve
 
-	tauStep float64 // of the last direction that was taken
-	pivot   float64 // of the equation for dτ
+	tauStep, length float64 // of the last step
+	pivot           float64 // of the equation for dτ
 }
 
 // factorize factors the system at the cones' scaling, with more regularization if pivots fail.

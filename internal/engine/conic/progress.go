@@ -81,6 +81,6 @@ func (e *Engine) Transfer(record *tape.Tape) {
 	t, p := e.path, &e.progress
 	tape.Integers(record, &p.idle, &p.unchecked, &p.sinceCentring, &t.refinements)
 	record.Numbers(&p.remaining, &p.distance, &p.kappa, &p.offset, &p.needed)
-	record.Numbers(&t.kappa, &t.remaining, &t.regularization, &t.floor, &t.balance, &t.tauStep)
+	record.Numbers(&t.kappa, &t.remaining, &t.regularization, &t.floor, &t.balance, &t.tauStep, &t.length)
 	record.Vectors(t.x, t.z, t.s)
 }

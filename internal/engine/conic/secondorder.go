@@ -13,6 +13,7 @@ import "math"
 type secondOrder struct {
 	h         hessian
 	size      int
+	weight    int // of each cone's barrier
 	w, lambda []float64
 	each      []secondOrderScalars
 	a, b      []float64 // scratch for one cone
@@ -23,17 +24,21 @@ type secondOrderScalars struct{ eta, detS, detZ float64 }
 func newSecondOrder(size, count int) *secondOrder {
 	rows := size * count
 	all := make([]float64, 2*rows+2*size)
-	return &secondOrder{h: newHessian(size, count), size: size, each: make([]secondOrderScalars, count),
+	return &secondOrder{h: newHessian(size, count), size: size, weight: barrierWeight(size), each: make([]secondOrderScalars, count),
 		w: all[:rows], lambda: all[rows : 2*rows], a: all[2*rows:][:size], b: all[2*rows+size:]}
 }
 
+// barrierWeight counts a long cone as the cones of three that its rows could make. With a weight of 1
+// among many inequalities, the path would run so near its surface that the steps would be short.
+func barrierWeight(size int) int { return max(1, size/3) }
+
 func (k *secondOrder) hessian() *hessian { return &k.h }
-func (k *secondOrder) degree() int       { return len(k.each) }
+func (k *secondOrder) degree() int       { return k.weight * len(k.each) }
 
 func (k *secondOrder) centre(v []float64) {
 	clear(v)
 	for at := 0; at < len(v); at += k.size {
-		v[at] = 1
+		v[at] = math.Sqrt(float64(k.weight))
 	}
 }
 
@@ -164,13 +169,14 @@ func (k *secondOrder) addQuotient(c int, dst, from []float64) {
 func (k *secondOrder) correct(c, s, _, ds, dz []float64, target float64) {
 	for i := range k.each {
 		k.scaledProduct(i, ds, dz, 0, 1)
-		k.a[0] -= target
+		k.a[0] -= target * float64(k.weight)
 		k.addQuotient(i, c, s)
 	}
 }
 
 // recentre moves both eigenvalues of the scaled product into the band.
 func (k *secondOrder) recentre(c, _, _, ds, dz []float64, step, target float64) {
+	target *= float64(k.weight)
 	for i := range k.each {
 		k.scaledProduct(i, ds, dz, 1, step)
 		norm := math.Sqrt(tailDot(k.a, k.a))

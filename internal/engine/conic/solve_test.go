@@ -92,3 +92,16 @@ func TestATermWithoutAConicFormIsRefused(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+// Newton's method overshoots on log(1 + exp(−t)) + log(1 + exp(t)) from any |t| above 2.2.
+func TestLossesAreMinimizedFromTheirFlatTails(t *testing.T) {
+	for _, far := range []float64{5, 50, 1e3} {
+		for _, lb := range [][]float64{nil, {-10}} {
+			p := &solve.Problem{K: mat.NewDense(2, 1, []float64{1, -1}), E: []float64{-far, far}, LB: lb,
+				RowTerms: []solve.Term{{Func: prox.Logistic{Weight: 1}}}}
+			if res := minimize(t, p); res.Status != solve.Solved || !(math.Abs(res.X[0]-far) < 1e-3) {
+				t.Errorf("%v after %d iterations at %v, for the minimum at %g and the bound %v", res.Status, res.Iterations, res.X, far, lb)
+			}
+		}
+	}
+}

@@ -18,7 +18,7 @@ const (
 
 // start sets the iterate, measured and scaled.
 func (t *path) start(ctx context.Context) error {
-	t.control = control{regularization: startRegularization, floor: leastRegularization, balance: 1}
+	t.control = control{regularization: startRegularization, floor: leastRegularization, balance: 1, length: 1}
 	t.startAtCentre()
 	if t.product.degree == 0 {
 		return nil

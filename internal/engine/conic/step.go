@@ -19,9 +19,10 @@ const (
 	// mostCentring bounds the share of μ that a step aims at, after however short a predictor.
 	mostCentring = 0.3
 	// A step below jammedStep is replaced by one without the second-order term, and with more centring.
-	jammedStep, jammedCentring = 0.2, 0.5
+	jammedStep, jammedCentring = 0.1, 0.5
 	// A step keeps each guarded cone's μ above leastCentrality of the mean, or at least near where it was.
-	leastCentrality, centralityKept = 0.03, 0.9
+	// A step below slowStep that ends near that limit is followed by one that only centres.
+	leastCentrality, centralityKept, slowStep = 0.01, 0.9, 0.3
 
 	// After a dτ below collapsingTau, the radial direction is most of a step, and must be exact.
 	collapsingTau = -0.9
@@ -72,7 +73,10 @@ func (t *path) iterate(ctx context.Context, centreOnly bool) (moved bool, err er
 	centring, length := t.findStep(centreOnly)
 	length = t.advance(min(1, length*(leastShare+(mostShare-leastShare)*min(1, length))))
 	t.remaining *= 1 - length*(1-centring)
-	t.tauStep = t.step.tau
+	t.tauStep, t.length = t.step.tau, length
+	if centring == 1 {
+		t.length = 1 // so that the next step aims for progress
+	}
 	t.measure()
 	t.adaptRegularization()
 	return length > 0, nil
@@ -85,15 +89,16 @@ func (t *path) findStep(centreOnly bool) (centring, length float64) {
 		t.correct(1)
 		return 1, t.correct(1)
 	}
+	if t.length < slowStep && t.centrality() < 2*leastCentrality {
+		t.step.clear()
+		return 1, t.correctCentrality(1, t.correct(1))
+	}
 	centring = t.predict()
 	length = t.correct(centring)
 	if length < jammedStep {
 		centring = jammedCentring
 		t.step.clear()
 		length = t.correct(centring)
-	}
-	if t.hasSemidefinite() { // whose solves are dear, and which cannot be recentred
-		return centring, length
 	}
 	return centring, t.correctCentrality(centring, length)
 }
@@ -140,6 +145,9 @@ func (t *path) correct(centring float64) float64 {
 
 // correctCentrality spends more solves on a longer step, and returns its length.
 func (t *path) correctCentrality(centring, length float64) float64 {
+	if t.hasSemidefinite() { // whose solves are dear, and which cannot be recentred
+		return length
+	}
 	for range maxCorrectors {
 		if length > fairStep {
 			break
