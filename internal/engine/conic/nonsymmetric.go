@@ -45,6 +45,7 @@ type nonsymmetric struct {
 	rotated  bool
 	h        hessian
 	barriers []barrier
+	atShadow barrier // scratch
 	least    float64 // see leastMu
 }
 
@@ -78,6 +79,10 @@ func (k *nonsymmetric) centre(v []float64) {
 // equation is mostly rounding.
 const leastDeviation = 1e-5
 
+// farDeviation is that distance from which the primal barrier has a say in the scaling too. Nearer the
+// path it would cost iterations, as the corrector belongs to the dual barrier.
+const farDeviation = 15
+
 // scale finds the H nearest to μ∇²F(z) that takes z to s, and the shadow of s to that of z. It is
 // a sum of three squares: along s, along s less its central value, and across both shadows. Near
 // the central path it falls back on the dual scaling μ∇²F(z), corrected to take z to s.
@@ -100,14 +105,27 @@ func (k *nonsymmetric) scale(s, z []float64) bool {
 			deviation = offS.dot(offZ)
 		}
 		normal := z.cross(offZ)
-		solved := b.solve(normal)
-		weights := triple{1 / product, 1 / deviation, mu / normal.dot(solved)}
+		weights := triple{1 / product, 1 / deviation, mu / normal.dot(b.solve(normal))}
+		if deviation > farDeviation*product {
+			weights.z = k.meanWithPrimal(weights.z, shadowZ, normal, mu)
+		}
 		if !(weights.y > 0 && weights.z > 0) {
 			return false
 		}
 		k.factor(c, k.turn(s), k.turn(offS), k.turn(normal), weights)
 	}
 	return true
+}
+
+// meanWithPrimal returns the geometric mean of the weight that the dual barrier gives the normal and
+// of the one that the primal barrier gives it, whose inverse Hessian at s is ∇²F at the shadow. Far
+// from the central path either alone lets a step leave the other's cone at once.
+func (k *nonsymmetric) meanWithPrimal(dual float64, shadow, normal triple, mu float64) float64 {
+	inside := k.geometry.expand(&k.atShadow, shadow)
+	if !inside {
+		return dual
+	}
+	return math.Sqrt(dual / (mu * normal.dot(k.atShadow.solve(normal))))
 }
 
 // factor writes as LDLᵀ the weighted sum of uuᵀ, vvᵀ and wwᵀ. It applies Gram-Schmidt to the rows of

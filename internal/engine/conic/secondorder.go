@@ -28,9 +28,9 @@ func newSecondOrder(size, count int) *secondOrder {
 		w: all[:rows], lambda: all[rows : 2*rows], a: all[2*rows:][:size], b: all[2*rows+size:]}
 }
 
-// barrierWeight counts a long cone as the cones of three that its rows could make. With a weight of 1
+// barrierWeight counts a long cone once for every four rows of its tail. With a weight of 1
 // among many inequalities, the path would run so near its surface that the steps would be short.
-func barrierWeight(size int) int { return max(1, size/3) }
+func barrierWeight(size int) int { return max(1, (size-1)/4) }
 
 func (k *secondOrder) hessian() *hessian { return &k.h }
 func (k *secondOrder) degree() int       { return k.weight * len(k.each) }
