@@ -55,6 +55,7 @@ func newRootCommand() *cobra.Command {
 		newConvertCommand(),
 		newExpectCommand(),
 		newAnalyzeCommand(),
+		newCompareCommand(),
 		newBatchCommand(),
 		newMergeCommand(),
 		newVersionCommand(),

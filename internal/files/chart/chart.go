@@ -51,6 +51,11 @@ func New(title, xLabel, yLabel string) *plot.Plot {
 
 // Save replaces the file atomically, in the format that its name gives.
 func Save(path string, p *plot.Plot, width, height vg.Length) error {
+	return SaveRow(path, width, height, p)
+}
+
+// SaveRow is Save for plots side by side.
+func SaveRow(path string, width, height vg.Length, plots ...*plot.Plot) error {
 	picture, err := draw.NewFormattedCanvas(width, height, formatOf(path))
 	if err != nil {
 		return err
@@ -58,7 +63,10 @@ func Save(path string, p *plot.Plot, width, height vg.Length) error {
 	canvas := draw.New(picture)
 	canvas.SetColor(color.White)
 	canvas.Fill(canvas.Rectangle.Path())
-	p.Draw(draw.Crop(canvas, margin, -margin, margin, -margin))
+	tiles := draw.Tiles{Rows: 1, Cols: len(plots)}
+	for k, p := range plots {
+		p.Draw(draw.Crop(tiles.At(canvas, k, 0), margin, -margin, margin, -margin))
+	}
 	return atomicfile.Write(path, func(w io.Writer) error {
 		_, err := picture.WriteTo(w)
 		return err

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg/draw"
 )
 
@@ -40,6 +41,7 @@ func Semilog(title, xLabel, yLabel string, curves []Curve) (*plot.Plot, error) {
 			return nil, err
 		}
 		line.Color, line.Width = Colors[k%len(Colors)], 1.5
+		line.Dashes = plotutil.Dashes(k / len(Colors))
 		marks.Color, marks.Shape, marks.Radius = line.Color, draw.CircleGlyph{}, 2
 		p.Add(line)
 		if len(points) <= maxMarked {
