@@ -166,6 +166,9 @@ func printReport(command *cobra.Command, report format.Report) {
 	if len(r.Methods) > 0 {
 		printTo(command, "method      %s, %s\n", report.Method(), plural.Of(r.Iterations, "iteration"))
 	}
+	if r.Finished {
+		printTo(command, "finished    a direct solve on the active set confirms the answer\n")
+	}
 	if r.Sweep != nil && r.Sweep.Guarantee != "" {
 		printTo(command, "guarantee   %s\n", r.Sweep.Guarantee)
 	}
