@@ -2,6 +2,7 @@ package opt_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -69,16 +70,18 @@ func (d packing) byTerm() *opt.Model {
 	return m
 }
 
-// seconds returns the least time of a few runs, each from a collected heap.
-func seconds(run func()) float64 {
-	var times []float64
-	for range 3 {
-		runtime.GC()
-		began := time.Now()
-		run()
-		times = append(times, time.Since(began).Seconds())
+// seconds returns the least time of each function in a few rounds, each run from a collected heap.
+func seconds(runs ...func()) []float64 {
+	least := slices.Repeat([]float64{math.Inf(1)}, len(runs))
+	for range 5 {
+		for k, run := range runs {
+			runtime.GC()
+			began := time.Now()
+			run()
+			least[k] = min(least[k], time.Since(began).Seconds())
+		}
 	}
-	return slices.Min(times)
+	return least
 }
 
 // BenchmarkBuild sets building and compiling a model of a million variables beside assembling its
@@ -91,10 +94,10 @@ func BenchmarkBuild(b *testing.B) {
 	}{{"matrix", packing.byMatrix}, {"terms", packing.byTerm}} {
 		b.Run(way.name, func(b *testing.B) {
 			for b.Loop() {
-				took := seconds(func() { must(way.build(large).Problem()) })
-				b.ReportMetric(took*1e9, "ns/op")
-				b.ReportMetric(took/seconds(func() { large.byHand() }), "x-triplets")
-				b.ReportMetric(took/seconds(func() { must(way.build(small).Problem()) }), "x-tenth")
+				took := seconds(func() { must(way.build(large).Problem()) }, func() { large.byHand() }, func() { must(way.build(small).Problem()) })
+				b.ReportMetric(took[0]*1e9, "ns/op")
+				b.ReportMetric(took[0]/took[1], "x-triplets")
+				b.ReportMetric(took[0]/took[2], "x-tenth")
 			}
 		})
 	}
@@ -106,9 +109,9 @@ func BenchmarkSolve(b *testing.B) {
 		d := newPacking(n, 4)
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			for b.Loop() {
-				took := seconds(func() { must(d.byMatrix().Solve(b.Context(), defaults)) })
-				b.ReportMetric(took*1e9, "ns/op")
-				b.ReportMetric(took/seconds(func() { must(solve.Minimize(b.Context(), d.byHand(), defaults)) }), "x-matrices")
+				took := seconds(func() { must(d.byMatrix().Solve(b.Context(), defaults)) }, func() { must(solve.Minimize(b.Context(), d.byHand(), defaults)) })
+				b.ReportMetric(took[0]*1e9, "ns/op")
+				b.ReportMetric(took[0]/took[1], "x-matrices")
 			}
 		})
 	}

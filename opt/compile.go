@@ -115,7 +115,7 @@ func (c *compiler) setRows(p *solve.Problem) {
 	negate(p.Y)
 	p.L = slices.Clone(p.U)
 	row := 0
-	for _, b := range c.c.blocks {
+	for b := range c.c.blocks {
 		for i := range b.e.Len() {
 			offset := p.U[row]
 			p.L[row], p.U[row] = shift(c.side(b.limits.lower, i), offset), shift(c.side(b.limits.upper, i), offset)
@@ -150,12 +150,12 @@ func (c *compiler) rowsOf(s *section) (solve.Matrix, []float64) {
 	if c.extent.covers(s.varies) {
 		v = &c.entries
 	}
-	for _, b := range s.blocks {
+	for b := range s.blocks {
 		factor, first := 1.0, len(out.offset)
 		if b.weight != nil {
 			factor = math.Sqrt(2 * v.weigh(*b.weight))
 		}
-		v.appendRows(out, b.e, factor)
+		v.appendRows(out, b.e, factor, b.shift)
 		c.blame(b.family.name)
 		if k := slices.IndexFunc(out.val[out.ptr[first]:], notFinite); k >= 0 {
 			c.refuse(b.entry(runOf(out.ptr[first:], out.ptr[first]+int32(k))), "%v has a coefficient that is not finite", b.e)
@@ -174,10 +174,10 @@ func public(m *csr.Matrix) *sparse.CSR { return (*sparse.CSR)(csr.Seal(m)) }
 
 func (c *compiler) setObjective(p *solve.Problem) {
 	p.G = make([]float64, c.size)
-	var row rows
+	row := newRows(0)
 	for _, e := range c.linear {
-		row.idx, row.val = row.idx[:0], row.val[:0]
-		p.Constant += c.entries.walk(&row, e, 0, 1)
+		row.reset()
+		p.Constant += c.entries.walk(row, e, 0, 1)
 		for k, j := range row.idx {
 			p.G[j] += row.val[k]
 		}
@@ -185,7 +185,7 @@ func (c *compiler) setObjective(p *solve.Problem) {
 	h := c.addQuadratics(p)
 	c.blame(objectiveName)
 	if j := slices.IndexFunc(p.G, notFinite); j >= 0 {
-		c.refuse(objectiveName, "%s has the coefficient %g", c.columnNames()[j], p.G[j])
+		c.refuse(objectiveName, "%s has the coefficient %g", c.columnName(j), p.G[j])
 	} else if !finite(p.Constant) {
 		c.refuse(objectiveName, "has the constant %g", p.Constant)
 	}
@@ -208,11 +208,14 @@ func (c *compiler) addQuadratics(p *solve.Problem) (h *csr.Triplets) {
 	if len(c.quadratics) > 0 && c.extent.covers(varies) {
 		h = new(csr.Triplets)
 	}
+	r := newRows(0)
 	for _, s := range c.quadratics {
 		if h == nil && !s.e.node.constant {
 			continue
 		}
-		r, w := c.entries.rowsOf(s.e), c.entries.weigh(s.by)
+		r.reset()
+		c.entries.appendRows(r, s.e, 1, 0)
+		w := c.entries.weigh(s.by)
 		for i := range s.e.size {
 			cols, values := []int32{i}, []float64{1}
 			if s.matrix != nil {

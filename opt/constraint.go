@@ -9,8 +9,9 @@ import (
 
 // A Relation is what [Model.Require] makes a constraint of.
 type Relation struct {
-	// It is f + e within limits, e in a set, or with neither e = 0.
+	// It is f + e + shift within limits, in a set, or with neither equal to 0.
 	e      Expr
+	shift  float64
 	f      Convex
 	limits *limits
 	set    prox.Set
@@ -27,7 +28,7 @@ var (
 
 // Eq is left = right.
 func Eq[L, R Affine](left L, right R) Relation {
-	return Relation{e: subtract("Eq", exprOf(left), exprOf(right))}
+	return difference("Eq", exprOf(left), exprOf(right), nil)
 }
 
 // Le is left ≤ right, entry by entry. A convex left side needs a scalar on the right.
@@ -35,7 +36,7 @@ func Le[L Affine | Convex, R Affine](left L, right R) Relation {
 	if f, ok := any(left).(Convex); ok {
 		return bounded(f, exprOf(right), false)
 	}
-	return Relation{e: subtract("Le", exprOf(left), exprOf(right)), limits: atMostZero}
+	return difference("Le", exprOf(left), exprOf(right), atMostZero)
 }
 
 // Ge is left ≥ right, entry by entry. A convex right side needs a scalar on the left.
@@ -43,7 +44,15 @@ func Ge[L Affine, R Affine | Convex](left L, right R) Relation {
 	if f, ok := any(right).(Convex); ok {
 		return bounded(f, exprOf(left), true)
 	}
-	return Relation{e: subtract("Ge", exprOf(left), exprOf(right)), limits: atLeastZero}
+	return difference("Ge", exprOf(left), exprOf(right), atLeastZero)
+}
+
+// difference relates left − right to zero. A number on the right, the usual case, costs no node.
+func difference(operation string, left, right Expr, l *limits) Relation {
+	if right.node == one && right.size == 1 {
+		return Relation{e: left, shift: -right.scale, limits: l}
+	}
+	return Relation{e: subtract(operation, left, right), limits: l}
 }
 
 func bounded(f Convex, limit Expr, turned bool) Relation {
@@ -96,7 +105,7 @@ func (m *Model) Require(name string, r Relation) Constraint {
 		return Constraint{}
 	}
 	m.structure++
-	b := block{label: m.rowNames.of(name).take(r.e.Len()), e: r.e, limits: r.limits}
+	b := block{label: m.rowNames.of(name).take(r.e.Len()), e: r.e, shift: r.shift, limits: r.limits}
 	c := Constraint{section: &m.a, size: r.e.Len(), sign: 1}
 	switch {
 	case r.set != nil:

@@ -20,12 +20,26 @@ func newRows(count int) *rows {
 	return &rows{ptr: make([]int32, 1, count+1), offset: make([]float64, 0, count)}
 }
 
-// put appends an entry. It doubles the storage, since append grows a long slice by only a quarter.
+func (r *rows) reset() { r.ptr, r.idx, r.val, r.offset = r.ptr[:1], r.idx[:0], r.val[:0], r.offset[:0] }
+
 func (r *rows) put(column int32, value float64) {
-	if len(r.idx) == cap(r.idx) {
-		r.idx, r.val = slices.Grow(r.idx, len(r.idx)), slices.Grow(r.val, len(r.idx))
+	r.idx = append(r.idx, column)
+	r.val = append(r.val, value)
+}
+
+// reserve makes room for the entries of the rows to come, as the rows so far foretell them. Growing
+// by small steps would cost more than all else, in copies and in fresh pages.
+func (r *rows) reserve() {
+	const (
+		fewestRows = 64 // to foretell from
+		mostGrowth = 16 // bounds the waste if the first rows are the longest
+	)
+	done, entries := len(r.offset), len(r.idx)
+	if done < fewestRows || (cap(r.idx)-entries)*done >= 2*entries {
+		return
 	}
-	r.idx, r.val = append(r.idx, column), append(r.val, value)
+	more := min(entries*(cap(r.offset)-done)/done+entries/4, mostGrowth*entries)
+	r.idx, r.val = slices.Grow(r.idx, more), slices.Grow(r.val, more)
 }
 
 // A mode says what an evaluator makes of a variable.
@@ -59,13 +73,14 @@ type visit struct {
 // rowsOf returns the rows of e.
 func (v *evaluator) rowsOf(e Expr) *rows {
 	out := newRows(e.Len())
-	v.appendRows(out, e, 1)
+	v.appendRows(out, e, 1, 0)
 	return out
 }
 
-func (v *evaluator) appendRows(out *rows, e Expr, factor float64) {
+// appendRows appends the rows of factor·e + shift.
+func (v *evaluator) appendRows(out *rows, e Expr, factor, shift float64) {
 	for i := range e.size {
-		v.endRow(out, v.walk(out, e, i, factor))
+		v.endRow(out, v.walk(out, e, i, factor)+shift)
 	}
 }
 
@@ -107,6 +122,8 @@ func (v *evaluator) expand(out *rows, n *node, row int32, factor float64) (offse
 		return factor * v.datum(n, row)
 	case variableNode:
 		return v.putVariables(out, n.variable, row, []int32{0}, []float64{1}, factor)
+	case chainNode:
+		return v.putChain(out, n.model, row, factor)
 	case plusNode:
 		v.push(n.b, row, factor)
 		v.push(n.a, row, factor)
@@ -221,6 +238,9 @@ func (r *rows) addTo(out *rows, row int32, factor float64) (offset float64) {
 // endRow closes the open row, with its columns in order, each once, and no zeros.
 func (v *evaluator) endRow(out *rows, offset float64) {
 	start := int(out.ptr[len(out.ptr)-1])
+	if len(out.idx)-start <= shortRow {
+		sortShort(out.idx[start:], out.val[start:])
+	}
 	if !isNormal(out.idx[start:], out.val[start:]) {
 		v.merge(out, start)
 	}
@@ -228,6 +248,22 @@ func (v *evaluator) endRow(out *rows, offset float64) {
 		v.err, out.idx, out.val = fmt.Errorf("a matrix has more than %d entries", csr.MaxSize), out.idx[:start], out.val[:start]
 	}
 	out.ptr, out.offset = append(out.ptr, int32(len(out.idx))), append(out.offset, offset)
+	if len(out.offset) < cap(out.offset) {
+		out.reserve()
+	}
+}
+
+// shortRow is the length up to which sorting a row in place beats the cache misses of merge.
+const shortRow = 16
+
+func sortShort(cols []int32, values []float64) {
+	for k := 1; k < len(cols); k++ {
+		j, value, at := cols[k], values[k], k
+		for ; at > 0 && cols[at-1] > j; at-- {
+			cols[at], values[at] = cols[at-1], values[at-1]
+		}
+		cols[at], values[at] = j, value
+	}
 }
 
 func isNormal(cols []int32, values []float64) bool {

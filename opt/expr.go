@@ -108,21 +108,40 @@ func (e Expr) Scale(factor float64) Expr {
 }
 
 // Plus returns e + other.
-func (e Expr) Plus(other Expr) Expr { return combine(plusNode, "Plus", e, other) }
+func (e Expr) Plus(other Expr) Expr { return add("Plus", e, other) }
 
 // Minus returns e − other.
 func (e Expr) Minus(other Expr) Expr { return subtract("Minus", e, other) }
 
-func subtract(operation string, a, b Expr) Expr { return combine(plusNode, operation, a, b.Scale(-1)) }
+func subtract(operation string, a, b Expr) Expr { return add(operation, a, b.Scale(-1)) }
+
+func add(operation string, a, b Expr) Expr {
+	switch a, b = a.filled(), b.filled(); {
+	case a.isZero():
+		return b
+	case b.isZero():
+		return a
+	}
+	if sum, ok := chain(a, b); ok {
+		return sum
+	}
+	return combine(plusNode, operation, a, b)
+}
 
 // Times returns the product of data and e, entry by entry.
-func Times[T Data](factors T, e Expr) Expr { return combine(timesNode, "Times", e, Const(factors)) }
+func Times[T Data](factors T, e Expr) Expr { return multiply("Times", Const(factors), e) }
 
 // Dot returns Σ factorsᵢ·eᵢ.
-func Dot[T Data](factors T, e Expr) Expr { return combine(timesNode, "Dot", e, Const(factors)).Sum() }
+func Dot[T Data](factors T, e Expr) Expr { return multiply("Dot", Const(factors), e).Sum() }
+
+func multiply(operation string, factors, e Expr) Expr {
+	if factors.node == one && finite(factors.scale) {
+		return e.Scale(factors.scale)
+	}
+	return combine(timesNode, operation, e.filled(), factors)
+}
 
 func combine(kind nodeKind, operation string, a, b Expr) Expr {
-	a, b = a.filled(), b.filled()
 	size, err := commonLength(operation, a, b)
 	if err != nil {
 		return failed(err)

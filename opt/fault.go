@@ -35,7 +35,9 @@ func (e Expr) describe(depth int) string {
 		return fmt.Sprint(e.scale)
 	}
 	text := e.node.describe(depth)
-	if e.size == 1 && e.node.size != 1 {
+	if e.node.kind == chainNode {
+		text = fmt.Sprintf("(... + %s)", e.node.model.describeLink(e.first))
+	} else if e.size == 1 && e.node.size != 1 {
 		text = fmt.Sprintf("%s[%d]", text, e.first)
 	} else if e.size != e.node.size {
 		text = fmt.Sprintf("%s[%d:%d]", text, e.first, e.first+e.size)
@@ -49,6 +51,11 @@ func (e Expr) describe(depth int) string {
 	return fmt.Sprintf("%g*%s", e.scale, text)
 }
 
+func (m *Model) describeLink(k int32) string {
+	l := m.chains.at(k)
+	return fmt.Sprintf("%g*%s", l.factor, m.columnName(int(l.column)))
+}
+
 func (n *node) describe(depth int) string {
 	if depth == 0 && !n.isLeaf() {
 		return "..."
@@ -60,6 +67,8 @@ func (n *node) describe(depth int) string {
 		return n.param.name
 	case variableNode:
 		return n.variable.family.String()
+	case chainNode:
+		return "..."
 	case plusNode:
 		return fmt.Sprintf("(%s + %s)", n.a.describe(depth-1), n.b.describe(depth-1))
 	case timesNode:

@@ -31,6 +31,7 @@ type Model struct {
 	variables []*variable
 	size      int // their entries
 	params    []paramValue
+	chains    chains
 
 	// The rows of the solver's matrices of the same names.
 	a, c, k, f section
@@ -139,31 +140,4 @@ func (v *variable) setBounds(name string, bounds []Bound) error {
 		}
 	}
 	return nil
-}
-
-// A section lists the rows of one matrix.
-type section struct {
-	blocks []block
-	rows   int
-	varies bool // a parameter multiplies a variable
-}
-
-// A block is a run of rows, one for each entry of an expression.
-type block struct {
-	label
-	e      Expr
-	limits *limits // in C
-	weight *weight // in F, of the sum of the rows' squares
-}
-
-// add appends a block to a section, and returns its first row.
-func (m *Model) add(s *section, b block) int {
-	if b.e.Len() > csr.MaxSize-s.rows {
-		m.fail(b.family.String(), faultf("the model has more than %d rows", csr.MaxSize))
-		return s.rows
-	}
-	first := s.rows
-	s.blocks, s.rows = append(s.blocks, b), first+b.e.Len()
-	s.varies = s.varies || b.e.node.varies || b.weight != nil && b.weight.params != nil
-	return first
 }

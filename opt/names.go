@@ -3,6 +3,7 @@ package opt
 // This file names the solver's variables and rows after the model's.
 
 import (
+	"sort"
 	"strconv"
 	"strings"
 )
@@ -53,44 +54,66 @@ func (f *family) String() string {
 func (f *family) hasIndex() bool { return f.indexed || f.size > 1 }
 
 // entry returns the name of the run's entry i.
-func (l label) entry(i int) string { return l.appendNames(nil, i, 1)[0] }
+func (l label) entry(i int) string {
+	var n namer
+	n.add(label{l.family, l.first + i}, 1)
+	return n.names[0]
+}
 
-// appendNames appends the names of count entries from the run's entry i. They share one allocation.
-func (l label) appendNames(names []string, i, count int) []string {
+// A namer lists names, many of which share one allocation.
+type namer struct {
+	names []string
+	text  strings.Builder
+}
+
+func (n *namer) add(l label, count int) {
 	name := l.family.String()
 	if !l.family.hasIndex() && count == 1 {
-		return append(names, name)
+		n.names = append(n.names, name)
+		return
 	}
-	var text strings.Builder
 	var digits [20]byte
-	first := int64(l.first + i)
-	text.Grow(count * (len(name) + len("[]") + len(strconv.AppendInt(digits[:0], first+int64(count), 10))))
-	for k := range int64(count) {
-		start := text.Len()
-		text.WriteString(name)
-		text.WriteByte('[')
-		text.Write(strconv.AppendInt(digits[:0], first+k, 10))
-		text.WriteByte(']')
-		names = append(names, text.String()[start:])
+	for k := range count {
+		index := strconv.AppendInt(digits[:0], int64(l.first+k), 10)
+		n.reserve(len(name) + len(index) + len("[]"))
+		start := n.text.Len()
+		n.text.WriteString(name)
+		n.text.WriteByte('[')
+		n.text.Write(index)
+		n.text.WriteByte(']')
+		n.names = append(n.names, n.text.String()[start:])
 	}
-	return names
+}
+
+// reserve starts a new text if the present one has no room for length bytes.
+func (n *namer) reserve(length int) {
+	const namesPerText = 1 << 10
+	if n.text.Cap()-n.text.Len() < length {
+		n.text.Reset()
+		n.text.Grow(length * min(1+cap(n.names)-len(n.names), namesPerText))
+	}
 }
 
 func (s *section) names() []string {
 	if s.rows == 0 {
 		return nil
 	}
-	names := make([]string, 0, s.rows)
-	for _, b := range s.blocks {
-		names = b.appendNames(names, 0, b.e.Len())
+	n := namer{names: make([]string, 0, s.rows)}
+	for b := range s.blocks {
+		n.add(b.label, b.e.Len())
 	}
-	return names
+	return n.names
 }
 
 func (m *Model) columnNames() []string {
-	names := make([]string, 0, m.size)
+	n := namer{names: make([]string, 0, m.size)}
 	for _, v := range m.variables {
-		names = v.appendNames(names, 0, v.size)
+		n.add(v.label, v.size)
 	}
-	return names
+	return n.names
+}
+
+func (m *Model) columnName(j int) string {
+	v := m.variables[sort.Search(len(m.variables), func(k int) bool { return m.variables[k].column > j })-1]
+	return v.entry(j - v.column)
 }

@@ -15,6 +15,7 @@ const (
 	constantNode nodeKind = iota
 	paramNode
 	variableNode
+	chainNode
 	errorNode
 	plusNode    // a + b
 	timesNode   // a times the data b, entry by entry
@@ -51,6 +52,7 @@ type operands struct {
 	values   []float64
 	param    *parameter // of a paramNode, or of a productNode without a matrix
 	variable *variable
+	model    *Model // of a chainNode
 	matrix   *csr.Matrix
 	parts    []Expr
 	starts   []int32 // of the parts
@@ -105,6 +107,8 @@ func (e Expr) filled() Expr {
 	}
 	return e
 }
+
+func (e Expr) isZero() bool { return e.node == one && e.size == 1 && e.scale == 0 }
 
 func (e Expr) fault() error {
 	if e.node != nil && e.node.kind == errorNode {

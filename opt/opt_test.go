@@ -3,6 +3,7 @@ package opt_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
@@ -192,6 +193,35 @@ func TestASolverFollowsItsModel(t *testing.T) {
 	}
 }
 
+func TestNewVectorsLeaveTheSolveWarm(t *testing.T) {
+	m := opt.New()
+	x, goal := m.Var("x", 3, opt.Lower(0)), m.Param("goal", 1, 2, -3)
+	m.Require("total", opt.Eq(x.Sum(), 1))
+	m.Minimize(opt.SumSquares(x.Minus(opt.Const(goal))))
+	solver := m.Solver(solve.Options{Method: solve.Split})
+	cold := must(solver.Solve(t.Context()))
+	goal.Set(1, 2, -4)
+	warm := must(solver.Solve(t.Context()))
+	requireNear(t, "objective", []float64{warm.Objective}, []float64{18}, 1e-5)
+	if warm.Result.Iterations >= cold.Result.Iterations {
+		t.Errorf("%d iterations warm, and %d cold", warm.Result.Iterations, cold.Result.Iterations)
+	}
+}
+
+func TestManyRowsKeepTheirOrderAndNames(t *testing.T) {
+	d := newPacking(3000, 3000)
+	p := must(d.byTerm().Problem())
+	want, got := make([]float64, d.n), make([]float64, d.n)
+	d.matrix().MulVec(want, d.values[:d.n])
+	p.C.(*sparse.CSR).MulVec(got, d.values[:d.n])
+	requireNear(t, "product", got, want, 1e-14)
+	for i := range d.n {
+		if p.Names.C[i] != fmt.Sprintf("room[%d]", i) || p.Names.Variables[i] != fmt.Sprintf("x[%d]", i) {
+			t.Fatalf("number %d has the names %s and %s", i, p.Names.C[i], p.Names.Variables[i])
+		}
+	}
+}
+
 func TestDeepAndSharedExpressions(t *testing.T) {
 	const years, terms = 200, 100_000
 	m := opt.New()
@@ -247,7 +277,11 @@ func TestBadInputNamesItsPlace(t *testing.T) {
 		"is nil":                 func(m *opt.Model, x opt.Expr) { m.Require("c", opt.In(nil, x)) },
 		"not in a constraint":    func(m *opt.Model, x opt.Expr) { m.Require("c", opt.Le(opt.Term(ownTerm{prox.Zero{}}, x), 1)) },
 		"c: other is no part":    func(m *opt.Model, x opt.Expr) { m.Require("c", opt.Le(x, opt.New().Scalar("other"))) },
-		"c: p is no part":        func(m *opt.Model, x opt.Expr) { m.Require("c", opt.Le(x, opt.New().Param("p", 1))) },
+		"c: y[1] is no part": func(m *opt.Model, x opt.Expr) {
+			y := opt.New().Var("y", 2)
+			m.Require("c", opt.Le(y.At(0).Plus(y.At(1)), 0))
+		},
+		"c: p is no part": func(m *opt.Model, x opt.Expr) { m.Require("c", opt.Le(x, opt.New().Param("p", 1))) },
 		"symmetric": func(m *opt.Model, x opt.Expr) {
 			m.Minimize(opt.Quad(mat.NewTriDense(2, mat.Upper, []float64{1, 1, 0, 1}), x.Slice(0, 2)))
 		},

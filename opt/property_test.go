@@ -40,10 +40,11 @@ type twin struct {
 // A generator makes random twins. Two with one seed differ only in the values of their parameters.
 type generator struct {
 	*rand.Rand
-	model  *opt.Model
-	n      int
-	made   []twin
-	values *rand.Rand
+	model   *opt.Model
+	n       int
+	made    []twin
+	scalars []opt.Expr // the variables
+	values  *rand.Rand
 	// Each parameter has a function that gives it the value that it has here in another generator's model.
 	params []any
 	copyTo []func(other any)
@@ -122,7 +123,7 @@ func (g *generator) operation(size, depth int) twin {
 		return rows
 	}
 	constant := [][]float64{g.unit(g.n)}
-	switch g.IntN(9) {
+	switch g.IntN(10) {
 	case 0:
 		b := g.expr(size, depth)
 		return twin{a.Minus(b.Scale(0.5)), plus(b.rows, func(i, k int) float64 { return ifEqual(i, k, -0.5) })}
@@ -142,6 +143,14 @@ func (g *generator) operation(size, depth int) twin {
 	case 7:
 		m := mat.NewDense(size, other.Len(), normals(g.values, size*other.Len()))
 		return twin{a.Plus(opt.Mul(g.matrixParam(m), other.Expr)), plus(other.rows, m.At)}
+	case 8:
+		var sum opt.Expr
+		x, factors := g.made[0], make([]float64, g.n)
+		for range 5 {
+			j, factor := g.IntN(g.n), float64(g.IntN(5)-2)
+			sum, factors[j] = sum.Minus(g.scalars[j].Scale(-factor)), factors[j]+factor
+		}
+		return twin{a.Plus(sum), plus(x.rows, func(_, k int) float64 { return factors[k] })}
 	}
 	all, picks := slices.Concat(a.rows, other.rows), g.Perm(size + other.Len())[:size]
 	return twin{opt.Concat(a.Expr, opt.Concat(), other.Expr).Pick(picks...), g.mix(size, all, func(i, k int) float64 { return ifEqual(picks[i], k, 1) })}
@@ -176,11 +185,17 @@ func newPair(seed, valueSeed uint64) pair {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0)), values: rand.New(rand.NewPCG(seed, valueSeed)), model: opt.New(), n: 9}
 	m, p := g.model, &solve.Problem{LB: slices.Repeat([]float64{math.Inf(-1)}, g.n)}
 	clear(p.LB[:3])
-	x := twin{Expr: opt.Concat(m.Var("x", 3, opt.Lower(0)), m.Var("y", 5), m.Scalar("z"))}
+	bounded, y := m.Var("x", 3, opt.Lower(0)), m.Var("y", 5)
+	for _, v := range []opt.Expr{bounded, y, m.Scalar("z")} {
+		for i := range v.Len() {
+			g.scalars = append(g.scalars, v.At(i))
+		}
+	}
+	x := twin{Expr: opt.Concat(g.scalars...)}
 	for j := range g.n {
 		x.rows = append(x.rows, g.unit(j))
 	}
-	g.made = []twin{x}
+	g.made = []twin{x, {y, x.rows[3:8]}}
 	inside, pr := slices.Repeat([]float64{0.5}, g.n), pair{generator: g, problem: p, x: x.Expr, sign: 1}
 	general := func(size int) twin {
 		w, noise := g.expr(size, 3), mat.NewDense(size, g.n, normals(g.Rand, size*g.n))

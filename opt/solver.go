@@ -38,6 +38,7 @@ func (s *Solver) Solve(ctx context.Context) (*Solution, error) {
 	if err := s.catchUp(); err != nil {
 		return nil, err
 	}
+	s.model.chains.closed = true
 	result, err := s.solver.Solve(ctx)
 	if input, ok := errors.AsType[*solve.InputError](err); ok && input.Field == "H" {
 		return nil, &solve.InputError{Field: objectiveName, Reason: fmt.Sprintf("the matrix of a Quad is not positive semidefinite (%v)", input)}

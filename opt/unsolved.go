@@ -81,7 +81,7 @@ func (r *runs) find(i int) label {
 
 func (s *section) runs() *runs {
 	r := new(runs)
-	for _, b := range s.blocks {
+	for b := range s.blocks {
 		r.add(b.label, b.e.Len())
 	}
 	return r
