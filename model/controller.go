@@ -45,6 +45,7 @@ type Controller struct {
 
 	state, lastInput, targets, disturbances *opt.Param
 	dynamics                                []dynamics // by step
+	hasForecastDynamics                     bool       // in place of a and b
 
 	applied []float64 // the first input of the last plan
 	scratch []float64 // a state for each step
@@ -105,11 +106,20 @@ func (c *Controller) setParameters(state []float64, f Forecast) error {
 	}
 	c.state.Set(state...)
 	c.lastInput.Set(f.LastInput...)
+	c.setDynamics(f)
+	return cmp.Or(c.setSeries(c.targets, "Targets", f.Targets), c.setSeries(c.disturbances, "Disturbances", f.Disturbances), c.model.Err())
+}
+
+func (c *Controller) setDynamics(f Forecast) {
+	given := len(f.A) > 0 || len(f.B) > 0
+	if !given && !c.hasForecastDynamics {
+		return
+	}
 	for t, d := range c.dynamics {
 		d.a.Set(atStep(f.A, t, mat.Matrix(c.a)))
 		d.b.Set(atStep(f.B, t, mat.Matrix(c.b)))
 	}
-	return cmp.Or(c.setSeries(c.targets, "Targets", f.Targets), c.setSeries(c.disturbances, "Disturbances", f.Disturbances), c.model.Err())
+	c.hasForecastDynamics = given
 }
 
 func (c *Controller) checkSteps(field string, length int) error {
