@@ -79,10 +79,10 @@ func TestCombinationsRefuseBadShapes(t *testing.T) {
 		"block 1 is 2 by 1": message(sparse.VStack(row, row.T())),
 		"block 2 is 2 by 1": message(sparse.HStack(row, row, row.T())),
 		"nil, in block 1":   message(sparse.BlockDiagonal(row, nil)),
-		"4294967296 rows":   message(sparse.Kronecker(long, long)),
+		"are 4294967296,":   message(sparse.Kronecker(long, long)),
 		"entry at (2, 0)":   message(entry.CSR()),
 		"1 by 2 at (0, 1)":  message(block.CSR()),
-		"-1 rows":           message(sparse.NewBuilder(-1, 1).CSR()),
+		"are -1, 1":         message(sparse.NewBuilder(-1, 1).CSR()),
 		"1 values for":      message(long.WithValues([]float64{1})),
 	} {
 		if !strings.Contains(got, want) {
