@@ -193,8 +193,8 @@ var OfField = map[string]string{
 
 // ParseTime takes a bare number for seconds.
 func ParseTime(text string) (time.Duration, error) {
-	if _, bare := strconv.ParseFloat(text, 64); bare == nil {
-		text += "s"
+	if seconds, bare := strconv.ParseFloat(text, 64); bare == nil {
+		text = strconv.FormatFloat(seconds, 'f', -1, 64) + "s" // a duration has no exponent
 	}
 	duration, err := time.ParseDuration(text)
 	if err != nil {

@@ -1,0 +1,40 @@
+import pulp
+import pytest
+
+from blockqp.pulp import BLOCKQP
+
+
+@pytest.mark.parametrize("sense", [pulp.LpMinimize, pulp.LpMaximize])
+def test_prices_are_derivatives_of_the_objective(sense: int) -> None:
+    model, sign = pulp.LpProblem("diet", sense), 1 if sense == pulp.LpMinimize else -1
+    oats, milk, cake = (model.add_variable(name, 0) for name in ("oats", "milk", "cake"))
+    model += sign * (2 * oats + 3 * milk + 9 * cake + 1)
+    model += oats + milk + cake >= 4, "energy"
+    model += milk - cake == 1, "calcium"
+    model += oats <= 10, "stock"
+    assert model.solve(BLOCKQP()) == pulp.LpStatusOptimal
+    assert [oats.value(), milk.value(), cake.value(), sign * cake.dj] == pytest.approx([3, 1, 0, 8])
+    assert [sign * row.pi for row in model.constraints()] == pytest.approx([2, 1, 0])
+    assert [row.slack for row in model.constraints()] == pytest.approx([0, 0, 7])
+    model += milk <= 0.5, "allergy"
+    assert model.solve(BLOCKQP()) == pulp.LpStatusInfeasible and oats.value() is None
+    assert "allergy" in repr(model.solverModel)
+
+
+def test_a_corner_of_many_solutions() -> None:
+    model = pulp.LpProblem("tie")
+    shares = [model.add_variable(f"x{k}", 0) for k in range(3)]
+    model += pulp.lpSum(shares) == 1
+    assert model.solve(BLOCKQP()) == pulp.LpStatusOptimal
+    assert sorted(x.value() for x in shares) == pytest.approx([0, 0, 1])
+
+
+def test_integers_are_refused_or_relaxed() -> None:
+    model = pulp.LpProblem("whole", pulp.LpMaximize)
+    x = model.add_variable("x", 0, 1.5, pulp.LpInteger)
+    model += x
+    with pytest.raises(pulp.PulpSolverError, match="integer"):
+        model.solve(BLOCKQP())
+    assert model.solve(BLOCKQP(mip=False)) == pulp.LpStatusOptimal and x.value() == 1.5
+    x.upBound = None
+    assert model.solve(BLOCKQP(mip=False)) == pulp.LpStatusUnbounded
