@@ -124,7 +124,7 @@ func guessWork(p *form.Problem) float64 {
 		order = float64(min(rows, p.N))
 	}
 	assembly := entries * entries / float64(max(rows, p.N)) / 2
-	work := interior.Use.Work(p, assembly, order*order*order/3, order*order/2)
+	work := interior.Use(p).Work(p, assembly, order*order*order/3, order*order/2)
 	if p.HasRowTerms() {
 		work *= lossFactor
 	}

@@ -9,6 +9,7 @@ package interior
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
@@ -16,8 +17,14 @@ import (
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// Use is that of a typical solve: 15 iterations, each of which reads the data and the factor 20 times.
-var Use = engine.FactorUse{Factorizations: 15, Passes: 300}
+// Use returns that of a typical solve of p: 15 iterations, each of which reads the data and the
+// factor 20 times. Without inequalities or terms, a Newton step and the finish are all.
+func Use(p *form.Problem) engine.FactorUse {
+	if !p.HasRowTerms() && p.Theta.AllFree() && slices.Equal(p.Lo, p.Hi) {
+		return engine.FactorUse{Factorizations: 2, Passes: 300}
+	}
+	return engine.FactorUse{Factorizations: 15, Passes: 300}
+}
 
 const (
 	// checkEvery is the longest pause between optimality checks.
@@ -43,7 +50,7 @@ func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 
 // Cost implements engine.Engine.
 func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
-	return task.CostWithFactor(engine.Interior, Use, ceiling)
+	return task.CostWithFactor(engine.Interior, Use(task.Problem), ceiling)
 }
 
 // Solve implements engine.Engine.
