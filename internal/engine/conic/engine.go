@@ -136,7 +136,7 @@ func (e *Engine) Solve(task *engine.Task) error {
 		e.offerPoint(task)
 		e.offerRays(task)
 	}
-	if e.progress.unchecked > 0 {
+	if e.progress.unchecked > 0 && (task.Stopped() || !e.progress.diverges(t)) {
 		e.check(task)
 	}
 	task.GiveUp(engine.Stalled, "the interior-point steps stopped making progress; the tolerance may be below what rounding allows for this problem")
@@ -157,9 +157,11 @@ func (e *Engine) wantsCentring(task *engine.Task) bool {
 	return e.progress.sinceCentring > 0 && e.program.isCurved() && e.program.hasCurvedCones() && e.mayPass(task)
 }
 
-// offerPoint has the iterate checked if it may pass, and from time to time.
+// offerPoint has the iterate checked if it may pass, and from time to time. One that grows along a
+// ray is no candidate: far out, a cone's violation is small beside its rows however infeasible it is.
 func (e *Engine) offerPoint(task *engine.Task) {
-	if (e.mayPass(task) || e.progress.unchecked >= checkEvery) && !e.wantsCentring(task) {
+	due := e.mayPass(task) || e.progress.unchecked >= checkEvery
+	if due && !e.wantsCentring(task) && !e.progress.diverges(e.path) {
 		e.check(task)
 	} else if task.Watched() {
 		task.Show(e.export(), task.Scaled.Scaling)

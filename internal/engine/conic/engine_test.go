@@ -183,15 +183,28 @@ func project(rows [][]float64, x, image []float64) {
 	}
 }
 
-// The rows are changed so that multipliers with v in the polar cone cancel, and b so that their value is 1.
+// plantConflict changes the rows so that multipliers with v in the polar cone cancel, and b so that their value is 1.
+func (p *planted) plantConflict() {
+	_, v, _ := p.onGraph()
+	mu := append([]float64{1}, p.Vector(len(p.a)-1)...)
+	clear(p.a[0])
+	addRows(p.a[0], 1, p.k, v)
+	addRows(p.a[0], -1, p.a[1:], mu[1:])
+	p.b[0] += 1 - floats.Dot(p.b, mu) - floats.Dot(p.e, v)
+}
+
+// This problem has a ray of descent too, along which a cone's violation shrinks beside its rows.
+func TestAConflictIsNotCalledUnbounded(t *testing.T) {
+	p := plant(87, solve.Term{Func: prox.ExpCone{}, Size: 3})
+	p.plantConflict()
+	if res := minimize(t, p.problem()); res.Status != solve.PrimalInfeasible {
+		t.Errorf("%v at %v", res.Status, res.X)
+	}
+}
+
 func TestPlantedConflictsAreCertified(t *testing.T) {
 	forEachCase(t, cones, func(t *testing.T, p *planted, spread float64) {
-		_, v, _ := p.onGraph()
-		mu := append([]float64{1}, p.Vector(len(p.a)-1)...)
-		clear(p.a[0])
-		addRows(p.a[0], 1, p.k, v)
-		addRows(p.a[0], -1, p.a[1:], mu[1:])
-		p.b[0] += 1 - floats.Dot(p.b, mu) - floats.Dot(p.e, v)
+		p.plantConflict()
 		p.changeUnits(spread, true)
 		if res := minimize(t, p.problem()); res.Status != solve.PrimalInfeasible {
 			t.Errorf("%v after %d iterations", res.Status, res.Iterations)
