@@ -40,6 +40,8 @@ class CReply(ctypes.Structure):
 # The monitor leaves out its last parameter, as C's calling convention allows.
 CMonitor = ctypes.CFUNCTYPE(c_int, c_void_p)
 DATA = POINTER(CData)
+# A view of whatever follows an address. One type for every length saves making a type for each.
+Memory = ctypes.c_char * sys.maxsize
 PARAMETERS: dict[Function, tuple[type, ...]] = {
     "new": (DATA, DATA, POINTER(c_uint64)),
     "update": (c_uint64, DATA),
@@ -61,10 +63,7 @@ def to_c(data: Data) -> CData:
 
 
 def copied(address: int | None, count: int, dtype: type[Number]) -> NDArray[Number]:
-    array = np.empty(count, dtype)
-    if address:
-        ctypes.memmove(array.ctypes.data, address, array.nbytes)
-    return array
+    return np.frombuffer(Memory.from_address(address), dtype, count).copy() if address else np.empty(0, dtype)
 
 
 def from_c(address: int) -> Reply:
