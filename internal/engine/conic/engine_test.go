@@ -18,7 +18,7 @@ import (
 var seeds = flag.Int("seeds", 12, "problems of each kind in a property test")
 
 var cones = []solve.Term{
-	{Func: prox.Cone{}, Size: 3}, {Func: prox.Cone{}, Size: 12}, {Func: prox.RotatedCone{}, Size: 4}, {Func: prox.RotatedCone{}, Size: 9},
+	{Func: prox.Cone{}, Size: 3}, {Func: prox.Cone{}, Size: 12}, {Func: prox.RotatedCone{}, Size: 4}, {Func: prox.RotatedCone{}, Size: 9}, {Func: prox.PowerCone{Alpha: 0.5}, Size: 3},
 	{Func: prox.ExpCone{}, Size: 3}, {Func: prox.PowerCone{Alpha: 0.3}, Size: 3}, {Func: prox.PowerCone{Alpha: 0.9}, Size: 3},
 }
 

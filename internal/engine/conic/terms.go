@@ -95,7 +95,11 @@ func (l *lifting) addGroup(term prox.Term, o operands) {
 	case prox.ExpCone:
 		o.addTo(l.list(shape{kind: exponentialKind, size: 3}), 0)
 	case prox.PowerCone:
-		o.addTo(l.list(shape{powerKind, 3, term.Alpha}), 0)
+		if term.Alpha == 0.5 { // z₁z₂ ≥ z₃² is a symmetric cone, on which x converges much faster
+			l.rotated(3, o.at(0), o.at(1)).add(math.Sqrt2*o.at(2).shift, part{o.at(2).source, math.Sqrt2})
+		} else {
+			o.addTo(l.list(shape{powerKind, 3, term.Alpha}), 0)
+		}
 	case prox.Ball:
 		list := l.zero
 		if term.Radius > 0 {
