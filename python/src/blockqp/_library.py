@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ._message import Argument, Data, Function, Listener, Reply, Stored
+from ._message import Argument, Data, Function, Listener, Reply, Stored, Vector
 
 SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 Number = TypeVar("Number", np.float64, np.int32)
@@ -42,6 +42,7 @@ CMonitor = ctypes.CFUNCTYPE(c_int, c_void_p)
 DATA = POINTER(CData)
 # A view of whatever follows an address. One type for every length saves making a type for each.
 Memory = ctypes.c_char * sys.maxsize
+NoBytes = ctypes.c_char * 0
 PARAMETERS: dict[Function, tuple[type, ...]] = {
     "new": (DATA, DATA, POINTER(c_uint64)),
     "update": (c_uint64, DATA),
@@ -53,9 +54,14 @@ PARAMETERS: dict[Function, tuple[type, ...]] = {
 }
 
 
+def address_of(own: Vector) -> int:
+    """Is `own.ctypes.data`, which takes as long as the rest of a small update."""
+    return ctypes.addressof(NoBytes.from_buffer(own.data)) if own.flags.writeable else own.ctypes.data
+
+
 def to_c(data: Data) -> CData:
     """Returns a structure that points into `data`, and so must not outlive it."""
-    arrays = [CArray(name.encode(), v.size, v.ctypes.data) for name, v in data.vectors.items()]
+    arrays = [CArray(name.encode(), v.size, address_of(v)) for name, v in data.vectors.items()]
     for name, m in data.matrices.items():
         ptr, indices = (None if part is None else part.ctypes.data for part in (m.ptr, m.indices))
         arrays.append(CArray(name.encode(), m.values.size, m.values.ctypes.data, *m.shape, m.by_columns, ptr, indices))

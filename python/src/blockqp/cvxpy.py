@@ -29,16 +29,16 @@ _STATUSES = {
     "interrupted": settings.USER_LIMIT,
 }
 # On a curved cone x has half the digits of the objective, and CVXPY's users expect four of them.
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-8
 # A run that stalls within so many tolerances still meets the library's usual one. It is inaccurate, not a failure.
-_INACCURATE = 1000
+_INACCURATE = 100
 
 
 class BLOCKQP(ConicSolver):
     """Takes quadratic objectives, bounds and every cone, and no integer variables.
 
     Further arguments of `Problem.solve` are the options of `blockqp.solve`, but both tolerances are
-    1e-9 by default. The `blockqp.Result` is `problem.solver_stats.extra_stats`.
+    1e-8 by default. The `blockqp.Result` is `problem.solver_stats.extra_stats`.
     """
 
     MIP_CAPABLE = False
