@@ -209,3 +209,18 @@ func TestDoublingChainIsNoCertificate(t *testing.T) {
 		}
 	}
 }
+
+func TestASmallCostOnAnUnusedVariableIsUnbounded(t *testing.T) {
+	inf := math.Inf(1)
+	for _, cost := range []float64{1e-3, 1e-7, 1e-9} {
+		p := &solve.Problem{G: []float64{cost, -60, -1e4}, C: matrixOf([][]float64{{0, 1, 1}}), U: []float64{1},
+			LB: []float64{-inf, 0, 0}, UB: []float64{inf, 0.25, 2}}
+		if res := minimize(t, p, solve.Options{}); res.Status != solve.DualInfeasible || !(res.Ray.X[0] < 0) {
+			t.Errorf("with the cost %g: %v, along %v", cost, res.Status, res.Ray.X)
+		}
+		p.Terms = []solve.Term{{Func: prox.L1{Weight: 2 * cost}, Size: 1}}
+		if res := minimize(t, p, solve.Options{}); res.Status != solve.Solved || math.Abs(res.Objective+1e4) > 0.02 {
+			t.Errorf("with the cost %g under a penalty: %v at %g", cost, res.Status, res.Objective)
+		}
+	}
+}

@@ -85,3 +85,15 @@ func TestAStartFromXAloneCostsLittle(t *testing.T) {
 	}
 	t.Logf("%d iterations from random starts, and %d from zero", warm, cold)
 }
+
+func TestAnAnswerFromAFarStartIsFinishedExactly(t *testing.T) {
+	p := &solve.Problem{H: matrixOf([][]float64{{3, 1, 0}, {1, 5, 2}, {0, 2, 7}}), G: []float64{-4, -16, -24},
+		A: matrixOf([][]float64{{1, 1, 1}}), B: []float64{6}}
+	for far := 1.1; far < 1e20; far *= 10 {
+		res := minimize(t, p, solve.Options{Start: &solve.Point{X: []float64{far, -3 * far, 0.7 * far}}})
+		if !res.Finished {
+			t.Errorf("from %g: %v, and not finished", far, res.Status)
+		}
+		requireNear(t, "x", res.X, []float64{1, 2, 3}, 1e-11)
+	}
+}

@@ -25,10 +25,14 @@ func (d *Driver) complete(r *run.Run) error {
 	case r.Status != engine.Solved:
 		return nil
 	}
-	if err := d.finish(r); err != nil || !r.Vertex {
-		return err
+	err := d.finish(r)
+	if !r.Finished && !d.isAuxiliary && !r.Settings.Sweep.Plain {
+		r.CheckUnopposedCosts()
 	}
-	return d.findVertex(r)
+	if err == nil && r.Status == engine.Solved && r.Vertex && d.hasVertices() {
+		d.atVertex, err = d.moveToVertex(r)
+	}
+	return err
 }
 
 // auxiliary returns a driver of q by the default method, within this one's memory.

@@ -85,9 +85,9 @@ func (f *deletionFilter) try(rows []int32) bool {
 		}
 	}
 	alternative.Ray(lambda, result.Best.X)
-	if !r.ReplaceRay(lambda) {
-		return false
+	proved := r.ReplaceRay(lambda)
+	if proved {
+		f.rows = r.ConflictRows()
 	}
-	f.rows = r.ConflictRows()
-	return true
+	return proved
 }

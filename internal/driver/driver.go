@@ -165,6 +165,7 @@ func (d *Driver) conclude(r *run.Run) {
 		r.IncludeStart(d.startOrZero())
 	}
 	d.warnOfLeftOut(r)
+	d.warnOfNoVertex(r)
 	r.Warnings = append(r.Warnings, d.convexity.warnings...)
 	if r.Message == "" {
 		r.Message = limitMessages[r.Status]

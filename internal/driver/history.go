@@ -27,8 +27,11 @@ func (d *Driver) Changed() { d.changed = true }
 // followsLast reports whether the solve starts from the last one's answer.
 func (d *Driver) followsLast() bool { return d.Start != nil && d.Start == d.answer }
 
-// continues reports whether it goes on with the same problem where a limit stopped the last one.
-func (d *Driver) continues() bool { return d.followsLast() && d.cutShort && !d.changed }
+// continuesIn reports whether st takes up the work that a limit stopped in the last solve, on the
+// same problem. What any other engine has kept may be of an earlier problem.
+func (d *Driver) continuesIn(st *stage) bool {
+	return d.followsLast() && d.cutShort && !d.changed && d.lastRun == nil && st.kind == d.stoppedIn
+}
 
 // remember sets the start of the next solve.
 func (d *Driver) remember(r *run.Run) {

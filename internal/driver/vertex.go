@@ -14,18 +14,20 @@ import (
 // faceSolves bounds the solves on ever smaller faces. One is enough unless its costs nearly tie.
 const faceSolves = 4
 
-func (d *Driver) findVertex(r *run.Run) error {
-	if !auxiliary.IsLinear(d.Data) || !d.Data.M.HasEntries() {
-		r.Warn("a corner was asked for, but only a linear program with the entries of its matrices has one to find")
-		return nil
-	}
-	found, err := d.moveToVertex(r)
-	if !found {
+func (d *Driver) hasVertices() bool { return auxiliary.IsLinear(d.Data) && d.Data.M.HasEntries() }
+
+// warnOfNoVertex tells the user of a solution that was asked to be a corner, and may be none.
+func (d *Driver) warnOfNoVertex(r *run.Run) {
+	switch {
+	case !r.Vertex || r.Status != engine.Solved || d.atVertex:
+	case d.hasVertices():
 		r.Warn("no corner was found, so this solution may lie between several")
+	default:
+		r.Warn("a corner was asked for, but only a linear program with the entries of its matrices has one to find")
 	}
-	return err
 }
 
+// moveToVertex replaces the run's solution by a corner of the optimal face, if it finds one.
 func (d *Driver) moveToVertex(r *run.Run) (found bool, err error) {
 	z := r.Best.Clone()
 	if !r.Finished {
@@ -40,12 +42,16 @@ func (d *Driver) moveToVertex(r *run.Run) (found bool, err error) {
 		face, surplus := auxiliary.Face(d.Data, z, scaling, random)
 		if solves > 0 && surplus <= 0 {
 			return r.ReplaceSolution(z), nil
-		} else if solves == faceSolves {
+		}
+		if solves == faceSolves {
 			return false, nil
 		}
 		corner, err := d.solveExactly(r, face)
+		if err != nil || corner == nil && surplus > 0 {
+			return false, err
+		}
 		if corner == nil { // with no surplus, the face may be a single point, and its multipliers unbounded
-			return surplus <= 0 && err == nil && r.ReplaceSolution(z), err
+			return r.ReplaceSolution(z), nil
 		}
 		z.X = corner.X
 	}

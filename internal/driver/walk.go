@@ -26,6 +26,7 @@ type walk struct {
 	lastRun   *stage
 	lastWarm  bool         // that stage had a start
 	leftOut   [kinds]int64 // the bytes of each engine that would pass the memory limit
+	atVertex  bool         // the solution has been moved to a corner
 
 	// The stage in hand.
 	current *stage
@@ -99,7 +100,7 @@ func (d *Driver) admitNext(r *run.Run) error {
 func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 	full := &d.Data.Problem
 	d.task, r.Reduction = r.Task(), nil
-	d.task.Continued, d.task.Finisher = d.continues(), d.finisher()
+	d.task.Continued, d.task.Finisher = d.continuesIn(st), d.finisher()
 	if !engineList[st.kind].presolved {
 		return nil
 	}
@@ -219,7 +220,7 @@ func (d *Driver) CountedWork() float64 { return d.task.Budget.Spent }
 func (d *Driver) skipToResumed(r *run.Run) {
 	at := slices.IndexFunc(d.stages, func(st stage) bool {
 		method, _ := st.kind.choices(d.Settings)
-		return method == r.Resumed() || d.continues() && st.kind == d.stoppedIn
+		return method == r.Resumed() || d.continuesIn(&st)
 	})
 	d.next = max(at, 0)
 }

@@ -51,7 +51,7 @@ type Task struct {
 
 	// Start is a point of Problem, or nil for a cold start. It must not be modified.
 	Start *form.Point
-	// Continued says that Start is where a limit stopped the last solve of the same problem.
+	// Continued says that Start is where a limit stopped this engine, in the last solve of this problem.
 	Continued bool
 	Budget    Budget
 	// SpareMemory is the bytes that the stage may take beyond its Cost.

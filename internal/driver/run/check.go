@@ -168,37 +168,3 @@ func (r *Run) publish(z *form.Point, report *judge.Report) {
 		r.Status, r.Message = engine.Interrupted, "the callback stopped the solve"
 	}
 }
-
-// CheckInfeasible ends the solve if lambda, multipliers of the engine's rows under the scaling s,
-// proves that no point is feasible. A good guess is the change in the multipliers over some steps.
-func (r *Run) CheckInfeasible(lambda []float64, s *form.Scaling) {
-	if r.Concluded() || r.Last != nil || len(lambda) == 0 {
-		return
-	}
-	r.receive(&form.Point{Lambda: lambda}, s)
-	if r.Reduction != nil {
-		r.Reduction.RestoreInfeasibility(r.candidate)
-	}
-	r.CheckOwnInfeasible(r.candidate.Lambda)
-}
-
-// CheckOwnInfeasible is CheckInfeasible for multipliers of the user's own rows.
-func (r *Run) CheckOwnInfeasible(lambda []float64) { r.ReplaceRay(lambda) }
-
-// CheckUnbounded ends the solve if the objective falls without limit along the direction x of the
-// engine's variables. A good guess is the change in x over some steps.
-func (r *Run) CheckUnbounded(x []float64, s *form.Scaling) {
-	if r.Concluded() || r.Last != nil {
-		return
-	}
-	z := r.candidate
-	r.receive(&form.Point{X: x}, s)
-	if r.Reduction != nil {
-		r.Reduction.RestoreUnboundedness(z)
-	}
-	if !judge.Normalize(z.X) || !r.Judge.Unbounded(z.X) {
-		return
-	}
-	r.Status, r.Message = engine.DualInfeasible, describeRay(r.Data, z.X)
-	r.Ray = &form.Point{X: z.Clone().X}
-}

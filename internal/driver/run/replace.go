@@ -5,7 +5,6 @@ package run
 import (
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
-	"github.com/blockqp/blockqp/internal/problem/judge"
 )
 
 // ReplaceSolution takes an exact point of the user's problem for the solution if it passes, and
@@ -23,20 +22,6 @@ func (r *Run) ReplaceSolution(z *form.Point) bool {
 func (r *Run) ReplacePoint(z *form.Point) {
 	r.Best.CopyFrom(z)
 	r.BestReport, r.checked = r.Judge.Test(r.Best, true), true
-}
-
-// ReplaceRay takes multipliers of the user's rows for the certificate if they prove infeasibility,
-// and reports whether they do.
-func (r *Run) ReplaceRay(lambda []float64) bool {
-	z := r.candidate
-	copy(z.Lambda, lambda)
-	if !judge.Normalize(z.Lambda) || !r.Judge.Infeasible(z) {
-		return false
-	}
-	r.Status, r.Ray = engine.PrimalInfeasible, &form.Point{Lambda: z.Clone().Lambda}
-	r.Conflict = conflictOf(r.Data, z)
-	r.Message = describeConflict(r.Data, r.Conflict)
-	return true
 }
 
 // Withdraw gives up a ray of descent whose problem has not proved feasible.

@@ -33,11 +33,15 @@ const (
 	// no longer gains the factor worthwhile.
 	rounding, enough, acceptable = 1e-15, 2, 1000
 	maxSolves, worthwhile        = 4, 10
-	// In a quick round without F, a first solve from residuals in working precision is often the last. It may leave
-	// roughlyEnough times the rounding, since its count of the terms is too low.
+	// In a quick round without F, a first solve from residuals in working precision is often the
+	// last. It may leave roughlyEnough times the rounding, since its count of the terms is too low.
 	roughlyEnough = 100
 	// floorShare of the largest equation's terms is added to each one's, since some vanish.
 	floorShare = 1e-3
+	// Those floors are the highest since the refinement began, as all terms vanish if the solution is
+	// zero. A warm start can lie anywhere, so if its terms shrink by the factor farStart, the
+	// refinement begins again. A round on a singular guess can leave the point as far as 1/proximal.
+	farStart, maxRestarts = 1e3, 3
 	// reduction is the most that one solve is asked to gain.
 	reduction = 1e-12
 )
@@ -50,6 +54,7 @@ type equations struct {
 
 	precise                bool // the residuals are formed in twice the precision
 	dualFloor, primalFloor float64
+	shrunk                 bool // the floors are those of a point much further out
 	residualPass           func(lo, hi int) par.Tally
 }
 
@@ -90,17 +95,26 @@ func (p *Polisher) factorize(ctx context.Context) error {
 // solve refines the point, and reports whether its residuals have become rounding. It leaves each
 // pinned variable with the w that it needs.
 func (p *Polisher) solve() (converged bool) {
-	s := p.scaled
 	copy(p.origin, p.point.X)
-	if s.F.Rows > 0 {
+	converged = p.refine()
+	for restarts := 0; converged && p.quick && p.shrunk && restarts < maxRestarts; restarts++ {
+		converged = p.refine()
+	}
+	return converged
+}
+
+// refine corrects the point until its residuals are rounding, beside the largest terms met on the way.
+func (p *Polisher) refine() (converged bool) {
+	if s := p.scaled; s.F.Rows > 0 {
 		s.F.Mul(p.fit, p.point.X)
 		kernels.Axpy(-1, s.Y, p.fit)
 	}
 	p.dualFloor, p.primalFloor = 0, 0
-	if p.quick && s.F.Rows == 0 {
+	if p.quick && p.scaled.F.Rows == 0 {
 		p.precise = false
 		p.correct(p.measure(), roughlyEnough/2)
-		if p.measure() <= roughlyEnough {
+		residual := p.measure()
+		if residual <= roughlyEnough {
 			return true
 		}
 	}
@@ -125,8 +139,10 @@ func (p *Polisher) measure() float64 {
 	const tiny = 1e-200
 	n := p.scaled.N
 	t := p.scaled.Pool.Reduce(len(p.rhs), p.residualPass)
-	p.primalFloor = max(p.primalFloor, floorShare*t.Max[primalTerms], tiny)
-	p.dualFloor = max(p.dualFloor, floorShare*t.Max[dualTerms], floorShare*floorShare*floorShare*t.Max[fitTerms], tiny)
+	primalFloor := max(floorShare*t.Max[primalTerms], tiny)
+	dualFloor := max(floorShare*t.Max[dualTerms], floorShare*floorShare*floorShare*t.Max[fitTerms], tiny)
+	p.primalFloor, p.dualFloor = max(p.primalFloor, primalFloor), max(p.dualFloor, dualFloor)
+	p.shrunk = p.primalFloor > farStart*primalFloor || p.dualFloor > farStart*dualFloor
 	var largest form.Largest
 	for c, terms := range p.terms {
 		floor := p.primalFloor

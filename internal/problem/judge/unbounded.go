@@ -106,3 +106,21 @@ func (j *Judge) recede(x []float64, m *rayMeasure) {
 		}
 	}
 }
+
+// UnopposedDescent sets x to the direction of the variables whose cost falls without a bound, and met
+// no other term at the point last tested. It reports whether there are any.
+func (j *Judge) UnopposedDescent(x []float64) (found bool) {
+	d := j.data
+	clear(x)
+	for k, g := range d.G {
+		if g == 0 || j.curvatureTerms[k] != 0 || j.rowTerms[k] != 0 || j.fitGradient != nil && j.fitGradientTerms[k] != 0 {
+			continue
+		}
+		way, p := math.Copysign(1, -g), d.Theta.Piece(k)
+		falls := g*way+max(p.Left*way, p.Right*way) < 0 && p.Quadratic == 0
+		if falls && blocked(way, d.Theta.LB[k], d.Theta.UB[k]) == 0 && d.Theta.GroupOf(k) == nil {
+			x[k], found = way, true
+		}
+	}
+	return found
+}

@@ -1,0 +1,71 @@
+package run
+
+// This file tests rays, and ends the solve on one that proves it infeasible or unbounded.
+
+import (
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
+)
+
+// CheckInfeasible ends the solve if lambda, multipliers of the engine's rows under the scaling s,
+// proves that no point is feasible. A good guess is the change in the multipliers over some steps.
+func (r *Run) CheckInfeasible(lambda []float64, s *form.Scaling) {
+	if r.Concluded() || r.Last != nil || len(lambda) == 0 {
+		return
+	}
+	r.receive(&form.Point{Lambda: lambda}, s)
+	if r.Reduction != nil {
+		r.Reduction.RestoreInfeasibility(r.candidate)
+	}
+	r.CheckOwnInfeasible(r.candidate.Lambda)
+}
+
+// CheckOwnInfeasible is CheckInfeasible for multipliers of the user's own rows.
+func (r *Run) CheckOwnInfeasible(lambda []float64) { r.ReplaceRay(lambda) }
+
+// ReplaceRay takes multipliers of the user's rows for the certificate if they prove infeasibility,
+// and reports whether they do.
+func (r *Run) ReplaceRay(lambda []float64) (proved bool) {
+	z := r.candidate
+	copy(z.Lambda, lambda)
+	proved = judge.Normalize(z.Lambda) && r.Judge.Infeasible(z)
+	if proved {
+		r.Status, r.Ray = engine.PrimalInfeasible, &form.Point{Lambda: slices.Clone(z.Lambda)}
+		r.Conflict = conflictOf(r.Data, z)
+		r.Message = describeConflict(r.Data, r.Conflict)
+	}
+	return proved
+}
+
+// CheckUnbounded ends the solve if the objective falls without limit along the direction x of the
+// engine's variables. A good guess is the change in x over some steps.
+func (r *Run) CheckUnbounded(x []float64, s *form.Scaling) {
+	if r.Concluded() || r.Last != nil {
+		return
+	}
+	r.receive(&form.Point{X: x}, s)
+	if r.Reduction != nil {
+		r.Reduction.RestoreUnboundedness(r.candidate)
+	}
+	r.checkOwnUnbounded(r.candidate.X)
+}
+
+// CheckUnopposedCosts makes a solved problem unbounded if a variable's cost is all that acts on it.
+// Such a variable has no scale, so a small cost passes within the absolute tolerance.
+func (r *Run) CheckUnopposedCosts() {
+	found := r.Judge.UnopposedDescent(r.candidate.X)
+	if found {
+		r.checkOwnUnbounded(r.candidate.X)
+	}
+}
+
+func (r *Run) checkOwnUnbounded(x []float64) {
+	proved := judge.Normalize(x) && r.Judge.Unbounded(x)
+	if proved {
+		r.Status, r.Message = engine.DualInfeasible, describeRay(r.Data, x)
+		r.Ray = &form.Point{X: slices.Clone(x)}
+	}
+}
