@@ -113,7 +113,7 @@ func (r *Run) receive(z *form.Point, s *form.Scaling) {
 func (r *Run) judgeCandidate(deriveW bool) judge.Report {
 	report := r.test(deriveW)
 	if r.FeasibleSuffices && !math.IsInf(report.Distance, 1) {
-		report.Distance = report.Ratios.Primal
+		report.Distance = r.Judge.Infeasibility(&report)
 	}
 	if r.Status == engine.TimeLimit || r.Status == engine.Interrupted || r.AtLastIteration() {
 		r.Last = r.candidate

@@ -32,6 +32,8 @@ const (
 
 // An Engine keeps the analysis of its system between solves. The zero value is ready for use.
 type Engine struct {
+	iterationWork float64 // as predicted
+
 	loaded    int // the version of the scaled problem that program stands for
 	lifting   *lifting
 	rewritten rewritings
@@ -76,7 +78,9 @@ func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
 		return engine.Cost{}, err
 	}
 	c := e.system.cost()
-	return engine.Cost{Work: typicalUse.Work(p, c.assembly, c.flops, c.entries), Bytes: engine.Bytes(engine.Interior, p) + c.bytes}, nil
+	work := typicalUse.Work(p, c.assembly, c.flops, c.entries)
+	e.iterationWork = work / typicalUse.Factorizations
+	return engine.Cost{Work: work, Bytes: engine.Bytes(engine.Interior, p) + c.bytes}, nil
 }
 
 // load writes the task's problem as a program, unless it has done so already.
@@ -150,11 +154,21 @@ func (e *Engine) mayPass(task *engine.Task) bool {
 	return math.Abs(t.gap) <= nearGap*allowed && t.complementarity <= nearComplementarity*allowed && e.progress.mayHaveCaughtUp(t)
 }
 
+// cheapIteration is the work up to which an iteration takes less than about a millisecond.
+const cheapIteration = 1e6
+
 // wantsCentring reports whether the next step should only return to the central path. Off it, x can
-// lie √μ from the solution along a cone's surface, and on it only about μ. That step is spent where
-// the objective is curved, as in fits and portfolios, whose x is what the user reads.
+// lie √μ from the solution along a cone's surface, and on it only about μ. A few such steps are spent
+// where they are cheap, and otherwise one where the objective is curved, as in fits and portfolios.
 func (e *Engine) wantsCentring(task *engine.Task) bool {
-	return e.progress.sinceCentring > 0 && e.program.isCurved() && e.program.hasCurvedCones() && e.mayPass(task)
+	const few = 4
+	steps := 0
+	if e.iterationWork <= cheapIteration {
+		steps = few
+	} else if e.program.isCurved() {
+		steps = 1
+	}
+	return e.progress.centrings < steps && e.program.hasCurvedCones() && e.mayPass(task)
 }
 
 // offerPoint has the iterate checked if it may pass, and from time to time. One that grows along a

@@ -24,18 +24,21 @@ const (
 // progress counts the iterations since the embedding's residuals, or the distance from passing the
 // test, last reached a new low.
 type progress struct {
-	remaining, distance, kappa     float64 // the lowest
-	offset                         float64 // from the program's objective to the problem's, at the last check
-	needed                         float64 // the remaining share at which the residuals would pass, by the last check
-	idle, unchecked, sinceCentring int
+	remaining, distance, kappa float64 // the lowest
+	offset                     float64 // from the program's objective to the problem's, at the last check
+	needed                     float64 // the remaining share at which the residuals would pass, by the last check
+	idle, unchecked            int
+	centrings                  int // the last steps that only centred, of which one near the path counts twice
 }
 
 func (p *progress) stalled() bool { return p.idle >= patience }
 
 func (p *progress) note(t *path, moved, centred bool) {
-	p.sinceCentring++
-	if centred {
-		p.sinceCentring = 0
+	p.centrings++
+	if !centred {
+		p.centrings = 0
+	} else if t.nearPath {
+		p.centrings++
 	}
 	p.idle++
 	p.unchecked++
@@ -79,7 +82,7 @@ func (e *Engine) begin(task *engine.Task) {
 // Transfer implements engine.State.
 func (e *Engine) Transfer(record *tape.Tape) {
 	t, p := e.path, &e.progress
-	tape.Integers(record, &p.idle, &p.unchecked, &p.sinceCentring, &t.refinements)
+	tape.Integers(record, &p.idle, &p.unchecked, &p.centrings, &t.refinements)
 	record.Numbers(&p.remaining, &p.distance, &p.kappa, &p.offset, &p.needed)
 	record.Numbers(&t.kappa, &t.remaining, &t.regularization, &t.floor, &t.balance, &t.tauStep, &t.length)
 	record.Vectors(t.x, t.z, t.s)

@@ -180,6 +180,21 @@ func (j *Judge) measure() (r Report, hidden float64) {
 	return r, sumRounding * max(rows.Max[termsMax], ratios.Max[termsMax], ratios.Sum[gapSum]/gapTolerance)
 }
 
+// Infeasibility returns the distance of a tested point from being feasible. Far enough out, any row
+// holds relative to its terms, so the violation must also be small beside the right sides and bounds.
+func (j *Judge) Infeasibility(r *Report) float64 {
+	const room = 10
+	d, size := j.data, 1.0
+	for _, bounds := range [...][]float64{d.Lo, d.Hi, d.E, d.Theta.LB, d.Theta.UB} {
+		for _, v := range bounds {
+			if !math.IsInf(v, 0) {
+				size = max(size, math.Abs(v))
+			}
+		}
+	}
+	return max(r.Ratios.Primal, r.Errors.Primal/j.tolerance.At(room*size))
+}
+
 // dropUnusable removes the multipliers that push on an infinite side of a row.
 func (j *Judge) dropUnusable(lambda []float64) {
 	d := j.data

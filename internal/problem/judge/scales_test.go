@@ -72,3 +72,12 @@ func TestARayIsTestedInTheConesOwnScale(t *testing.T) {
 		}
 	}
 }
+
+func TestAFarPointDoesNotProveFeasibility(t *testing.T) {
+	d := testkit.Dense{G: vector{0, 0}, C: rows{{1, -1}, {1, -1}}, Lo: vector{1, -inf}, Hi: vector{inf, 0}, LB: vector{0, 0}}.Data()
+	j, z := judge.New(d, usual), d.NewPoint()
+	copy(z.X, vector{1e9, 1e9})
+	if report := j.Test(z, true); report.Ratios.Primal > 1 || j.Infeasibility(&report) <= 1 {
+		t.Errorf("the rows are at %g times their own tolerance, and the point at %g", report.Ratios.Primal, j.Infeasibility(&report))
+	}
+}
