@@ -24,11 +24,11 @@ const (
 // progress counts the iterations since the embedding's residuals, or the distance from passing the
 // test, last reached a new low.
 type progress struct {
-	remaining, distance, kappa float64 // the lowest
-	offset                     float64 // from the program's objective to the problem's, at the last check
-	needed                     float64 // the remaining share at which the residuals would pass, by the last check
-	idle, unchecked            int
-	centrings                  int // the last steps that only centred, of which one near the path counts twice
+	remaining, complementarity, distance, kappa float64 // the lowest
+	offset                                      float64 // from the program's objective to the problem's, at the last check
+	needed                                      float64 // the remaining share at which the residuals would pass, by the last check
+	idle, unchecked                             int
+	centrings                                   int // the last steps that only centred, of which one near the path counts twice
 }
 
 func (p *progress) stalled() bool { return p.idle >= patience }
@@ -47,6 +47,8 @@ func (p *progress) note(t *path, moved, centred bool) {
 		p.idle = patience
 	} else if exhausted < t.remaining && t.remaining < newLow*p.remaining {
 		p.remaining, p.idle = t.remaining, 0
+	} else if t.remaining <= exhausted && exhausted < t.complementarity && t.complementarity < newLow*p.complementarity {
+		p.complementarity, p.idle = t.complementarity, 0 // full steps have left nothing else to reduce
 	}
 }
 
@@ -71,7 +73,7 @@ func (p *progress) diverges(t *path) bool { return t.kappa > rayGrowth*p.kappa }
 
 // begin begins on a path that has its start, or goes on with a saved one.
 func (e *Engine) begin(task *engine.Task) {
-	e.progress = progress{remaining: 1, needed: 1, distance: math.Inf(1), kappa: e.path.kappa}
+	e.progress = progress{remaining: 1, needed: 1, complementarity: math.Inf(1), distance: math.Inf(1), kappa: e.path.kappa}
 	restored := task.Keep(e)
 	if restored {
 		e.path.measure()
@@ -83,7 +85,7 @@ func (e *Engine) begin(task *engine.Task) {
 func (e *Engine) Transfer(record *tape.Tape) {
 	t, p := e.path, &e.progress
 	tape.Integers(record, &p.idle, &p.unchecked, &p.centrings, &t.refinements)
-	record.Numbers(&p.remaining, &p.distance, &p.kappa, &p.offset, &p.needed)
+	record.Numbers(&p.remaining, &p.complementarity, &p.distance, &p.kappa, &p.offset, &p.needed)
 	record.Numbers(&t.kappa, &t.remaining, &t.regularization, &t.floor, &t.balance, &t.tauStep, &t.length)
 	record.Vectors(t.x, t.z, t.s)
 }
