@@ -69,7 +69,10 @@ def to_c(data: Data) -> CData:
 
 
 def copied(address: int | None, count: int, dtype: type[Number]) -> NDArray[Number]:
-    return np.frombuffer(Memory.from_address(address), dtype, count).copy() if address else np.empty(0, dtype)
+    if not address:
+        return np.empty(0, dtype)
+    memory: Any = Memory.from_address(address)  # before Python 3.12 no type says that it is a buffer
+    return np.frombuffer(memory, dtype, count).copy()
 
 
 def from_c(address: int) -> Reply:
