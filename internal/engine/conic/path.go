@@ -36,8 +36,6 @@ func (v *vector) clear() {
 
 // A path follows the central path of one program.
 type path struct {
-	nearPath bool // the last step that only centred had room to spare
-
 	*program
 	product *product
 	system  system

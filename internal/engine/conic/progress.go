@@ -28,7 +28,7 @@ type progress struct {
 	offset                                      float64 // from the program's objective to the problem's, at the last check
 	needed                                      float64 // the remaining share at which the residuals would pass, by the last check
 	idle, unchecked                             int
-	centrings                                   int // the last steps that only centred, of which one near the path counts twice
+	centrings                                   int // the last steps that only centred
 }
 
 func (p *progress) stalled() bool { return p.idle >= patience }
@@ -37,8 +37,6 @@ func (p *progress) note(t *path, moved, centred bool) {
 	p.centrings++
 	if !centred {
 		p.centrings = 0
-	} else if t.nearPath {
-		p.centrings++
 	}
 	p.idle++
 	p.unchecked++

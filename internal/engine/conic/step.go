@@ -84,15 +84,9 @@ func (t *path) iterate(ctx context.Context, centreOnly bool) (moved bool, err er
 
 // findStep sets the direction to take. It returns the share of μ that this aims at, and its longest step.
 func (t *path) findStep(centreOnly bool) (centring, length float64) {
-	const nearPathStep = 1.5
 	if centreOnly {
 		t.step.clear()
-		length = t.correct(1)
-		t.nearPath = length > nearPathStep
-		if t.nearPath { // only there does the second order help
-			length = t.correct(1)
-		}
-		return 1, length
+		return 1, t.correct(1) // off the path, a second-order term can block the step
 	}
 	if t.length < slowStep && t.centrality() < 2*leastCentrality {
 		t.step.clear()
