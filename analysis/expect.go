@@ -171,7 +171,8 @@ func (s *study) sampleMean(ctx context.Context, e Experiment) (*Expectation, err
 		logger.InfoContext(ctx, fmt.Sprintf("resuming after %s", plural.Of(sampler.sum.count, "replica")))
 	}
 	err := sampler.run(ctx)
-	if !sampler.store() {
+	sampler.store()
+	if sampler.storeFault != nil {
 		return nil, sampler.storeFault
 	}
 	total, result := sampler.total(), &Expectation{}

@@ -34,13 +34,14 @@ func (sa *sampler) comesNext(s replicas.Subtree) bool {
 	return s.Count&(s.Count-1) == 0 && s.First%s.Count == 0
 }
 
-// storeIfDue reports whether the sampling may go on.
-func (sa *sampler) storeIfDue() bool {
-	return sa.assignment.Store == nil || time.Now().Before(sa.nextStore) || sa.store()
+func (sa *sampler) storeIfDue() {
+	if sa.assignment.Store != nil && !time.Now().Before(sa.nextStore) {
+		sa.store()
+	}
 }
 
-// store gives the tree to the assignment, and reports whether that has always worked.
-func (sa *sampler) store() bool {
+// store gives the tree to the assignment, unless that has failed before. It sets storeFault.
+func (sa *sampler) store() {
 	if sa.assignment.Store != nil && sa.storeFault == nil {
 		progress := replicas.Progress{NextLook: sa.nextLook}
 		for _, m := range sa.tree.subtrees[:sa.tree.used] {
@@ -49,5 +50,4 @@ func (sa *sampler) store() bool {
 		sa.storeFault = sa.assignment.Store(progress)
 		sa.nextStore = time.Now().Add(sa.assignment.Interval)
 	}
-	return sa.storeFault == nil
 }

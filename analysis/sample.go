@@ -105,7 +105,11 @@ func (sa *sampler) join(first int, task *moments) bool {
 	}
 	sa.joined += task.count
 	sa.tree.push(task)
-	sa.finished = sa.joined == sa.end || sa.onTarget() || !sa.storeIfDue()
+	sa.finished = sa.joined == sa.end || sa.onTarget()
+	if !sa.finished {
+		sa.storeIfDue()
+		sa.finished = sa.storeFault != nil
+	}
 	return !sa.finished
 }
 

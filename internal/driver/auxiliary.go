@@ -35,13 +35,14 @@ func (d *Driver) complete(r *run.Run) error {
 	return err
 }
 
-// auxiliary returns a driver of q by the default method, within this one's memory.
+// auxiliary returns a driver of q by the default method, within the memory that this one leaves.
 func (d *Driver) auxiliary(q *form.Data, tolerance judge.Tolerance) *Driver {
 	limit := d.MemoryLimit
 	if limit > 0 {
 		limit = max(1, limit-d.cost.Bytes)
 	}
-	return &Driver{Data: q, MemoryLimit: limit, Settings: &engine.Settings{Tolerance: tolerance, MaxMemory: d.Settings.MaxMemory}, isAuxiliary: true}
+	settings := &engine.Settings{Tolerance: tolerance, MaxMemory: d.Settings.MaxMemory}
+	return &Driver{Data: q, Settings: settings, MemoryLimit: limit, isAuxiliary: true}
 }
 
 // confirmFeasible looks for a feasible point after a ray of descent has been found. The problem is

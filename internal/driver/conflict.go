@@ -27,12 +27,13 @@ type deletionFilter struct {
 	budget float64
 }
 
+// reduceConflict tries to drop the lightest rows: half of them at first, and fewer after each failure.
 func (d *Driver) reduceConflict(r *run.Run) error {
 	f := deletionFilter{d, r, r.ConflictRows(), max(leastConflictWork, conflictShare*d.cost.Work)}
 	if !d.Data.M.HasEntries() || len(f.rows) < 2 {
 		return nil
 	}
-	f.try(f.rows)
+	f.try(f.rows) // the ray of least norm often needs far fewer
 	needed := map[int32]bool{}
 	for count := len(f.rows) / 2; f.budget > 0 && r.Context.Err() == nil; {
 		optional := slices.DeleteFunc(slices.Clone(f.rows), func(i int32) bool { return needed[i] })

@@ -9,8 +9,8 @@ import (
 
 // Winding down a solve means finishing the pass in hand, and testing and copying the last point. That
 // takes up to windDown times as long as loading a sparse problem did, and at most windDownPerEntry
-// for each entry. It goes unnoticed unless there are more than slowToWindDown of them. A solve
-// that follows another has its set-up, and needs only the time of windDownTests tests of a point.
+// for each entry. It goes unnoticed unless there are more than slowToWindDown entries. A solve that
+// follows another finds its set-up done, and needs only the time of windDownTests tests of a point.
 // Half of the time is always left for work.
 const (
 	windDown         = 10

@@ -5,7 +5,6 @@ package driver
 import (
 	"context"
 	"errors"
-	"sync/atomic"
 	"time"
 
 	"github.com/blockqp/blockqp/internal/driver/run"
@@ -34,7 +33,9 @@ type Driver struct {
 	Loading time.Duration
 
 	// An auxiliary driver solves a problem that another has made, and makes none itself.
-	isAuxiliary, feasibleSuffices bool
+	isAuxiliary bool
+	// feasibleSuffices makes any point a solution that satisfies the constraints.
+	feasibleSuffices bool
 
 	run *run.Run
 	history
@@ -50,21 +51,6 @@ type Driver struct {
 	task   engine.Task
 	extend func(spent float64) float64 // extendBudget, bound once
 }
-
-// A Handle is a Driver that only this module can open. The public solver is defined on it.
-type Handle struct {
-	driver Driver
-	busy   atomic.Bool
-}
-
-// Acquire claims h for one call, and reports whether no other had it.
-func Acquire(h *Handle) bool { return h.busy.CompareAndSwap(false, true) }
-
-// Release gives h back.
-func Release(h *Handle) { h.busy.Store(false) }
-
-// Open returns the driver in h.
-func Open(h *Handle) *Driver { return &h.driver }
 
 // Solve runs to the end, and returns the run, which is valid until the next solve.
 func (d *Driver) Solve(ctx context.Context) (*run.Run, error) {
@@ -103,7 +89,7 @@ func (d *Driver) begin(ctx context.Context, began time.Time) *run.Run {
 	} else if d.changed {
 		d.run.Judge.Refresh()
 	}
-	d.run.Release(d.Start)
+	d.run.Protect(d.Start)
 	d.run.Begin(ctx, began)
 	d.run.Keeper, d.run.FeasibleSuffices = d.Keeper, d.feasibleSuffices
 	if d.Settings.Method != engine.Auto {
@@ -118,7 +104,7 @@ func (d *Driver) prepare(r *run.Run) error {
 	if err := d.route(); err != nil {
 		return err
 	}
-	if r.Keeper == nil && r.Done() { // a checkpoint is taken up even so, lest it be replaced by nothing
+	if r.Keeper == nil && r.Done() { // a checkpoint must be read even so, or an empty one would replace it
 		return nil
 	}
 	if err := d.CheckConvex(r.Context); err != nil {
@@ -129,6 +115,7 @@ func (d *Driver) prepare(r *run.Run) error {
 	if r.Concluded() {
 		return nil
 	}
+	// The start may be a solution already, unless it is the answer to data that have since changed.
 	mayBeSolved := d.Start != nil && !d.Settings.Sweep.Plain && !(d.changed && d.followsLast())
 	if err := d.resume(r); err != nil {
 		return err
@@ -156,7 +143,8 @@ func (d *Driver) LastSnapshot() []byte { return d.run.LastSnapshot() }
 
 // conclude makes sure that there is a point and a message.
 func (d *Driver) conclude(r *run.Run) {
-	if status := r.Status; !r.Checked() {
+	if !r.Checked() {
+		status := r.Status
 		r.CheckOwn(d.startOrZero())
 		if d.convexity.of != d.Data.H {
 			r.Status = status // a stationary point is no solution until H is known to be convex

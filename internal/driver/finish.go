@@ -29,12 +29,14 @@ func (d *Driver) finisher() *polish.Engine { return d.engine(activeSetEngine).(*
 // a point that has passed, since residuals bound the error only up to the conditioning, and for one
 // at which an engine has stalled.
 func (d *Driver) finish(r *run.Run) error {
-	full, finisher := &d.Data.Problem, d.finisher()
-	if r.Finished || d.feasibleSuffices || !r.Checked() || r.Settings.Sweep.Plain || full.GroupCount() > 0 || !full.Matrices().HasEntries() {
+	if r.Finished || !r.Checked() || !d.hasFinish() {
 		return nil
 	}
-	ceiling, budget := d.finishCeiling(r), max(leastFinishWork, finishShare*d.cost.Work)
-	if polish.Use.Work(full, 0, 0, 0) > ceiling || d.checkRoomToScale(activeSetEngine) != nil {
+	finisher, ceiling := d.finisher(), d.finishCeiling(r)
+	if polish.Use.Work(&d.Data.Problem, 0, 0, 0) > ceiling {
+		return nil
+	}
+	if err := d.checkRoomToScale(activeSetEngine); err != nil {
 		return nil
 	}
 	if err := d.readyProblem(r, &finishStage); err != nil || d.task.Problem.N == 0 {
@@ -54,11 +56,21 @@ func (d *Driver) finish(r *run.Run) error {
 	if d.lastRun != nil && r.Status == engine.Solved {
 		source, _ = d.engine(d.lastRun.kind).(engine.Identifier)
 	}
-	rounds := max(leastRounds, int(budget/cost.Work))
-	if r.Vertex || d.isAuxiliary { // these need an exact answer
-		rounds = math.MaxInt32
+	return finisher.Finish(&d.task, source, d.finishRounds(cost))
+}
+
+// hasFinish reports whether the problem and the options are of a kind whose answer can be finished.
+func (d *Driver) hasFinish() bool {
+	p := &d.Data.Problem
+	return !d.feasibleSuffices && !d.Settings.Sweep.Plain && p.GroupCount() == 0 && p.Matrices().HasEntries()
+}
+
+// finishRounds returns how many rounds of the given cost the finish may take.
+func (d *Driver) finishRounds(round engine.Cost) int {
+	if d.Settings.Vertex || d.isAuxiliary { // these need an exact answer
+		return math.MaxInt32
 	}
-	return finisher.Finish(&d.task, source, rounds)
+	return max(leastRounds, int(max(leastFinishWork, finishShare*d.cost.Work)/round.Work))
 }
 
 // finishCeiling returns the work that the first round may take. It is unlimited where the stage has paid

@@ -62,13 +62,16 @@ func (d *Driver) mostFactorBytes() int64 {
 }
 
 // peakBytes returns the most that the current stage or a later one would take. It leaves the set-up
-// as it was, lest an estimate change what a solve then chooses.
+// as it was, so that an estimate cannot change what a solve then chooses.
 func (d *Driver) peakBytes(r *run.Run) (int64, error) {
 	peak, scaled, engines := d.cost.Bytes, d.scaled, d.engines
 	defer func() { d.scaled, d.engines = scaled, engines }()
 	clear(d.engines[:]) // an engine may keep its analysis
 	for _, st := range d.laterStages() {
-		if st.cold || d.checkRoomToScale(st.kind) != nil {
+		if st.cold {
+			continue
+		}
+		if err := d.checkRoomToScale(st.kind); err != nil {
 			continue
 		}
 		if err := d.readyProblem(r, &st); err != nil || r.Concluded() || d.task.Problem.N == 0 {
@@ -86,7 +89,7 @@ func (d *Driver) peakBytes(r *run.Run) (int64, error) {
 // laterStages returns those after the current one, and the finish if the problem may get one.
 func (d *Driver) laterStages() []stage {
 	later := slices.Clone(d.stages[d.next:])
-	if p := &d.Data.Problem; !d.Settings.Sweep.Plain && p.GroupCount() == 0 && p.Matrices().HasEntries() {
+	if d.hasFinish() {
 		later = append(later, finishStage)
 	}
 	return later

@@ -62,7 +62,7 @@ func (d *Driver) price(k kind, ceiling float64) (engine.Cost, error) {
 func (d *Driver) bytesWithoutFactor(k kind) int64 {
 	method, _ := k.choices(d.Settings)
 	if k == finishStage.kind {
-		method = engine.Interior // lest a limit admit that, and then leave its answer unfinished
+		method = engine.Interior // so that a limit which admits interior also admits its finish
 	}
 	return engine.Bytes(method, d.task.Problem) + d.bytesBeforePresolve()
 }
@@ -86,8 +86,8 @@ func (d *Driver) makeRoom() {
 	}
 }
 
-// tooLarge returns the error for a solve of which the limit has left no stage, or else nil.
-func (d *Driver) tooLarge() error {
+// whyNoStageFits returns the error for a solve of which MemoryLimit or MaxMemory has left no stage.
+func (d *Driver) whyNoStageFits(r *run.Run) error {
 	least := int64(math.MaxInt64)
 	for _, bytes := range d.leftOut {
 		if bytes > 0 {
@@ -95,7 +95,8 @@ func (d *Driver) tooLarge() error {
 		}
 	}
 	if least == math.MaxInt64 {
-		return nil
+		return &engine.InputError{Field: r.FactorOption(), Reason: fmt.Sprintf(
+			"needs a factor that would not fit in %s; the default method does without one", memory.Format(float64(r.Memory())))}
 	}
 	return &TooLargeError{least, d.MemoryLimit}
 }

@@ -59,7 +59,8 @@ func (d *Driver) route() error {
 	if p.GroupCount() > 0 {
 		interiorKind = conicEngine
 	}
-	if d.accepts(interiorKind) {
+	interiorApplies := d.askEngine(interiorKind)
+	if interiorApplies {
 		if d.Start != nil {
 			d.add(stage{kind: activeSetEngine, share: 1, reason: "there is a warm start"})
 		}
@@ -74,7 +75,8 @@ func (d *Driver) route() error {
 	return nil
 }
 
-func (d *Driver) accepts(k kind) bool {
+// askEngine reports whether the options allow an engine and it accepts the problem. It records a refusal.
+func (d *Driver) askEngine(k kind) bool {
 	if !k.allowedBy(d.Settings) {
 		return false
 	}
@@ -86,7 +88,8 @@ func (d *Driver) add(st stage) {
 	if st.reason == "" || d.Settings.Method != engine.Auto && d.Settings.Method != engine.Split {
 		st.reason = "it was asked for"
 	}
-	if d.accepts(st.kind) {
+	applies := d.askEngine(st.kind)
+	if applies {
 		d.stages = append(d.stages, st)
 	}
 }

@@ -1,11 +1,9 @@
 package driver
 
-// This file walks the route: it decides which stages run, with what budget and from where.
+// This file walks the route: it decides which stages run, on what problem and from where.
 
 import (
 	"errors"
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/driver/run"
@@ -13,10 +11,6 @@ import (
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 )
-
-// repricing is the factor by which the trials' work may grow before the main stage, which has so far
-// proved dearer, is priced again. Each pricing takes an ordering, or a part of one.
-const repricing = 4
 
 // A walk is the progress of one solve along its route.
 type walk struct {
@@ -70,10 +64,10 @@ func (d *Driver) admitNext(r *run.Run) error {
 	for d.next < len(d.stages) {
 		st := &d.stages[d.next]
 		d.next++
-		if st.cold && !(d.lastRun == &d.stages[d.next-2] && d.lastWarm) {
+		if st.cold && !d.justRanWarm(&d.stages[d.next-2]) {
 			continue
 		}
-		if d.checkRoomToScale(st.kind) != nil {
+		if err := d.checkRoomToScale(st.kind); err != nil {
 			continue
 		}
 		if err := d.readyProblem(r, st); err != nil || r.Concluded() || d.task.Problem.N == 0 {
@@ -86,15 +80,14 @@ func (d *Driver) admitNext(r *run.Run) error {
 		}
 	}
 	d.current = nil
-	if err := d.tooLarge(); err != nil && d.lastRun == nil {
-		return err
-	}
 	if d.lastRun == nil {
-		return &engine.InputError{Field: r.FactorOption(), Reason: fmt.Sprintf(
-			"needs a factor that would not fit in %s; the default method does without one", memory.Format(float64(r.Memory())))}
+		return d.whyNoStageFits(r)
 	}
 	return nil
 }
+
+// justRanWarm reports whether st was the last stage to run, and had a start.
+func (d *Driver) justRanWarm(st *stage) bool { return d.lastRun == st && d.lastWarm }
 
 // readyProblem gives the task the problem that the stage's engine works on.
 func (d *Driver) readyProblem(r *run.Run, st *stage) error {
@@ -106,7 +99,8 @@ func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 	}
 	first := d.reduced == nil
 	if first {
-		d.reduced = d.presolver.Reduce(r, full, d.Settings.Method != engine.Split) // split takes terms on rows as they are
+		useSlacks := d.Settings.Method != engine.Split // split takes terms on rows as they are
+		d.reduced = d.presolver.Reduce(r, full, useSlacks)
 	}
 	d.task.Problem, d.task.Scaled = d.reduced, &d.scaled
 	if d.reduced != full {
@@ -129,57 +123,6 @@ func (d *Driver) setStart(r *run.Run, st *stage) {
 	if d.task.Start != nil && r.Reduction != nil {
 		d.task.Start = d.presolver.Project(d.task.Start)
 	}
-}
-
-// setBudget predicts the current stage's cost and sets its budget. It returns engine.ErrTooCostly if
-// the stage does not fit in memory, or is a trial that the budget does not cover.
-func (d *Driver) setBudget(r *run.Run) (err error) {
-	st := d.current
-	d.setStart(r, st)
-	if d.cost, err = d.price(st.kind, math.Inf(1)); err != nil {
-		return err
-	}
-	budget := &d.task.Budget
-	if st.role != trial {
-		budget.Work, _ = d.allowance(math.Inf(1))
-		return nil
-	}
-	needed := d.trialWork + d.cost.Work
-	allowed, exact := d.allowance(needed)
-	if allowed < needed {
-		return engine.ErrTooCostly
-	}
-	budget.Work = allowed - d.trialWork
-	if !exact {
-		if d.extend == nil {
-			d.extend = d.extendBudget
-		}
-		budget.Extend = d.extend
-	}
-	return r.Context.Err()
-}
-
-// allowance returns the work that the current stage's budget stands for. If that is more than
-// ceiling, it may return the ceiling instead, and says so.
-func (d *Driver) allowance(ceiling float64) (work float64, exact bool) {
-	st := d.current
-	if st.share == 0 {
-		return st.work, true
-	}
-	at := slices.IndexFunc(d.stages, func(s stage) bool { return s.role == mainStage })
-	if at < 0 {
-		return math.Inf(1), true
-	}
-	cost, err := d.price(d.stages[at].kind, ceiling/st.share)
-	if err != nil { // too costly, or the context has ended the solve anyway
-		return ceiling, false
-	}
-	return st.work + st.share*cost.Work, true
-}
-
-func (d *Driver) extendBudget(spent float64) float64 {
-	allowed, _ := d.allowance(repricing * (d.trialWork + spent))
-	return allowed - d.trialWork
 }
 
 func (d *Driver) runStage(r *run.Run) error {
@@ -212,9 +155,6 @@ func (st *stage) name() string {
 	}
 	return engineList[st.kind].name
 }
-
-// CountedWork returns what the last stage has counted of its own work. Those with a factor count less, or none.
-func (d *Driver) CountedWork() float64 { return d.task.Budget.Spent }
 
 // skipToResumed takes a solve that goes on from a snapshot or a limit to the stage that was running.
 func (d *Driver) skipToResumed(r *run.Run) {

@@ -91,8 +91,8 @@ type Monitor interface {
 	// Check tests z, and ends the solve if it passes. If z.W is nil, the test derives it.
 	Check(z *form.Point, s *form.Scaling) judge.Report
 	// CheckActiveSet is Check for the solution of a guessed active set, which no later solve goes on
-	// from unless it is the best. An exact one may replace a point that has passed, and then finishes
-	// the answer, which it reports.
+	// from unless it is the best. An exact one may replace a point that has passed. It reports whether
+	// the answer is now finished.
 	CheckActiveSet(z *form.Point, s *form.Scaling, exact bool) (finished bool)
 	// CheckInfeasible ends the solve if these multipliers prove that no point is feasible.
 	CheckInfeasible(lambda []float64, s *form.Scaling)

@@ -1,5 +1,7 @@
 package run
 
+// This file tests the points that engines offer, and keeps the best.
+
 import (
 	"log/slog"
 	"math"
@@ -70,7 +72,7 @@ func (r *Run) CheckOwn(z *form.Point) judge.Report {
 	return r.judgeCandidate(z.W == nil)
 }
 
-// IncludeStart makes z, the start of a solve that has ended short, the best point if it is.
+// IncludeStart tests z, the start of a solve that has ended short, and keeps it if no point was better.
 func (r *Run) IncludeStart(z *form.Point) {
 	if r.start == nil { // the candidate may be Last
 		r.start = r.Data.NewPoint()
@@ -164,7 +166,8 @@ func (r *Run) publish(z *form.Point, report *judge.Report) {
 		return
 	}
 	r.progress = engine.Progress{Method: r.method(), Iteration: r.Iterations, Elapsed: r.shown, Report: *report, Point: z}
-	if !r.Callback(&r.progress) && (r.Status == engine.Running || r.GaveUp()) {
+	goOn := r.Callback(&r.progress)
+	if !goOn && (r.Status == engine.Running || r.GaveUp()) {
 		r.Status, r.Message = engine.Interrupted, "the callback stopped the solve"
 	}
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// named is how many parts of a certificate a message lists.
-const named = 8
+// mostNamed is how many parts of a certificate a message lists.
+const mostNamed = 8
 
 // describeRay names the variables that move most along x.
 func describeRay(d *form.Data, x []float64) string {
@@ -37,11 +37,11 @@ func describeRay(d *form.Data, x []float64) string {
 // list names the first of count parts, and counts the rest.
 func list(count int, name func(int) string) string {
 	var names []string
-	for k := range min(named, count) {
+	for k := range min(mostNamed, count) {
 		names = append(names, name(k))
 	}
-	if count > named {
-		names = append(names, fmt.Sprintf("and %d more that weigh less", count-named))
+	if count > mostNamed {
+		names = append(names, fmt.Sprintf("and %d more that weigh less", count-mostNamed))
 	}
 	return strings.Join(names, ", ")
 }

@@ -87,8 +87,8 @@ func (r *Run) Task() engine.Task {
 		Problem: &r.Data.Problem, Blocks: r.Data.Blocks, Budget: engine.Unlimited(), SpareMemory: math.MaxInt64}
 }
 
-// Release makes sure that the next solve does not write to z, which may be its start.
-func (r *Run) Release(z *form.Point) {
+// Protect makes sure that the next solve does not write to z, which may be its start.
+func (r *Run) Protect(z *form.Point) {
 	for _, own := range [...]**form.Point{&r.Best, &r.candidate} {
 		if *own == z {
 			if r.spare == nil {
@@ -142,7 +142,7 @@ func (r *Run) AtLastIteration() bool { return r.MaxIterations > 0 && r.Iteration
 // Stopped reports whether a limit or the caller has ended the solve.
 func (r *Run) Stopped() bool { return r.Done() && !r.Concluded() && !r.GaveUp() }
 
-// Done reports whether the solve has ended, by the context's wish among other things.
+// Done reports whether the solve has ended, and notes it in the status if the context has.
 func (r *Run) Done() bool {
 	if r.Status == engine.Running {
 		if err := r.Context.Err(); errors.Is(err, context.DeadlineExceeded) {

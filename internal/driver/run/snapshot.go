@@ -129,7 +129,7 @@ func (r *Run) snapshot() {
 	if !due && !atLimit && now.Before(k.nextTake) || k.state == nil && r.needsState() {
 		return
 	}
-	// Finding room for the first says nothing of the others' cost, and any is cheap beside a factorization.
+	// The first allocates, so its time says nothing of the others'. Beside a factorization, any is cheap.
 	first := k.last == nil
 	r.take()
 	if !first && r.method() != engine.Interior {

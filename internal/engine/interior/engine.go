@@ -4,6 +4,9 @@
 // of the rows. An iteration costs one factorization and a few solves.
 //
 // It takes bounds and piecewise linear-quadratic terms, and starts cold unless it goes on after a limit.
+//
+// Begin with iterate in step.go. path.go has the iterate and its residuals, newton.go the directions,
+// and start.go the first point.
 package interior
 
 import (
@@ -70,7 +73,8 @@ func (e *Engine) Solve(task *engine.Task) error {
 		first = e.attemptState.strategy
 	}
 	for s := first; s < strategies && err == nil && !task.Done(); s = e.attemptState.strategy + 1 {
-		if err = e.attempt(task, s); err == nil && e.attemptState.strategy == aggressive {
+		err = e.attempt(task, s) // a checkpoint may put it in a later strategy
+		if err == nil && e.attemptState.strategy == aggressive {
 			err = e.searchRays(task)
 		}
 	}
@@ -80,14 +84,14 @@ func (e *Engine) Solve(task *engine.Task) error {
 	return err
 }
 
-// attempt follows the central path by one strategy, until the run is done or the path stalls.
+// attempt follows the central path by one strategy, until the solve is done or the path stalls.
 func (e *Engine) attempt(task *engine.Task, s strategy) error {
-	t, c := e.path, &e.attemptState
+	t, state := e.path, &e.attemptState
 	if err := e.beginAttempt(task, s); err != nil {
 		return err
 	}
 	defer task.Keep(nil)
-	for !c.progress.stalled() && task.Next() {
+	for !state.progress.stalled() && task.Next() {
 		t.setRefinementTolerances(task.Tolerance)
 		if err := t.iterate(task.Context); err != nil {
 			return err
@@ -96,24 +100,30 @@ func (e *Engine) attempt(task *engine.Task, s strategy) error {
 		if finished || err != nil {
 			return err
 		}
-		c.unchecked++
-		if c.unchecked == checkEvery || t.complementarity <= nearGap*task.Tolerance.At(t.objectiveSize) {
-			e.check(task)
-			c.unchecked = 0
-		} else if task.Watched() {
-			t.export(e.point)
-			task.Show(e.point, e.scaled.Scaling)
-		}
-		c.progress.note(t)
-		if c.progress.idle > 1 {
+		e.checkIfDue(task)
+		state.progress.note(t)
+		if state.progress.idle > 1 {
 			e.testStepAsRay(task)
 		}
 	}
-	if c.unchecked > 0 {
+	if state.unchecked > 0 {
 		e.check(task)
 	}
 	e.suspended = task.Stopped()
 	return nil
+}
+
+// checkIfDue tests the iterate for optimality if its gap is near the tolerance, and now and then before.
+func (e *Engine) checkIfDue(task *engine.Task) {
+	t, state := e.path, &e.attemptState
+	state.unchecked++
+	if state.unchecked == checkEvery || t.complementarity <= nearGap*task.Tolerance.At(t.objectiveSize) {
+		e.check(task)
+		state.unchecked = 0
+	} else if task.Watched() {
+		t.export(e.point)
+		task.Show(e.point, e.scaled.Scaling)
+	}
 }
 
 func (e *Engine) check(task *engine.Task) {

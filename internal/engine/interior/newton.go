@@ -23,35 +23,38 @@ const (
 	proximalShare = 1e-6
 	// inexactness is the share of the present residuals that the error of a solve may add.
 	inexactness = 0.05
-	// looseRow stands for the infinite slack of a row without bounds.
-	looseRow = 1e30
+	// freeRowDiagonal stands for the infinite slack/dual of a row without bounds.
+	freeRowDiagonal = 1e30
 )
 
 // control holds the choices behind the step in progress.
 type control struct {
-	regularization, floor float64
-	balance               float64 // the size of the duals over that of the variables
-	smallComplementarity  float64 // the complementarity is that below which the gap passes
-	// residualRatio, unless zero, is the least ratio of primal residual to complementarity that a step aims
-	// for, and primalShare the part of that residual which the step therefore removes.
+	regularization, regularizationFloor float64
+	// dualToPrimal is the size of the duals over that of the variables. The primal regularization is
+	// regularization times that, and the dual one regularization over it.
+	dualToPrimal float64
+	// smallComplementarity is one that is well within the gap's tolerance.
+	smallComplementarity float64
+	// residualRatio, unless zero, is the least ratio of primal residual to complementarity that a step
+	// aims for, and primalShare the part of that residual which the step therefore removes.
 	residualRatio, primalShare float64
 
-	kind       kind
-	target     float64    // of slack·dual
+	kind       directionKind
+	target     float64    // σμ, for each product slack·dual
 	stepLimits stepLimits // of the last direction
 
 	primalStep, dualStep float64
 	refinements          int // in the last refined solve
 }
 
-// A kind says what a direction is to do with the products slack·dual.
-type kind int
+// A directionKind says what a direction is to do with the products slack·dual.
+type directionKind int
 
 const (
-	predictor      kind = iota // bring them to zero
-	corrector                  // bring them to the target, allowing for the last direction's second order
-	centrality                 // as the last direction did, and move into the band those that its longer step leaves outlying
-	undoCentrality             // as before the last centrality corrector
+	predictor      directionKind = iota // bring them to zero
+	corrector                           // bring them to the target, with Mehrotra's second-order term
+	centrality                          // also move the outlying ones towards the target, after Gondzio
+	undoCentrality                      // as before the last centrality corrector
 )
 
 // stepLimits describes a direction.
@@ -64,20 +67,20 @@ type stepLimits struct {
 func (t *path) factorize(ctx context.Context) error {
 	for {
 		t.Pool.Range(t.rows, t.diagonalPass)
-		outcome, err := t.system.Factorize(ctx, t.factored[:t.N], t.factored[t.N:], 0)
+		outcome, err := t.system.Factorize(ctx, t.factorDiagonal[:t.N], t.factorDiagonal[t.N:], 0)
 		if err != nil || outcome.Failed == 0 || t.regularization >= mostRegularization {
 			return err
 		}
 		t.regularization *= pivotRaise
-		t.floor = t.regularization
+		t.regularizationFloor = t.regularization
 	}
 }
 
-// setDiagonal sets the diagonal of the system to solve and of its factored neighbour. The former
-// has the proximal terms, centred on the iterate; the latter what the factorization needs.
+// setDiagonal sets two diagonals. That of the system to solve has the proximal terms, centred on the
+// iterate. That of the factor has the static regularization, which iterative refinement takes out.
 func (t *path) setDiagonal(lo, hi int) {
 	exact := t.refiner.Diagonal
-	onX, onY := t.regularization*t.balance, t.regularization/t.balance
+	onX, onY := t.regularization*t.dualToPrimal, t.regularization/t.dualToPrimal
 	for j := lo; j < min(hi, t.N); j++ {
 		d := t.barrierHessian[j]
 		if t.slopeOf != nil {
@@ -87,23 +90,23 @@ func (t *path) setDiagonal(lo, hi int) {
 				d += 1 / (t.barrierHessian[t.slopeOf[j]] + p.Smoothing)
 			}
 		}
-		exact[j], t.factored[j] = d+proximalShare*onX, d+onX
+		exact[j], t.factorDiagonal[j] = d+proximalShare*onX, d+onX
 	}
 	for c := max(lo, t.N); c < hi; c++ {
 		d := 0.0
 		if !t.isEquality(c) {
-			d = min(1/t.barrierHessian[c], looseRow)
+			d = min(1/t.barrierHessian[c], freeRowDiagonal)
 		}
-		exact[c], t.factored[c] = -d-proximalShare*onY, d+onY
+		exact[c], t.factorDiagonal[c] = -d-proximalShare*onY, d+onY
 	}
 }
 
-// setRefinementTolerances says how exactly the systems of this iteration must be solved: well enough to leave most
-// of a step's progress, in the residuals and in their effect on the gap.
+// setRefinementTolerances says how exactly the systems of this iteration must be solved: well enough
+// to keep most of a step's progress, in the residuals and in their effect on the gap.
 func (t *path) setRefinementTolerances(tolerance judge.Tolerance) {
 	const tiny, rounding = 1e-100, 1e-16
-	goal := func(residual, scale, partners float64) float64 {
-		return inexactness*max(residual, min(tolerance.At(scale), t.complementarity/(partners+tiny))) + rounding*scale + tiny
+	goal := func(residual, scale, weightInGap float64) float64 {
+		return inexactness*max(residual, min(tolerance.At(scale), t.complementarity/(weightInGap+tiny))) + rounding*scale + tiny
 	}
 	form.Fill(t.refiner.Weight, 1/goal(t.dual, t.gradientSize, t.xSum))
 	form.Fill(t.refiner.Weight[t.N:t.rows], 1/goal(t.primal, t.xLargest/10, t.ySum))
@@ -111,8 +114,8 @@ func (t *path) setRefinementTolerances(tolerance judge.Tolerance) {
 }
 
 // direction computes the step of every unknown for the given kind of direction.
-func (t *path) direction(a kind, refine bool) {
-	t.kind = a
+func (t *path) direction(kind directionKind, refine bool) {
+	t.kind = kind
 	t.Pool.Range(len(t.value), t.complementarityPass)
 	t.Pool.Range(t.rows, t.rhsPass)
 	if refine {
@@ -128,6 +131,8 @@ func (t *path) direction(a kind, refine bool) {
 // A product outside [target/centralBand, target·centralBand] is outlying.
 const centralBand = 10
 
+// setComplementarityRHS sets the change that each product is to make, and sums what that adds to the
+// right side once the steps of the slacks and duals are eliminated.
 func (t *path) setComplementarityRHS(lo, hi int) {
 	clear(t.complementarityRHS[lo:hi])
 	inequalities := t.inequalitiesOf(lo, hi)
@@ -160,7 +165,7 @@ func (t *path) setRHS(lo, hi int) {
 		if t.isEquality(c) {
 			t.rhs[c] = t.primalShare * (t.Lo[c-t.N] - t.value[c])
 		} else {
-			t.rhs[c] = t.complementarityRHS[c] * min(1/t.barrierHessian[c], looseRow)
+			t.rhs[c] = t.complementarityRHS[c] * min(1/t.barrierHessian[c], freeRowDiagonal)
 		}
 	}
 }
@@ -182,6 +187,8 @@ func (t *path) valueStep(c int) float64 {
 	return t.slopeStep(c, t.step[t.owner[c-t.rows]])
 }
 
+// recoverDirection finds the steps of the slacks and duals from the solution of the reduced system,
+// and tallies the stepLimits.
 func (t *path) recoverDirection(lo, hi int) (tally par.Tally) {
 	inequalities := t.inequalitiesOf(lo, hi)
 	var slackRate, dualRate, bySlack, byDual, byProduct float64
@@ -227,6 +234,7 @@ func (t *path) advanceChunk(lo, hi int) {
 	t.gatherMultipliers(inequalities)
 }
 
+// gatherMultipliers sets the multiplier of each inequality's coordinate from the duals.
 func (t *path) gatherMultipliers(inequalities []inequality) {
 	last := int32(-1)
 	for k := range inequalities {

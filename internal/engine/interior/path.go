@@ -3,9 +3,9 @@ package interior
 // This file holds the iterate and its residuals.
 //
 // Every inequality bounds one coordinate. The coordinates are the variables x, the rows'
-// activities Mx, and for each piece with a corner or a parabola its slope v, which lies between the
-// piece's Left and Right. An inequality has a slack and a dual, both positive, whose product goes to
-// zero.
+// activities Mx, and the slopes. A variable with a term such as |x| or Huber's has a slope v, the
+// subgradient of that term, which lies between the Left and Right of its prox.Piece. An inequality has
+// a slack s and a dual z, both positive, whose product goes to zero.
 
 import (
 	"math"
@@ -28,7 +28,7 @@ type inequality struct {
 	change              float64 // the change of slack·dual that the step is for
 }
 
-// A path follows the central path of one problem.
+// A path holds the iterate that follows the central path of one problem, and its workspace.
 type path struct {
 	*form.Problem
 	system  *kkt.System
@@ -43,11 +43,12 @@ type path struct {
 
 	// For each coordinate. The multiplier is the upper dual less the lower, which for a row is −λ.
 	// An equality has no slack, and a multiplier of its own.
-	value, multiplier                  []float64
-	barrierHessian, complementarityRHS []float64 // the multiplier's step is barrierHessian·(the value's step) − complementarityRHS
+	value, multiplier []float64
+	// The multiplier's step is barrierHessian·(the value's step) − complementarityRHS.
+	barrierHessian, complementarityRHS []float64
 
 	fit, dualResidual []float64 // Fx − y, and ∇f + Mᵀmultiplier + w
-	factored          []float64 // the regularized shifts and slacks
+	factorDiagonal    []float64 // what is added to the factored matrix, for each variable and row
 	rhs, step         []float64 // of the linear system
 
 	measures
@@ -75,7 +76,7 @@ func newPath(p *form.Problem, system *kkt.System) *path {
 	t := &path{Problem: p, system: system, refiner: kkt.NewRefiner(p.Pool, system), rows: p.N + p.M.Rows}
 	t.passes = passes{t.measureInequalities, t.measureColumns, t.recoverDirection, t.setDiagonal, t.setComplementarityRHS, t.setRHS, t.advanceChunk}
 	all := form.NewArena(p.F.Rows + p.N + t.rows + 2*system.Size)
-	t.fit, t.dualResidual, t.factored = all.Take(p.F.Rows), all.Take(p.N), all.Take(t.rows)
+	t.fit, t.dualResidual, t.factorDiagonal = all.Take(p.F.Rows), all.Take(p.N), all.Take(t.rows)
 	t.rhs, t.step = all.Take(system.Size), all.Take(system.Size)
 	return t
 }
@@ -228,11 +229,11 @@ func (t *path) measureColumns(lo, hi int) (tally par.Tally) {
 	return tally
 }
 
-// cornerRatio is how much nearer a variable must be to its corner than its slope is to the ends of
-// its range, to be put in the corner. The product of the two distances goes to zero.
-const cornerRatio = 0.01
+// kinkRatio is how much nearer a variable must be to its kink than its slope is to the ends of
+// its range, to be put on the kink. The product of the two distances goes to zero.
+const kinkRatio = 0.01
 
-// export sets z to the iterate, with the variables that belong in a corner put there.
+// export sets z to the iterate, with the variables that belong on a kink put there.
 func (t *path) export(z *form.Point) {
 	copy(z.X, t.value)
 	copy(z.W, t.multiplier)
@@ -241,7 +242,7 @@ func (t *path) export(z *form.Point) {
 	for j, c := range t.slopeOf {
 		z.W[j] += t.termGradient(j)
 		p := t.Theta.Piece(j)
-		if c > 0 && p.Smoothing == 0 && math.Abs(z.X[j]-p.Kink) < cornerRatio*min(t.value[c]-p.Left, p.Right-t.value[c]) {
+		if c > 0 && p.Smoothing == 0 && math.Abs(z.X[j]-p.Kink) < kinkRatio*min(t.value[c]-p.Left, p.Right-t.value[c]) {
 			z.X[j] = p.Kink
 		}
 	}

@@ -5,8 +5,8 @@ import "math"
 const (
 	// newLow is the share of its lowest value so far that a measure must reach to count as progress.
 	newLow = 0.7
-	// patience is how many iterations may pass without progress. With the complementarity long since
-	// small enough, only rounding stands in the way, and each counts as settledWeight.
+	// patience is how many iterations may pass without progress. Once the complementarity is below the
+	// share settledShare of a small one, only rounding stands in the way, and each counts as settledWeight.
 	patience      = 20
 	settledWeight = 4
 	settledShare  = 1e-3
@@ -30,7 +30,7 @@ func (p *progress) note(t *path) {
 		p.idle += settledWeight - 1
 	}
 	lower := func(low *float64, now float64, matters bool) {
-		if now < newLow**low && matters {
+		if now < *low*newLow && matters {
 			*low, p.idle = now, 0
 		}
 	}

@@ -21,9 +21,11 @@ import (
 // rayTolerance is what these programs are solved to, unless their ray holds sooner.
 var rayTolerance = judge.Tolerance{Abs: 1e-12, Rel: 1e-12}
 
-// passingRatio is the distance from which a stalled run may be on a problem without a solution.
+// passingRatio is the largest error that passes, in units of its tolerance.
 const passingRatio = 1
 
+// searchRays looks for infeasibility if the primal residual has not passed, and for unboundedness if
+// the dual one has not.
 func (e *Engine) searchRays(task *engine.Task) error {
 	p, scaling, ratios := e.scaled.Problem, e.scaled.Scaling, task.BestRatios()
 	if !task.Done() && p.M.Rows > 0 && !(ratios.Primal <= passingRatio) {
@@ -34,7 +36,7 @@ func (e *Engine) searchRays(task *engine.Task) error {
 		}
 	}
 	if !task.Done() && !(ratios.Dual <= passingRatio) {
-		task.Explain("interior: stalled, so looking for a direction of endless descent")
+		task.Explain("interior: stalled, so looking for a direction of unbounded descent")
 		return e.solveAuxiliary(task, steepestRecession(p), func(z *form.Point) { task.CheckUnbounded(z.X, scaling) })
 	}
 	return nil

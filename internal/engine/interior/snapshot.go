@@ -7,7 +7,7 @@ import (
 	"github.com/blockqp/blockqp/internal/sys/tape"
 )
 
-// A course is how far the present attempt has come.
+// An attemptState is how far the present attempt has come.
 type attemptState struct {
 	strategy  strategy
 	progress  progress
@@ -32,12 +32,12 @@ func (e *Engine) beginAttempt(task *engine.Task, s strategy) error {
 
 // Transfer implements engine.State.
 func (e *Engine) Transfer(record *tape.Tape) {
-	t, c := e.path, &e.attemptState
-	tape.Integers(record, &c.strategy)
-	record.Require(aggressive <= c.strategy && c.strategy < strategies)
-	tape.Integers(record, &c.unchecked, &c.progress.idle, &t.refinements)
-	record.Numbers(&c.progress.primal, &c.progress.dual, &c.progress.complementarity)
-	record.Numbers(&t.regularization, &t.floor, &t.balance, &t.residualRatio, &t.primalStep, &t.dualStep)
+	t, state := e.path, &e.attemptState
+	tape.Integers(record, &state.strategy)
+	record.Require(aggressive <= state.strategy && state.strategy < strategies)
+	tape.Integers(record, &state.unchecked, &state.progress.idle, &t.refinements)
+	record.Numbers(&state.progress.primal, &state.progress.dual, &state.progress.complementarity)
+	record.Numbers(&t.regularization, &t.regularizationFloor, &t.dualToPrimal, &t.residualRatio, &t.primalStep, &t.dualStep)
 	record.Vectors(t.value, t.multiplier)
 	record.Expect(len(t.inequalities))
 	for k := range t.inequalities {

@@ -40,11 +40,11 @@ const (
 
 func (t *path) start(ctx context.Context, s strategy) error {
 	t.listInequalities()
-	t.control = control{floor: leastRegularization, primalShare: 1, balance: 1}
+	t.control = control{regularizationFloor: leastRegularization, primalShare: 1, dualToPrimal: 1}
 	if s != farStart {
-		t.balance = t.costToRHSRatio()
+		t.dualToPrimal = t.costToRHSRatio()
 	}
-	if err := t.solvePenalized(ctx, t.balance); err != nil {
+	if err := t.solvePenalized(ctx, t.dualToPrimal); err != nil {
 		return err
 	}
 	t.shiftToInterior(s)
@@ -138,12 +138,12 @@ func (t *path) shiftToInterior(s strategy) {
 		lower, upper := &slopes[k], &slopes[k+1]
 		j := int(t.owner[int(lower.at)-t.rows])
 		offset, half := t.value[j]-t.Theta.Piece(j).Kink, (upper.bound-lower.bound)/2
-		room := size / 10
+		shift := size / 10
 		if len(bounds) > 0 || size < negligible {
-			room = max(room, slackShift*dualShift/half)
+			shift = max(shift, slackShift*dualShift/half)
 		}
 		t.value[lower.at], lower.slack, upper.slack = lower.bound+half, half, half
-		lower.dual, upper.dual = max(-offset, 0)+room, max(offset, 0)+room
+		lower.dual, upper.dual = max(-offset, 0)+shift, max(offset, 0)+shift
 	}
 	clear(t.multiplier[:t.N])
 	t.gatherMultipliers(t.inequalities)

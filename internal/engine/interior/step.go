@@ -3,13 +3,11 @@ package interior
 // This file holds the predictor-corrector step of Mehrotra (SIAM J. Optim. 2, 1992), with the
 // centrality correctors of Gondzio (Comput. Optim. Appl. 6, 1996).
 
-import (
-	"context"
-)
+import "context"
 
 const (
-	// A step goes between these shares of the way to the boundary: further as progress quickens.
-	leastShare, mostShare = 0.999, 0.9999
+	// The fraction to the boundary lies between these, and is larger the more the predictor gains.
+	leastFraction, mostFraction = 0.999, 0.9999
 	// Primal and dual steps that differ leave H·(their difference) in the dual residual. Once both
 	// are this long, they are made equal.
 	longStep = 0.99
@@ -40,18 +38,19 @@ func (t *path) iterate(ctx context.Context) error {
 		t.direction(corrector, true)
 		t.correctCentrality()
 	}
-	t.chooseSteps(min(mostShare, max(leastShare, 1-ratio)))
+	t.chooseSteps(min(mostFraction, max(leastFraction, 1-ratio)))
 	t.advance()
 	t.measure()
 	t.adaptRegularization()
 	return nil
 }
 
-// chooseTarget sets the target from the factor by which the predictor could cut the
-// complementarity, and returns that factor.
+// chooseTarget sets the target σμ. The centring parameter σ is the cube of the factor by which the
+// predictor could cut the complementarity. It returns that factor.
 func (t *path) chooseTarget() float64 {
 	t.chooseSteps(1)
-	after := t.complementarity + t.primalStep*t.stepLimits.bySlack + t.dualStep*t.stepLimits.byDual + t.primalStep*t.dualStep*t.stepLimits.byProduct
+	limits := &t.stepLimits
+	after := t.complementarity + t.primalStep*limits.bySlack + t.dualStep*limits.byDual + t.primalStep*t.dualStep*limits.byProduct
 	ratio := min(1, max(0, after)/t.complementarity)
 	if t.complementarity < t.smallComplementarity {
 		ratio = max(ratio, leastSettledRatio)
@@ -64,9 +63,9 @@ func (t *path) chooseTarget() float64 {
 	return ratio
 }
 
-// chooseSteps sets the steps to the given share of the way to the boundary, or to 1.
-func (t *path) chooseSteps(share float64) {
-	t.primalStep, t.dualStep = min(1, share*t.stepLimits.primal), min(1, share*t.stepLimits.dual)
+// chooseSteps sets the steps to the given fraction of the way to the boundary, or to 1.
+func (t *path) chooseSteps(fraction float64) {
+	t.primalStep, t.dualStep = min(1, fraction*t.stepLimits.primal), min(1, fraction*t.stepLimits.dual)
 	shorter, curved := min(t.primalStep, t.dualStep), !t.H.IsZero() || t.F.Rows > 0
 	if t.slopeOf != nil || curved && shorter > longStep {
 		t.primalStep, t.dualStep = shorter, shorter
@@ -97,13 +96,13 @@ func (t *path) correctCentrality() {
 	}
 }
 
-// adaptRegularization follows the iterate's scale, and eases off when refinement has had to work.
+// adaptRegularization follows the iterate's scale, and lowers the regularization after many refinements.
 func (t *path) adaptRegularization() {
 	const easyRefinements = 2
-	const smallest = 1e-6 // keeps a zero solution or zero multipliers from upsetting the balance
-	t.balance = max(t.gradientSize, t.yLargest, smallest) / max(t.xLargest, smallest)
+	const smallest = 1e-6 // keeps a zero solution or zero multipliers from deciding the ratio
+	t.dualToPrimal = max(t.gradientSize, t.yLargest, smallest) / max(t.xLargest, smallest)
 	if t.refinements > easyRefinements {
-		t.regularization = max(t.regularization/10, t.floor)
-		t.floor = max(t.floor/2, leastRegularization)
+		t.regularization = max(t.regularization/10, t.regularizationFloor)
+		t.regularizationFloor = max(t.regularizationFloor/2, leastRegularization)
 	}
 }

@@ -1,7 +1,7 @@
 package polish
 
-// This file holds the two stages that the driver makes of the rounds: a try of a warm start's
-// active set, and the finish of any engine's answer.
+// This file holds the driver's two uses of the rounds: trying a warm start's active set, and finishing
+// any engine's answer.
 
 import (
 	"cmp"
@@ -17,12 +17,12 @@ var Use = engine.FactorUse{Factorizations: 1, Passes: 30}
 const (
 	// warmRounds keeps a start that leads nowhere from costing more than an interior solve.
 	warmRounds = 8
-	// The finish mends one guess for at most finishRounds. If that fails, it has the engine iterate and
+	// The finish revises one guess for at most finishRounds. If that fails, it has the engine iterate and
 	// guess again, at most moreGuesses times.
 	finishRounds, moreGuesses = 10, 5
 	// earlyRounds are those of a try before the engine has reached the tolerance.
 	earlyRounds = 2
-	// A guess whose equations have no solution is mended only if it takes at most fewChanges. More
+	// A guess whose equations have no solution is revised only if it takes at most fewChanges. More
 	// are the noise of a singular system.
 	fewChanges = 5
 )
@@ -82,7 +82,7 @@ func (e *Engine) Finish(task *engine.Task, source engine.Identifier, factorizati
 		_, err := p.finish(task, factorizations)
 		return err
 	}
-	last := p.system.Version + factorizations // which counts them
+	last := p.system.Version + factorizations // Version counts the factorizations
 	for guesses := 0; ; guesses++ {
 		p.guessFrom(source)
 		finished, err := p.finish(task, last-p.system.Version)
@@ -112,7 +112,7 @@ func (p *Polisher) guessFrom(source engine.Identifier) {
 	p.guessFromSigns()
 }
 
-// finish mends the guess for as long as that needs fewer changes each time.
+// finish revises the guess for as long as that needs fewer changes each time.
 func (p *Polisher) finish(task *engine.Task, rounds int) (finished bool, err error) {
 	before := math.MaxInt
 	for range min(max(rounds, 1), finishRounds) {

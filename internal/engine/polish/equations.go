@@ -28,9 +28,9 @@ const (
 	quickRegularization = 1e-10
 	// When a pivot fails, the regularization is multiplied by pivotRaise.
 	pivotRaise, mostRegularization = 30, 1e-5
-	// A solve aims at residuals of the share rounding of their terms, and enough times that ends the
-	// refinement. Up to acceptable times that counts as converged, once maxSolves are spent or one
-	// no longer gains the factor worthwhile.
+	// Residuals are measured in units of rounding times their terms. Refinement ends at enough units,
+	// after maxSolves, or when a solve gains less than the factor worthwhile. It has converged if at
+	// most acceptable units are left.
 	rounding, enough, acceptable = 1e-15, 2, 1000
 	maxSolves, worthwhile        = 4, 10
 	// In a quick round without F, a first solve from residuals in working precision is often the

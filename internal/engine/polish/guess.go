@@ -1,6 +1,6 @@
 package polish
 
-// This file guesses the active set, and mends the guess after a solve.
+// This file guesses the active set, and revises the guess after a solve.
 
 import (
 	"math"
@@ -22,7 +22,8 @@ const (
 
 // An activeSet is the guess.
 type activeSet struct {
-	// guess holds θ″ for each variable, then zero for each active row, or else pinned.
+	// guess holds the system's diagonal: θ″ for a free variable, and zero for an active row. It is pinned
+	// for a variable on a bound or a corner, and for an inactive row, whose multiplier stays zero.
 	guess  []float64
 	target []float64 // the bound of each active row
 	origin []float64 // x before the solve
@@ -74,24 +75,24 @@ func (p *Polisher) setRow(i int, atLower, atUpper bool) {
 	}
 }
 
-// mend frees the constraints whose multipliers have the wrong sign, and activates those that are
+// revise frees the constraints whose multipliers have the wrong sign, and activates those that are
 // broken. It returns how many there were.
-func (p *Polisher) mend() (changes int) {
+func (p *Polisher) revise() (changes int) {
 	near := nearBound * kernels.MaxAbs(p.point.X)
 	for j, guess := range p.guess[:p.scaled.N] {
 		if guess == pinned {
-			changes += p.mendPinned(j)
+			changes += p.revisePinned(j)
 		} else {
-			changes += p.mendFree(j, near)
+			changes += p.reviseFree(j, near)
 		}
 	}
 	for i := range p.point.Lambda {
-		changes += p.mendRow(i, near)
+		changes += p.reviseRow(i, near)
 	}
 	return changes
 }
 
-func (p *Polisher) mendPinned(j int) (changes int) {
+func (p *Polisher) revisePinned(j int) (changes int) {
 	x, w := p.point.X[j], p.point.W[j]
 	least, most := p.scaled.Theta.Subgradients(j, x)
 	excess := w - form.Clip(w, least, most)
@@ -104,7 +105,7 @@ func (p *Polisher) mendPinned(j int) (changes int) {
 	return 1
 }
 
-func (p *Polisher) mendFree(j int, near float64) (changes int) {
+func (p *Polisher) reviseFree(j int, near float64) (changes int) {
 	theta, from, x, w := &p.scaled.Theta, p.origin[j], p.point.X[j], p.point.W[j]
 	lo, hi := theta.LB[j], theta.UB[j]
 	if piece := theta.Piece(j); piece.Left < piece.Right && piece.Smoothing == 0 {
@@ -127,7 +128,7 @@ func (p *Polisher) mendFree(j int, near float64) (changes int) {
 	return 0
 }
 
-func (p *Polisher) mendRow(i int, near float64) (changes int) {
+func (p *Polisher) reviseRow(i int, near float64) (changes int) {
 	s, c, lambda := p.scaled, p.scaled.N+i, p.point.Lambda[i]
 	if p.guess[c] == pinned {
 		margin := violation*p.terms[c] + near

@@ -28,7 +28,7 @@ type Polisher struct {
 	point *form.Point
 	// penalty is the size of a multiplier that weighs as much as a unit of x.
 	penalty float64
-	// quick rounds are those of a re-solve, where a microsecond counts for more than the last digit.
+	// quick rounds are those from a warm start. They try working precision before twice the precision.
 	quick bool
 	activeSet
 	equations
@@ -74,14 +74,14 @@ func (p *Polisher) Try(task *engine.Task, z *form.Point, penalty float64, rounds
 	return rounds, nil
 }
 
-// round solves on the guess, and then mends it. It returns how many entries of the guess changed,
+// round solves on the guess, and then revises it. It returns how many entries of the guess changed,
 // and whether its equations had a solution.
 func (p *Polisher) round(task *engine.Task) (changes int, converged bool, err error) {
 	if err := p.factorize(task.Context); err != nil {
 		return 0, false, err
 	}
 	converged = p.solve()
-	return p.mend(), converged, nil
+	return p.revise(), converged, nil
 }
 
 // load takes z as the point. A zero penalty is found from it.

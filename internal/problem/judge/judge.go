@@ -64,7 +64,7 @@ type Judge struct {
 	curvature, curvatureTerms     []float64 // Hx
 	rowGradient, rowTerms         []float64 // Mᵀλ
 	fitGradient, fitGradientTerms []float64 // Fᵀ(Fx − y), or nil without F
-	fitAtZero, allowance          []float64 // Fᵀy, and the rounding of fitGradient if allowed is set
+	fitAtZero, allowance          []float64 // Fᵀy, and the rounding of fitGradient if hasAllowance
 	scratch                       []float64
 	// For each variable or row of K, if any is in a group: the two sides of a proximal map.
 	argument, image []float64
@@ -73,7 +73,7 @@ type Judge struct {
 	fit, fitTerms       []float64 // Fx − y and |F||x|
 
 	z                      *form.Point // under test
-	deriveW, allowed       bool
+	deriveW, hasAllowance  bool
 	gapAllowance           float64
 	primalScale, dualScale float64
 	groups                 par.Tally // of settleGroups
@@ -130,7 +130,7 @@ func (j *Judge) Refresh() {
 	}
 }
 
-// Test makes z presentable and measures it. Afterwards z is within its bounds, has a penalty's
+// Test cleans z and measures it. Afterwards z is within its bounds, has a penalty's
 // zeros exactly, and has no multiplier that pushes on an infinite side. If deriveW is set, z.W is
 // not read, and becomes the subgradient of θ that suits the rest best.
 func (j *Judge) Test(z *form.Point, deriveW bool) Report {

@@ -91,7 +91,7 @@ func (j *Judge) weighColumns(lo, hi int) (t par.Tally) {
 		t.Sum[gapSum] += math.Abs(z.X[k]) * terms
 		terms += j.rowTerms[k]
 		tolerance := j.columnTolerance(k, min(j.dualScale, terms+math.Abs(d.G[k])+math.Abs(z.W[k])))
-		if j.allowed {
+		if j.hasAllowance {
 			tolerance = min(tolerance+j.allowance[k], j.columnTolerance(k, j.dualScale))
 		}
 		inverse, residual := 1/tolerance, math.Abs(j.GradientAt(k)-j.rowGradient[k]+z.W[k])

@@ -70,7 +70,7 @@ func (j *Judge) GradientAt(k int) float64 {
 func (j *Judge) allowForFitRounding() {
 	const nearY, negligible = 1e3, 0.01
 	d := j.data
-	j.allowed, j.gapAllowance = false, 0
+	j.hasAllowance, j.gapAllowance = false, 0
 	if d.F.Rows == 0 || !d.F.HasEntries() {
 		return
 	}
@@ -80,8 +80,8 @@ func (j *Judge) allowForFitRounding() {
 		noise[i] = min(fitRounding*(noise[i]+math.Abs(y)), max(harmless, nearY*fitRounding*math.Abs(y)))
 		j.gapAllowance += noise[i] * (math.Abs(j.fit[i]+y) + math.Abs(j.fit[i]))
 	}
-	j.allowed = d.F.Norm()*length(noise) > negligible*j.tolerance.Abs*j.units.leastColumn // or else save a pass
-	if j.allowed {
+	j.hasAllowance = d.F.Norm()*length(noise) > negligible*j.tolerance.Abs*j.units.leastColumn // or else save a pass
+	if j.hasAllowance {
 		d.F.PlainMulT(j.scratch, j.allowance, noise)
 	}
 }

@@ -43,7 +43,8 @@ func (m *geometricMean) or(size float64) float64 {
 
 func (j *Judge) findUnits() units {
 	d, s := j.data, j.Equilibration()
-	// forced are the values that the constraints keep from zero, and natural those that the objective suggests.
+	// forced sees how far the constraints keep a value from zero, natural where the objective alone is
+	// least, and limits every finite bound.
 	var forced, natural, limits, costs, curvatures geometricMean
 	see := func(lo, hi, scale float64) {
 		forced.see(form.Clip(0, lo, hi) * scale)
