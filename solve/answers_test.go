@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -202,5 +203,20 @@ func TestVerifyWarnsOfAnHThatIsBarelyConvex(t *testing.T) {
 	p := &solve.Problem{H: square(1, 1+5e-5, 1+5e-5, 1)}
 	if v, err := solve.Verify(p, solve.Point{}, nil); err != nil || !strings.Contains(v.Warning, "indefinite") {
 		t.Errorf("%+v, %v", v, err)
+	}
+}
+
+func TestALossOnRowsIsFinishedFromAnyStartThatPasses(t *testing.T) {
+	// The last residual is on Huber's linear part, so the others sum to 1.
+	p := &solve.Problem{K: matrixOf([][]float64{{1}, {1}, {1}, {1}}), E: []float64{-0.1, -0.2, -0.3, -9},
+		RowTerms: []solve.Term{{Func: prox.Huber{Weight: 1, Delta: 1}}}}
+	start := minimize(t, p, solve.Options{}).Point
+	start.X[0] += 1e-8
+	for _, o := range []solve.Options{{}, {Start: &start}} {
+		res := minimize(t, p, o)
+		if !res.Finished {
+			t.Errorf("%v by %v, and not finished", res.Status, res.Methods)
+		}
+		requireNear(t, "x", res.X, []float64{1.6 / 3}, 1e-14)
 	}
 }

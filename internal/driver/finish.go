@@ -32,7 +32,7 @@ func (d *Driver) finish(r *run.Run) error {
 	if r.Finished || !r.Checked() || !d.hasFinish() {
 		return nil
 	}
-	finisher, ceiling := d.finisher(), d.finishCeiling(r)
+	ceiling := d.finishCeiling(r)
 	if polish.Use.Work(&d.Data.Problem, 0, 0, 0) > ceiling {
 		return nil
 	}
@@ -42,7 +42,7 @@ func (d *Driver) finish(r *run.Run) error {
 	if err := d.readyProblem(r, &finishStage); err != nil || d.task.Problem.N == 0 {
 		return err
 	}
-	if finisher.Accepts(d.task.Problem, d.Settings) != nil {
+	if d.task.Problem.HasRowTerms() { // the finish needs them on slack variables
 		return nil
 	}
 	d.setStart(r, &finishStage)
@@ -56,7 +56,7 @@ func (d *Driver) finish(r *run.Run) error {
 	if d.lastRun != nil && r.Status == engine.Solved {
 		source, _ = d.engine(d.lastRun.kind).(engine.Identifier)
 	}
-	return finisher.Finish(&d.task, source, d.finishRounds(cost))
+	return d.finisher().Finish(&d.task, source, d.finishRounds(cost))
 }
 
 // hasFinish reports whether the problem and the options are of a kind whose answer can be finished.

@@ -97,7 +97,7 @@ func (d *Driver) laterStages() []stage {
 
 // stageBytes returns those of a later stage, or zero if it cannot run.
 func (d *Driver) stageBytes(r *run.Run, st *stage) (int64, error) {
-	if st.kind == finishStage.kind && d.finisher().Accepts(d.task.Problem, d.Settings) != nil {
+	if st.kind == finishStage.kind && d.task.Problem.HasRowTerms() {
 		return 0, nil
 	}
 	cost, err := d.price(st.kind, pricedPasses*engine.Pass(d.task.Problem))

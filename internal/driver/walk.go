@@ -107,7 +107,7 @@ func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 		r.Reduction = &d.presolver
 	}
 	switch {
-	case !first || r.Status == engine.PrimalInfeasible:
+	case !first || r.ProvedInfeasible():
 		return nil
 	case d.reduced.N == 0:
 		r.CheckActiveSet(d.reduced.NewPoint(), nil, true)

@@ -24,7 +24,14 @@ func (r *Run) CheckInfeasible(lambda []float64, s *form.Scaling) {
 }
 
 // CheckOwnInfeasible is CheckInfeasible for multipliers of the user's own rows.
-func (r *Run) CheckOwnInfeasible(lambda []float64) { r.ReplaceRay(lambda) }
+func (r *Run) CheckOwnInfeasible(lambda []float64) {
+	if !r.Concluded() {
+		r.ReplaceRay(lambda)
+	}
+}
+
+// ProvedInfeasible reports whether the solve has ended as infeasible.
+func (r *Run) ProvedInfeasible() bool { return r.Status == engine.PrimalInfeasible }
 
 // ReplaceRay takes multipliers of the user's rows for the certificate if they prove infeasibility,
 // and reports whether they do.

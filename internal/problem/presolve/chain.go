@@ -13,7 +13,7 @@ type Chain struct {
 // Reduce returns the rewritten problem, or p itself if nothing changes or a ray has passed.
 func (c *Chain) Reduce(r Certifier, p *form.Problem, withSlacks bool) *form.Problem {
 	q := c.presolver.Reduce(r, p)
-	c.presolved, c.hasSlacks = q != p, withSlacks && TakesSlacks(q) && !r.Concluded()
+	c.presolved, c.hasSlacks = q != p, withSlacks && TakesSlacks(q) && !r.ProvedInfeasible()
 	if c.hasSlacks {
 		return c.slacks.add(q)
 	}

@@ -49,8 +49,8 @@ type Presolver struct {
 type Certifier interface {
 	// CheckOwnInfeasible tests multipliers of the full problem's rows as a proof of infeasibility.
 	CheckOwnInfeasible(lambda []float64)
-	// Concluded reports whether one has passed.
-	Concluded() bool
+	// ProvedInfeasible reports whether one has passed.
+	ProvedInfeasible() bool
 }
 
 // Reduce returns the reduced problem, or p itself if nothing goes or a ray has passed.
@@ -62,10 +62,10 @@ func (s *Presolver) Reduce(r Certifier, p *form.Problem) *form.Problem {
 	for j := range p.N {
 		s.removeIfFixed(j)
 	}
-	for next := 0; next < len(s.pending) && !r.Concluded(); next++ {
+	for next := 0; next < len(s.pending) && !r.ProvedInfeasible(); next++ {
 		s.removeShortRow(r, int(s.pending[next]))
 	}
-	if r.Concluded() || !slices.Contains(s.gone, true) {
+	if r.ProvedInfeasible() || !slices.Contains(s.gone, true) {
 		return p
 	}
 	if p.HasRowTerms() && !slices.Contains(s.gone[:p.N], false) {

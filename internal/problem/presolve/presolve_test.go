@@ -15,7 +15,7 @@ var inf = math.Inf(1)
 type recorder struct{ ray []float64 }
 
 func (r *recorder) CheckOwnInfeasible(lambda []float64) { r.ray = slices.Clone(lambda) }
-func (r *recorder) Concluded() bool                     { return r.ray != nil }
+func (r *recorder) ProvedInfeasible() bool              { return r.ray != nil }
 
 // The problem is min ½‖x‖² with x₁ = 2 by its bounds, x₁ + 2x₂ = 8, 4x₃ − x₂ ≥ 1, a free row, and
 // x₃ + x₄ + x₅ = 1. Its solution is (2, 3, 1, 0, 0).
