@@ -71,7 +71,8 @@ func answerParts(p *solve.Problem, z solve.Point) ([]answerPart, error) {
 		}
 		part := rows.answerPart
 		var err error
-		if part.values, err = valuesAt(rows.matrix, z.X, rows.offset); err != nil {
+		part.values, err = valuesAt(rows.matrix, z.X, rows.offset)
+		if err != nil {
 			return nil, err
 		}
 		if part.symbol == "A" && p.B == nil {

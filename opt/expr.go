@@ -116,7 +116,8 @@ func (e Expr) Minus(other Expr) Expr { return subtract("Minus", e, other) }
 func subtract(operation string, a, b Expr) Expr { return add(operation, a, b.Scale(-1)) }
 
 func add(operation string, a, b Expr) Expr {
-	switch a, b = a.filled(), b.filled(); {
+	a, b = a.filled(), b.filled()
+	switch {
 	case a.isZero():
 		return b
 	case b.isZero():

@@ -73,10 +73,14 @@ func VerifyRay(p *Problem, ray Point) (Status, error) {
 		return 0, err
 	}
 	z.W = make([]float64, d.N)
-	switch j := judge.New(d, judge.Tolerance{}); {
-	case run.CrossedBounds(d) != "" || judge.Normalize(z.Lambda) && j.Infeasible(z):
+	j := judge.New(d, judge.Tolerance{})
+	hasMultipliers, hasDirection := judge.Normalize(z.Lambda), judge.Normalize(z.X)
+	infeasible := run.CrossedBounds(d) != "" || hasMultipliers && j.Infeasible(z)
+	unbounded := !infeasible && hasDirection && j.Unbounded(z.X)
+	switch {
+	case infeasible:
 		return PrimalInfeasible, nil
-	case judge.Normalize(z.X) && j.Unbounded(z.X):
+	case unbounded:
 		return DualInfeasible, nil
 	}
 	return 0, nil

@@ -48,7 +48,8 @@ func largeShapes(random *rand.Rand) map[string]map[string]generated {
 	return map[string]map[string]generated{
 		"filter": {
 			"F": {2*points - 2, points, points + 3*(points-2), func(k int) (int, int, float64) {
-				if k -= points; k >= 0 {
+				k -= points
+				if k >= 0 {
 					return points + k/3, k/3 + k%3, smoothing * []float64{1, -2, 1}[k%3]
 				}
 				return k + points, k + points, 1

@@ -19,7 +19,8 @@ const repricing = 4
 func (d *Driver) setBudget(r *run.Run) (err error) {
 	st := d.current
 	d.setStart(r, st)
-	if d.cost, err = d.price(st.kind, math.Inf(1)); err != nil {
+	d.cost, err = d.price(st.kind, math.Inf(1))
+	if err != nil {
 		return err
 	}
 	budget := &d.task.Budget

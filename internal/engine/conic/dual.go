@@ -162,7 +162,8 @@ func (d *dualization) restore(y, multipliers []float64, tau float64) (_, _ []flo
 	d.dual.a.Mul(d.slack, y)
 	for j, by := range d.definedBy {
 		row := d.row[j]
-		if d.x[j] = -multipliers[row]; by >= 0 {
+		d.x[j] = -multipliers[row]
+		if by >= 0 {
 			d.x[j] = (tau*p.b[by] - multipliers[row]) / a.Val[a.Ptr[by]]
 			d.z[by] = tau*d.dual.b[row] - d.slack[row]
 		}

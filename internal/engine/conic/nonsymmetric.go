@@ -141,7 +141,8 @@ func (k *nonsymmetric) factor(c int, u, v, w, weights triple) {
 	}
 	qp, rp := second.times(first).dot(weights)/d0, third.times(first).dot(weights)/d0
 	second, third = second.plus(-qp, first), third.plus(-rp, first)
-	if d1, d2 = second.times(second).dot(weights), third.times(third).dot(weights); d2 > d1 {
+	d1, d2 = second.times(second).dot(weights), third.times(third).dot(weights)
+	if d2 > d1 {
 		q, r, second, third, qp, rp, d1 = r, q, third, second, rp, qp, d2
 	}
 	rq := third.times(second).dot(weights) / d1

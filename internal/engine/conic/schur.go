@@ -52,14 +52,16 @@ func newSchurSystem(ctx context.Context, p *program, cones *product, budget ldl.
 	s := &schurSystem{whole: p, first: cones.runs[explicit].lo, cones: cones.part(explicit, len(cones.runs))}
 	s.above, s.b = rowsOf(p, 0, s.first), rowsOf(p, s.first, len(p.b))
 	var err error
-	if s.rest, err = layOutSparseSystem(&program{p: p.p, a: s.above, pool: p.pool}, cones.part(0, explicit)); err != nil {
+	s.rest, err = layOutSparseSystem(&program{p: p.p, a: s.above, pool: p.pool}, cones.part(0, explicit))
+	if err != nil {
 		return nil, err
 	}
 	runs := make([]*psd.Cones, len(s.cones.runs))
 	for i, r := range s.cones.runs {
 		runs[i] = r.cone.(semidefinite).Cones
 	}
-	if s.factor, err = psd.Analyze(ctx, p.pool, s.b.ByRows(), runs, s.rest.matrix, s.rest.columns, budget); err != nil {
+	s.factor, err = psd.Analyze(ctx, p.pool, s.b.ByRows(), runs, s.rest.matrix, s.rest.columns, budget)
+	if err != nil {
 		return nil, err
 	}
 	s.rest.factor = s.factor

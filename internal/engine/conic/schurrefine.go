@@ -63,7 +63,8 @@ func (s *schurSystem) refine(v unknowns, goal *accuracy) (steps int) {
 		}
 		before := kernels.Dot(r, r)
 		kernels.Axpy(-length, effect, r)
-		if lengths[steps], idle = length, idle+1; kernels.Dot(r, r) < schurIdleShare*schurIdleShare*before {
+		lengths[steps], idle = length, idle+1
+		if kernels.Dot(r, r) < schurIdleShare*schurIdleShare*before {
 			idle = 0
 		}
 	}

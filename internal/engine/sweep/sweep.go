@@ -30,7 +30,13 @@ func (s *State) Sweep(ctx context.Context, permute bool) bool {
 		s.shuffle()
 		order = s.order
 	}
-	if s.waves != nil && !s.waves.updateAll(ctx, order) || s.waves == nil && !s.updateAll(ctx, order, permute) {
+	var whole bool
+	if s.waves != nil {
+		whole = s.waves.updateAll(ctx, order)
+	} else {
+		whole = s.updateAll(ctx, order, permute)
+	}
+	if !whole {
 		return false
 	}
 	s.DualStep()

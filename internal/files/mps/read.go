@@ -102,11 +102,17 @@ func (p *parser) readSplits(line []byte, fields [][]byte) error {
 	if err == nil {
 		return nil
 	}
-	if fixed := fixedFields(line); fixed != nil && p.readData(fixed) == nil {
-		return nil
+	var others [][][]byte
+	if fixed := fixedFields(line); fixed != nil {
+		others = append(others, fixed)
 	}
-	if remark := slices.IndexFunc(fields, func(f []byte) bool { return f[0] == '$' }); remark >= 2 && p.readData(fields[:remark]) == nil {
-		return nil
+	if remark := slices.IndexFunc(fields, func(f []byte) bool { return f[0] == '$' }); remark >= 2 {
+		others = append(others, fields[:remark])
+	}
+	for _, split := range others {
+		if err := p.readData(split); err == nil {
+			return nil
+		}
 	}
 	return err
 }

@@ -39,7 +39,8 @@ func (w *Work) factor(a Matrix, floors []float64) (bad int) {
 	}
 	half := firstPart(n, splitUnit(n))
 	first, border, rest := a.Slice(0, half, 0, half), a.Slice(0, half, half, n), a.Slice(half, n, half, n)
-	if bad = w.factor(first, floors); bad > 0 && floors == nil {
+	bad = w.factor(first, floors)
+	if bad > 0 && floors == nil {
 		return bad
 	}
 	w.SolveLower(first.T(), border)

@@ -237,7 +237,8 @@ func TestSameBitsOnAnyThreadsWithoutAllocating(t *testing.T) {
 			t.Error("it allocates")
 		}
 		pool.Stop()
-		if got = append(got, inverse.data...); first == nil {
+		got = append(got, inverse.data...)
+		if first == nil {
 			first = got
 		} else if !slices.Equal(got, first) {
 			t.Errorf("%d threads give other bits", threads)

@@ -87,7 +87,8 @@ func eigenOfTwo(a, b, c float64) (least, most, cosine, sine float64) {
 		tangent = math.Copysign(1, ratio) / (math.Abs(ratio) + math.Sqrt(1+ratio*ratio))
 	}
 	cosine = 1 / math.Sqrt(1+tangent*tangent)
-	if least, most = a-tangent*b, c+tangent*b; least <= most {
+	least, most = a-tangent*b, c+tangent*b
+	if least <= most {
 		return least, most, cosine, tangent * cosine
 	}
 	return most, least, tangent * cosine, -cosine

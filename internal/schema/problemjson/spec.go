@@ -28,10 +28,12 @@ type nameLists struct {
 // Of returns the JSON form of p, which a term of the user's own does not have.
 func Of(p *solve.Problem) (m Spec, err error) {
 	m = Spec{Constant: p.Constant, Maximize: p.Maximize, Blocks: p.Blocks, Names: nameLists(p.Names)}
-	if m.Terms, err = specsOf(p.Terms); err != nil {
+	m.Terms, err = specsOf(p.Terms)
+	if err != nil {
 		return m, err
 	}
-	if m.RowTerms, err = specsOf(p.RowTerms); err != nil {
+	m.RowTerms, err = specsOf(p.RowTerms)
+	if err != nil {
 		return m, fmt.Errorf("row_terms: %w", err)
 	}
 	return m, nil
@@ -41,10 +43,12 @@ func Of(p *solve.Problem) (m Spec, err error) {
 func (m *Spec) Problem() (*solve.Problem, error) {
 	p := &solve.Problem{Constant: m.Constant, Maximize: m.Maximize, Blocks: m.Blocks, Names: solve.Names(m.Names)}
 	var err error
-	if p.Terms, err = termsOf(m.Terms); err != nil {
+	p.Terms, err = termsOf(m.Terms)
+	if err != nil {
 		return nil, err
 	}
-	if p.RowTerms, err = termsOf(m.RowTerms); err != nil {
+	p.RowTerms, err = termsOf(m.RowTerms)
+	if err != nil {
 		return nil, fmt.Errorf("row_terms: %w", err)
 	}
 	return p, nil

@@ -64,7 +64,8 @@ func NewTree(ctx context.Context, g order.Graph, mostEntries int64) (*Tree, erro
 				seen[u], c.Separator = mark, append(c.Separator, u)
 			}
 		}
-		if c.Parent = int(o.Parent[last]); c.Parent != NoParent {
+		c.Parent = int(o.Parent[last])
+		if c.Parent != NoParent {
 			below[c.Parent] = append(below[c.Parent], c.Separator...)
 		}
 		t.Cliques = append(t.Cliques, c)
@@ -126,7 +127,8 @@ func (t *Tree) Merge(loads []Load, work func(Load) float64) {
 			if into[k] != k {
 				continue
 			}
-			if _, _, gains[k] = joined(k); gains[k] > 0 {
+			_, _, gains[k] = joined(k)
+			if gains[k] > 0 {
 				worthwhile = append(worthwhile, k)
 			}
 		}

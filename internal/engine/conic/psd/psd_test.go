@@ -52,7 +52,8 @@ func TestScalingAndCorrector(t *testing.T) {
 		residual := normals(r, len(s), 1)
 		for _, right := range [][]float64{residual, floats.AddScaledTo(make([]float64, len(s)), s, 0.3, residual), normals(r, len(s), 1)} {
 			k.Divide(want, right)
-			if k.DivideRight(got, right); !floats.EqualApprox(got, want, 1e-12) {
+			k.DivideRight(got, right)
+			if !floats.EqualApprox(got, want, 1e-12) {
 				t.Errorf("order %d: a right side has the wrong image", order)
 			}
 		}
@@ -61,7 +62,8 @@ func TestScalingAndCorrector(t *testing.T) {
 		k.Divide(want, z)
 		floats.AddScaledTo(want, floats.ScaleTo(got, 2, z), -0.5, want)
 		k.Correct(c, s, z, 0.5)
-		if k.DivideRight(got, c); !floats.EqualApprox(got, want, 1e-12) || math.Abs(floats.Dot(c, z)-floats.Dot(want, s)) > 1e-12 {
+		k.DivideRight(got, c)
+		if !floats.EqualApprox(got, want, 1e-12) || math.Abs(floats.Dot(c, z)-floats.Dot(want, s)) > 1e-12 {
 			t.Errorf("order %d: the corrector is wrong", order)
 		}
 	}
@@ -123,7 +125,8 @@ func TestFactorSolvesWithTheComplementAndTheOtherRows(t *testing.T) {
 		k.Divide(image, image)
 		rows.AddMulT(x[:n], 1, image)
 		linop.FromRows(csr.Assemble(len(x), len(x), []csr.Triplets{lower}, 1, nil), nil).AddMul(x, 1, want)
-		if f.Solve(x); !floats.EqualApprox(x, want, 1e-10) {
+		f.Solve(x)
+		if !floats.EqualApprox(x, want, 1e-10) {
 			t.Errorf("%+v: off by %g", c, floats.Distance(x, want, 1))
 		}
 		_, isDense := f.store.(*denseStore)

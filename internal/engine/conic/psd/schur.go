@@ -150,7 +150,8 @@ func (b *block) layOver() {
 		places[at], b.weights[at] = min(e.i, e.j)*stride+max(e.i, e.j), e.value
 	}
 	var err error
-	if b.places, err = kernels.NewPattern(dense.Room(n, n), b.starts, places); err != nil {
+	b.places, err = kernels.NewPattern(dense.Room(n, n), b.starts, places)
+	if err != nil {
 		panic(err)
 	}
 }
