@@ -144,7 +144,7 @@ func (j *Judge) Test(z *form.Point, deriveW bool) Report {
 	j.multiplyPrimal(z.X)
 	j.allowForFitRounding()
 	r, hidden := j.measure()
-	if !r.Passed() || hidden < roundingRoom-1 {
+	if !r.Passed() || hidden < roundingRoom-1 && !j.hasAllowance {
 		return r
 	}
 	j.deriveW = false

@@ -76,11 +76,12 @@ func (j *Judge) allowForFitRounding() {
 	}
 	harmless := math.Sqrt(j.gapTolerance(j.misfit()) / float64(d.F.Rows))
 	noise := j.fitTerms
+	// This bound on norms only saves a pass where the rounding cannot matter.
+	j.hasAllowance = fitRounding*d.F.Norm()*(length(noise)+length(d.Y)) > negligible*j.tolerance.Abs*j.units.leastColumn
 	for i, y := range d.Y {
 		noise[i] = min(fitRounding*(noise[i]+math.Abs(y)), max(harmless, nearY*fitRounding*math.Abs(y)))
 		j.gapAllowance += noise[i] * (math.Abs(j.fit[i]+y) + math.Abs(j.fit[i]))
 	}
-	j.hasAllowance = d.F.Norm()*length(noise) > negligible*j.tolerance.Abs*j.units.leastColumn // or else save a pass
 	if j.hasAllowance {
 		d.F.PlainMulT(j.scratch, j.allowance, noise)
 	}
