@@ -108,6 +108,8 @@ func (d *Driver) addWithColdStart(st stage) {
 const (
 	// stencilRow is the longest mean row of F whose factor is taken to stay sparse.
 	stencilRow = 7
+	// randomVisit is how much longer an entry of such short columns takes, in random order on one core.
+	randomVisit = 3
 	// mostGuessedPasses bounds the guess, since the engines without a factor take over there.
 	mostGuessedPasses = 5000
 	// lossFactor allows for losses on rows, which every method must evaluate and factor for anew.
@@ -128,6 +130,9 @@ func guessWork(p *form.Problem) float64 {
 	}
 	assembly := entries * entries / float64(max(rows, p.N)) / 2
 	work := interior.Use(p).Work(p, assembly, order*order*order/3, order*order/2)
+	if order == 0 {
+		work /= randomVisit
+	}
 	if p.HasRowTerms() {
 		work *= lossFactor
 	}

@@ -139,7 +139,7 @@ func TestAMemoryLimitThatIsNotReachedChangesNothing(t *testing.T) {
 
 // A string under a uniform load takes the shape of a parabola, which coordinate descent finds slowly.
 func TestATrialThatHasSpentItsBudgetHandsOver(t *testing.T) {
-	const n = 10_000
+	const n = 20_000
 	var h testkit.Triplets
 	for j := range n {
 		h.Add(j, j, 2)

@@ -206,7 +206,7 @@ func (p *parser) addRow(row program.Row, e *expression) {
 	if e.quadratic.Len() > 0 {
 		p.model.Quadratic = append(p.model.Quadratic, program.Quadratic{Row: len(p.model.Rows), Line: e.quadraticLine, Q: e.quadratic.Symmetric()})
 	}
-	p.model.Rows = append(p.model.Rows, row)
+	p.model.Rows = program.Append(p.model.Rows, row)
 }
 
 // readBound reads "x free", "x ≤ value", "value ≤ x" or "value ≤ x ≤ value", with any relation.

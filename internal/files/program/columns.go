@@ -19,8 +19,15 @@ type Columns struct {
 	Index
 	bounds []columnBounds
 
+	// Files name their columns in order, or near each other. So the one after the last, and a table of
+	// recent ones that stays in cache, spare most lookups in the whole index.
+	last   int
+	recent [recentNames]slot
+
 	undeclared undeclared
 }
+
+const recentNames = 1 << 13
 
 type columnBounds struct {
 	lower, upper Setting
@@ -32,10 +39,26 @@ type undeclared struct{ count, first, line int }
 
 // Declare returns the number of a column, which it adds if it is new.
 func (c *Columns) Declare(name []byte) int {
+	if next := c.last + 1; next < c.Len() && string(c.Name(next)) == string(name) {
+		c.last = next
+		return next
+	}
+	hash := hashOf(name)
+	recent := &c.recent[hash%recentNames]
+	c.last = int(recent.number) - 1
+	if recent.hash == hash && c.last >= 0 && string(c.Name(c.last)) == string(name) {
+		return c.last
+	}
+	c.last = c.findOrAdd(name)
+	*recent = slot{hash, uint32(c.last + 1)}
+	return c.last
+}
+
+func (c *Columns) findOrAdd(name []byte) int {
 	if j, found := c.Find(name); found {
 		return j
 	}
-	c.bounds = append(c.bounds, columnBounds{upper: Setting{Value: math.Inf(1)}})
+	c.bounds = Append(c.bounds, columnBounds{upper: Setting{Value: math.Inf(1)}})
 	return c.Add(name)
 }
 

@@ -82,9 +82,9 @@ func (m *Model) dealLinearRows(p *Problem, placed []bool) {
 		switch {
 		case placed[i]:
 		case r.Equality:
-			equalities, p.B, p.Names.A = append(equalities, int32(i)), append(p.B, r.Lower), append(p.Names.A, r.Name)
+			equalities, p.B, p.Names.A = Append(equalities, int32(i)), Append(p.B, r.Lower), Append(p.Names.A, r.Name)
 		default:
-			ranged, p.L, p.U, p.Names.C = append(ranged, int32(i)), append(p.L, r.Lower), append(p.U, r.Upper), append(p.Names.C, r.Name)
+			ranged, p.L, p.U, p.Names.C = Append(ranged, int32(i)), Append(p.L, r.Lower), Append(p.U, r.Upper), Append(p.Names.C, r.Name)
 		}
 	}
 	place := counting(0, m.Linear.Cols)

@@ -5,6 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/blockqp/blockqp/internal/files/textio"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // An Index numbers names in their order of appearance. Looking names up is most of the work of
@@ -63,15 +64,15 @@ func (x *Index) Has(name []byte) bool {
 func (x *Index) Add(name []byte) int {
 	if 2*len(x.ends) >= len(x.slots) {
 		old := x.slots
-		x.slots = make([]slot, max(16, 2*len(old)))
+		x.slots = memory.Make[slot](max(16, 2*len(old)))
 		for _, s := range old {
 			if s.number != 0 {
 				x.insert(s)
 			}
 		}
 	}
-	x.text = append(x.text, name...)
-	x.ends = append(x.ends, len(x.text))
+	x.text = Append(x.text, name...)
+	x.ends = Append(x.ends, len(x.text))
 	x.insert(slot{hashOf(name), uint32(len(x.ends))})
 	return len(x.ends) - 1
 }
