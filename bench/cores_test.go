@@ -4,13 +4,20 @@ package bench
 
 import (
 	"bufio"
+	"cmp"
 	"context"
+	"flag"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"os/exec"
+	"runtime"
+	"slices"
 	"testing"
 	"time"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/solve"
@@ -18,23 +25,58 @@ import (
 
 // BenchmarkSerialShare solves on one thread and times each task that could run beside others. All
 // other time, set-up included, is serial. The speed-up is what dealing those tasks to 64 cores
-// would give, were memory bandwidth and waking a core free: an upper bound.
+// would give, with each barrier and each waking of a core at its measured cost. Memory bandwidth
+// is free, so it is an upper bound. With -v, it lists the calls that would take longest.
 func BenchmarkSerialShare(b *testing.B) {
 	if !par.Metering {
 		b.Skip("needs -tags meter")
 	}
+	delays := delaysToCharge(b)
+	fmt.Printf("between two cores: %+v\n", delays)
+	var speedUps []float64
 	forEachJob(b, func(b *testing.B, j job) {
-		meter := par.Meter{Cores: 64}
-		var total time.Duration
+		meter := par.Meter{Cores: 64, Delays: delays}
+		j.options.Threads = 1
 		for b.Loop() {
-			total += j.runOn(par.WithMeter(b.Context(), &meter), b, 1)
+			runtime.GC()
+			meter.Time(func() { j.run(par.WithMeter(b.Context(), &meter), b) })
 		}
-		serial := total - meter.Parallel
+		speedUps = append(speedUps, meter.SpeedUp())
 		report(b, map[string]float64{
-			"%-serial":      100 * ratio(serial, total),
-			"x-on-64-cores": ratio(total, serial+meter.Makespan),
+			"%-serial":      100 * ratio(meter.Serial(), meter.Total),
+			"barriers":      float64(meter.Barriers) / float64(b.N),
+			"x-on-64-cores": meter.SpeedUp(),
 		})
+		if testing.Verbose() {
+			logLongestCalls(b, &meter)
+		}
 	})
+	if len(speedUps) > 0 {
+		fmt.Printf("geometric mean of %d solved: %.3g x-on-64-cores\n", len(speedUps), stat.GeometricMean(speedUps, nil))
+	}
+}
+
+var (
+	barrier = flag.Duration("barrier", 0, "charge this `delay` for a barrier between two cores, not the measured one")
+	wake    = flag.Duration("wake", 0, "charge this `delay` for waking a core, not the measured one")
+)
+
+func delaysToCharge(b *testing.B) par.Delays {
+	d, concurrent := par.MeasureDelays()
+	if !concurrent && (*barrier == 0 || *wake == 0) {
+		b.Fatal("found no two free cores to time a barrier on: give the delays, such as -barrier 0.8us -wake 100us")
+	}
+	d.Barrier, d.Wake = cmp.Or(*barrier, d.Barrier), cmp.Or(*wake, d.Wake)
+	return d
+}
+
+func logLongestCalls(b *testing.B, m *par.Meter) {
+	const listed = 12
+	b.Logf("%v on one core; on %d, %v serial and %v in calls:", m.Total, m.Cores, m.Serial(), m.Makespan)
+	callers := slices.SortedFunc(maps.Keys(m.ByCaller), func(x, y string) int { return cmp.Compare(m.ByCaller[y], m.ByCaller[x]) })
+	for _, name := range callers[:min(listed, len(callers))] {
+		b.Logf("%12v %s", m.ByCaller[name].Round(time.Microsecond), name)
+	}
 }
 
 // BenchmarkTwoThreads compares two threads with one, and with two processes that each solve a copy

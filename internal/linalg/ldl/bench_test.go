@@ -59,16 +59,22 @@ func benchmarkOn(b *testing.B, a system, s *Symbolic, pool *par.Pool) {
 
 // repeat is the benchmark's loop, metered under -tags meter if the pool has one thread.
 func repeat(b *testing.B, pool *par.Pool, body func()) {
-	meter := par.Meter{Cores: 64}
-	metered := par.Metering && pool.Threads() == 1
-	if metered {
-		pool.Attach(par.WithMeter(b.Context(), &meter))
-		defer pool.Attach(b.Context())
+	loop := func() {
+		for b.Loop() {
+			body()
+		}
 	}
-	for b.Loop() {
-		body()
+	if !par.Metering || pool.Threads() > 1 {
+		loop()
+		return
 	}
-	if metered {
-		b.ReportMetric(float64(b.Elapsed())/float64(b.Elapsed()-meter.Parallel+meter.Makespan), "x/64cores")
+	delays, concurrent := par.MeasureDelays()
+	if !concurrent {
+		b.Skip("found no two free cores to time a barrier on")
 	}
+	meter := par.Meter{Cores: 64, Delays: delays}
+	pool.Attach(par.WithMeter(b.Context(), &meter))
+	defer pool.Attach(b.Context())
+	meter.Time(loop)
+	b.ReportMetric(meter.SpeedUp(), "x/64cores")
 }

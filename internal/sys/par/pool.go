@@ -88,7 +88,7 @@ func (p *Pool) Threads() int {
 // goroutine as a *Panic.
 func (p *Pool) Run(count int, task func(index, worker int)) {
 	switch {
-	case p.metered():
+	case p.metered() && count > 1:
 		p.meter.run(count, task)
 	case p.Threads() == 1 || count <= 1:
 		for i := range count {
@@ -160,11 +160,19 @@ func (p *Pool) perform(index, worker int) {
 	p.task(index, worker)
 }
 
-func (p *Pool) await(ready func() bool) {
+// poll reports whether ready holds before it is time to sleep.
+func (p *Pool) poll(ready func() bool) bool {
 	for range p.spins {
 		if ready() {
-			return
+			return true
 		}
+	}
+	return false
+}
+
+func (p *Pool) await(ready func() bool) {
+	if p.poll(ready) {
+		return
 	}
 	p.mutex.Lock()
 	p.sleepers.Add(1)

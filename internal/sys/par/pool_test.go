@@ -105,13 +105,41 @@ func TestMeterDealsTasksToItsCores(t *testing.T) {
 	for _, cores := range []int{1, 4} {
 		m, p, sum := &Meter{Cores: cores}, New(1), 0.0
 		p.Attach(WithMeter(context.Background(), m))
-		p.Run(64, func(int, int) {
-			for i := range 10_000 {
-				sum += math.Sqrt(float64(i))
-			}
+		m.Time(func() {
+			p.Run(64, func(int, int) {
+				for i := range 10_000 {
+					sum += math.Sqrt(float64(i))
+				}
+			})
 		})
-		if m.Makespan > m.Parallel || m.Makespan*time.Duration(cores) < m.Parallel || cores == 1 && m.Makespan != m.Parallel {
+		if m.Parallel > m.Total || m.Makespan > m.Parallel || m.Makespan*time.Duration(cores) < m.Parallel || cores == 1 && m.Makespan != m.Parallel {
 			t.Errorf("%v of tasks take %v on %d cores", m.Parallel, m.Makespan, cores)
 		}
+	}
+}
+
+func TestMeterChargesBarriersAndWaking(t *testing.T) {
+	if !Metering {
+		t.Skip("needs -tags meter")
+	}
+	m, p := &Meter{Cores: 64, Delays: Delays{Barrier: time.Hour, Wake: time.Minute, Spin: time.Second}}, New(1)
+	p.Attach(WithMeter(context.Background(), m))
+	m.Time(func() {
+		for _, count := range []int{2, 1, 100} {
+			p.Run(count, func(int, int) {})
+		}
+	})
+	// The caller is done with the tasks long before another core is awake.
+	if want := 2*6*time.Hour + m.Parallel; m.Barriers != 2 || m.Makespan != want || m.ByCaller["par."+t.Name()+".func1"] != want {
+		t.Errorf("%d barriers take %v, not %v: %v", m.Barriers, m.Makespan, want, m.ByCaller)
+	}
+}
+
+func TestDelaysAreMeasured(t *testing.T) {
+	if !Metering {
+		t.Skip("needs -tags meter")
+	}
+	if d, _ := MeasureDelays(); d.Barrier <= 0 || d.Wake <= 0 {
+		t.Errorf("%+v", d)
 	}
 }
