@@ -17,6 +17,11 @@ import (
 // snapshotPause is the time between two snapshots, in units of what one takes.
 const snapshotPause = 30
 
+// interiorRevision opens the state of the interior method, and rises whenever that changes its layout or
+// its meaning, as it does with presolve and scaling. A solve whose saved state opens otherwise goes on from
+// a warm start. The first revision opened with a small number.
+const interiorRevision = 1<<32 + 2
+
 // ErrSnapshot says that a snapshot does not fit the solve that was to resume from it.
 var ErrSnapshot = errors.New("the saved state does not fit this solve")
 
@@ -85,12 +90,21 @@ func (r *Run) Restore() (start *form.Point, err error) {
 	if t.Failed() {
 		return nil, ErrSnapshot
 	}
-	k.Resume, k.resumed, k.pending = nil, r.method(), t.Data()
+	k.Resume, k.resumed = nil, r.method()
+	if k.resumed == engine.Interior {
+		t.Expect(interiorRevision)
+	}
+	outdated := t.Failed()
+	if outdated {
+		k.resumed = engine.Auto
+	} else {
+		k.pending = t.Data()
+	}
 	r.Explain("resuming after iteration %d", r.Iterations)
 	if hasBest {
 		r.CheckOwn(best) // a stored point is trusted no more than any other
 	}
-	if !hasBest || r.needsState() {
+	if !hasBest || r.needsState() && !outdated {
 		return nil, nil
 	}
 	return best, nil
@@ -151,6 +165,9 @@ func (r *Run) take() {
 		point = r.Last
 	}
 	r.transfer(t, point)
+	if r.method() == engine.Interior {
+		t.Expect(interiorRevision)
+	}
 	if k.state != nil {
 		k.state.Transfer(t)
 	}

@@ -20,7 +20,8 @@ import (
 
 const (
 	magic = "blockqp\x00"
-	// version changes with the layout of the header or of any body.
+	// version changes with the layout of the header or of any body, apart from an engine's own state,
+	// which tells its revision.
 	version       = 1
 	checksumBytes = 4
 )
