@@ -8,7 +8,7 @@ import "unsafe"
 // HugePage is the size of the pages that an operating system may give on request.
 const HugePage = 2 << 20
 
-// Make is make([]T, n) for a T without pointers, on huge pages if the array is large.
+// Make is make([]T, n), on huge pages if the array is large.
 func Make[T any](n int) []T {
 	array := make([]T, n)
 	var element T
