@@ -73,7 +73,7 @@ func (p *parser) readTerm(e *expression, factor float64) {
 	if p.kind == '^' || p.kind == '*' {
 		p.fail("a quadratic term must be in square brackets")
 	}
-	p.check(p.linear.Add(len(p.model.Rows), j, factor, p.line))
+	p.check(p.linear.Add(p.model.Rows.Len(), j, factor, p.line))
 }
 
 // startsStatement tells what follows a constant from the variable of a coefficient.

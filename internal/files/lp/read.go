@@ -31,12 +31,12 @@ func Read(ctx context.Context, text io.Reader) (*program.Problem, program.Warnin
 		return nil, nil, p.err
 	}
 	m := &p.model
-	for i := range m.Rows {
-		if m.Rows[i].Name == "" {
-			m.Rows[i].Name = "R" + strconv.Itoa(i)
+	for i, row := range m.Rows.All {
+		if row.Name == "" {
+			row.Name = "R" + strconv.Itoa(i)
 		}
 	}
-	m.Linear = p.linear.Sum(len(m.Rows), m.Columns.Len())
+	m.Linear = p.linear.Sum(m.Rows.Len(), m.Columns.Len())
 	problem, err := m.Problem(ctx)
 	return problem, m.Warnings, err
 }
@@ -204,9 +204,9 @@ func (p *parser) addRow(row program.Row, e *expression) {
 		p.fail("the constant of an expression is infinite")
 	}
 	if e.quadratic.Len() > 0 {
-		p.model.Quadratic = append(p.model.Quadratic, program.Quadratic{Row: len(p.model.Rows), Line: e.quadraticLine, Q: e.quadratic.Symmetric()})
+		p.model.Quadratic = append(p.model.Quadratic, program.Quadratic{Row: p.model.Rows.Len(), Line: e.quadraticLine, Q: e.quadratic.Symmetric()})
 	}
-	p.model.Rows = program.Append(p.model.Rows, row)
+	p.model.Rows.Append(row)
 }
 
 // readBound reads "x free", "x ≤ value", "value ≤ x" or "value ≤ x ≤ value", with any relation.

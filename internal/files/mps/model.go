@@ -14,25 +14,24 @@ func (p *parser) fill(m *program.Model, triangle bool) error {
 	if p.objectiveName != "" && p.objective < 0 {
 		return fmt.Errorf("OBJNAME %s is not a row of type N", textio.Quote([]byte(p.objectiveName)))
 	}
-	m.Linear = p.linear.Sum(len(p.rows), p.columns.Len())
+	m.Linear = p.linear.Sum(p.rows.Len(), p.columns.Len())
 	if e, first, found := p.linear.Repeat(m.Linear); found {
 		return repeated(e, first, p.columns.Quote(e.Col), p.rowNames.Quote(e.Row))
 	}
 	if p.objective >= 0 {
-		rhs := p.rows[p.objective].rhs
+		rhs := p.rows.At(p.objective).rhs
 		if math.IsInf(rhs.Value, 0) {
 			return &textio.LineError{Line: rhs.Line, Err: errors.New("the objective's constant is infinite")}
 		}
 		m.Constant = 0 - rhs.Value // never −0
 	}
-	m.Rows = make([]program.Row, len(p.rows))
 	for i, name := range p.rowNames.List() {
-		r := p.rows[i]
+		r := p.rows.At(i)
 		if r.kind == 'N' && r.width.Line != 0 {
 			p.warnings.Add("line %d: the range of %s is ignored, since that row has the type N", r.width.Line, p.rowNames.Quote(i))
 		}
 		lower, upper := r.sides()
-		m.Rows[i] = program.Row{Name: name, Lower: lower, Upper: upper, Equality: r.isEquality()}
+		m.Rows.Append(program.Row{Name: name, Lower: lower, Upper: upper, Equality: r.isEquality()})
 	}
 	for _, section := range p.quadratic {
 		if section.entries.Len() == 0 {

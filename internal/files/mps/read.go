@@ -18,6 +18,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/files/program"
 	"github.com/blockqp/blockqp/internal/files/textio"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // A parser holds a model as the file states it.
@@ -31,7 +32,7 @@ type parser struct {
 	strict bool // a line may name no new column outside COLUMNS
 
 	rowNames             program.Index
-	rows                 []row
+	rows                 memory.List[row]
 	columns              *program.Columns
 	column               int // that of the last line of COLUMNS
 	markerLine           int // that of an INTORG that is open, or zero

@@ -51,7 +51,7 @@ func (p *parser) readRow(fields [][]byte) error {
 		return fmt.Errorf("the row %s is declared twice", textio.Quote(name))
 	}
 	i := p.rowNames.Add(name)
-	p.rows = append(p.rows, row{kind: kind})
+	p.rows.Append(row{kind: kind})
 	if kind == 'N' && p.section == "ROWS" && p.objective < 0 && (p.objectiveName == "" || p.objectiveName == string(name)) {
 		p.objective = i
 	}
@@ -137,9 +137,9 @@ func (p *parser) readRowValues(fields [][]byte) error {
 		return err
 	}
 	for _, pair := range pairs {
-		target := &p.rows[pair.row].rhs
+		target := &p.rows.At(pair.row).rhs
 		if p.section == "RANGES" {
-			target = &p.rows[pair.row].width
+			target = &p.rows.At(pair.row).width
 		}
 		if target.Conflicts(pair.value) {
 			return fmt.Errorf("the row %s already has the value %g in %s, at line %d", p.rowNames.Quote(pair.row), target.Value, p.section, target.Line)

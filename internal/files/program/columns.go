@@ -3,6 +3,8 @@ package program
 import (
 	"fmt"
 	"math"
+
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // A Setting is a number that a file may give once.
@@ -17,17 +19,10 @@ func (s Setting) Conflicts(value float64) bool { return s.Line != 0 && s.Value !
 // Columns are the variables of a model. Each has the bounds 0 and +∞ until others are given.
 type Columns struct {
 	Index
-	bounds []columnBounds
-
-	// Files name their columns in order, or near each other. So the one after the last, and a table of
-	// recent ones that stays in cache, spare most lookups in the whole index.
-	last   int
-	recent [recentNames]slot
-
+	bounds     memory.List[columnBounds]
+	last       int // that was declared; the one after it is the likeliest next
 	undeclared undeclared
 }
-
-const recentNames = 1 << 13
 
 type columnBounds struct {
 	lower, upper Setting
@@ -39,18 +34,10 @@ type undeclared struct{ count, first, line int }
 
 // Declare returns the number of a column, which it adds if it is new.
 func (c *Columns) Declare(name []byte) int {
-	if next := c.last + 1; next < c.Len() && string(c.Name(next)) == string(name) {
-		c.last = next
-		return next
+	c.last++
+	if c.last >= c.Len() || string(c.Name(c.last)) != string(name) {
+		c.last = c.findOrAdd(name)
 	}
-	hash := hashOf(name)
-	recent := &c.recent[hash%recentNames]
-	c.last = int(recent.number) - 1
-	if recent.hash == hash && c.last >= 0 && string(c.Name(c.last)) == string(name) {
-		return c.last
-	}
-	c.last = c.findOrAdd(name)
-	*recent = slot{hash, uint32(c.last + 1)}
 	return c.last
 }
 
@@ -58,7 +45,7 @@ func (c *Columns) findOrAdd(name []byte) int {
 	if j, found := c.Find(name); found {
 		return j
 	}
-	c.bounds = Append(c.bounds, columnBounds{upper: Setting{Value: math.Inf(1)}})
+	c.bounds.Append(columnBounds{upper: Setting{Value: math.Inf(1)}})
 	return c.Add(name)
 }
 
@@ -95,12 +82,12 @@ func (c *Columns) Free(j int) error {
 	if err := c.set(j, Both, Setting{Value: math.Inf(-1)}, Setting{Value: math.Inf(1)}); err != nil {
 		return err
 	}
-	c.bounds[j].freed = true
+	c.bounds.At(j).freed = true
 	return nil
 }
 
 func (c *Columns) set(j int, sides Sides, lower, upper Setting) error {
-	b := &c.bounds[j]
+	b := c.bounds.At(j)
 	switch {
 	case sides&Lower != 0 && b.lower.Conflicts(lower.Value):
 		return fmt.Errorf("the column %s already has the lower bound %g, at line %d", c.Quote(j), b.lower.Value, b.lower.Line)
@@ -119,9 +106,9 @@ func (c *Columns) set(j int, sides Sides, lower, upper Setting) error {
 // finish returns the bounds, now that it is known which columns have no lower one. Those of them
 // with a negative upper bound get the lower bound belowNegative.
 func (c *Columns) finish(belowNegative float64, warnings *Warnings) (lower, upper []float64) {
-	lower, upper = make([]float64, c.Len()), make([]float64, c.Len())
+	lower, upper = memory.Make[float64](c.Len()), memory.Make[float64](c.Len())
 	var negative []int
-	for j, b := range c.bounds {
+	for j, b := range c.bounds.All {
 		lower[j], upper[j] = b.lower.Value, b.upper.Value
 		if b.upper.Value < 0 && b.lower.Line == 0 && !b.freed {
 			lower[j], negative = belowNegative, append(negative, j)
@@ -133,7 +120,7 @@ func (c *Columns) finish(belowNegative float64, warnings *Warnings) (lower, uppe
 			outcome = "stays 0, and no value fits"
 		}
 		warnings.Add("line %d: the column %s has a negative upper bound and no lower one, so its lower bound %s%s",
-			c.bounds[negative[0]].upper.Line, c.Quote(negative[0]), outcome, andMore(len(negative)))
+			c.bounds.At(negative[0]).upper.Line, c.Quote(negative[0]), outcome, andMore(len(negative)))
 	}
 	if u := c.undeclared; u.count > 0 {
 		warnings.Add("line %d: the column %s first appears here, so it is a new variable with no linear coefficient%s", u.line, c.Quote(u.first), andMore(u.count))

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -104,7 +103,7 @@ func (c *Conic) Problem() (*Problem, error) {
 	if size := c.variables + c.rows; !textio.Backed(size, c.entries.Len()) {
 		return nil, fmt.Errorf("%d variables and rows are too many for %s: %s", size, plural.Of(c.entries.Len(), "entry"), textio.BackingRule)
 	}
-	p := &Problem{G: make([]float64, c.variables), Maximize: c.Maximize}
+	p := &Problem{G: memory.Make[float64](c.variables), Maximize: c.Maximize}
 	if err := c.constrainVariables(p); err != nil {
 		return nil, err
 	}
@@ -126,7 +125,7 @@ func (c *Conic) Problem() (*Problem, error) {
 
 // constrainVariables turns the variables' sets into bounds, or into rows that copy the variables.
 func (c *Conic) constrainVariables(p *Problem) error {
-	p.LB, p.UB = make([]float64, c.variables), make([]float64, c.variables)
+	p.LB, p.UB = memory.Make[float64](c.variables), memory.Make[float64](c.variables)
 	j := 0
 	for _, r := range c.variableSets {
 		lower, upper := r.Kind.sides(0)
@@ -170,6 +169,7 @@ func (c *Conic) dealRows(p *Problem, all *csr.Matrix) {
 				equalities = appendRows(equalities, first, r.Size)
 			case r.Kind.IsLinear():
 				ranged = appendRows(ranged, first, r.Size)
+				p.L, p.U = memory.Grow(p.L, r.Size), memory.Grow(p.U, r.Size)
 				for i := first; i < first+r.Size; i++ {
 					lower, upper := r.Kind.sides(all.At(i, 0))
 					p.L, p.U = append(p.L, lower), append(p.U, upper)
@@ -187,7 +187,7 @@ func (c *Conic) dealRows(p *Problem, all *csr.Matrix) {
 }
 
 func appendRows(list []int32, first, count int) []int32 {
-	list = slices.Grow(list, count)
+	list = memory.Grow(list, count)
 	for i := range count {
 		list = append(list, int32(first+i))
 	}

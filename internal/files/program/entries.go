@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// partEntries is the length of a part of a list of entries. A list grows by parts, and so is
-	// never copied.
-	partEntries = 1 << 16
+	// A list of entries grows by parts, and so is never copied. After the first, each is as long as those
+	// before it together, up to a length that is enough for huge pages.
+	firstPart, longestPart = 1 << 12, 1 << 21
 	// bytesPerEntry is the memory of an entry in the list, assembled, and dealt out to its matrix.
 	bytesPerEntry = 24 + 12 + 12
 	// maxEntries leaves room for the mirror images of a triangle.
@@ -31,6 +31,7 @@ type Entries struct {
 	parts []csr.Triplets
 	lines [][]int
 	count int
+	room  int // the count at which the last part is full
 }
 
 // Len returns the number of entries.
@@ -38,7 +39,7 @@ func (e *Entries) Len() int { return e.count }
 
 // Add appends an entry, or fails if the list has outgrown its limits.
 func (e *Entries) Add(i, j int, value float64, line int) error {
-	if e.count%partEntries == 0 {
+	if e.count == e.room {
 		if err := e.addPart(); err != nil {
 			return err
 		}
@@ -51,15 +52,16 @@ func (e *Entries) Add(i, j int, value float64, line int) error {
 }
 
 func (e *Entries) addPart() error {
-	if e.count+partEntries > maxEntries {
+	length := min(e.count, longestPart) // the first part grows from nothing
+	if e.count+length > maxEntries {
 		return fmt.Errorf("there are more entries than the limit of %d", e.count)
 	}
-	if err := memory.Check(bytesPerEntry * float64(e.count)); err != nil {
+	if err := memory.Check(bytesPerEntry * float64(e.count+length)); err != nil {
 		return fmt.Errorf("reading this far %w", err)
 	}
-	room := min(e.count, partEntries) // the first part starts small
-	e.parts = append(e.parts, csr.Triplets{Row: make([]int32, 0, room), Col: make([]int32, 0, room), Val: make([]float64, 0, room)})
-	e.lines = append(e.lines, make([]int, 0, room))
+	e.parts = append(e.parts, csr.Triplets{Row: memory.Make[int32](length)[:0], Col: memory.Make[int32](length)[:0], Val: memory.Make[float64](length)[:0]})
+	e.lines = append(e.lines, memory.Make[int](length)[:0])
+	e.room += max(length, firstPart)
 	return nil
 }
 

@@ -7,12 +7,13 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // A Model is a problem by named rows and columns, as MPS and LP files state it.
 type Model struct {
 	Columns   Columns
-	Rows      []Row
+	Rows      memory.List[Row]
 	Linear    *csr.Matrix // with a row for each of Rows
 	Objective int         // the row of the objective, or −1
 	// Quadratic gives the quadratic parts of rows, at most one for each.
@@ -47,10 +48,10 @@ func (m *Model) Problem(ctx context.Context) (*Problem, error) {
 	if n == 0 {
 		return nil, errors.New("there are no columns")
 	}
-	p := &Problem{G: make([]float64, n), Constant: m.Constant, Maximize: m.Maximize}
+	p := &Problem{G: memory.Make[float64](n), Constant: m.Constant, Maximize: m.Maximize}
 	p.Names.Variables = m.Columns.List()
 	p.LB, p.UB = m.Columns.finish(m.BelowNegative, &m.Warnings)
-	placed := make([]bool, len(m.Rows))
+	placed := make([]bool, m.Rows.Len())
 	if m.Objective >= 0 {
 		placed[m.Objective] = true
 		cols, costs := m.Linear.Row(m.Objective)
@@ -64,8 +65,8 @@ func (m *Model) Problem(ctx context.Context) (*Problem, error) {
 		case q.Row == m.Objective:
 			p.H = q.Q.spread(n)
 		case q.Q.isZero():
-		case m.Rows[q.Row].IsFree():
-			m.Warnings.Add("line %d: the quadratic part of %s is ignored, since that row has no bounds", q.Line, quote(m.Rows[q.Row].Name))
+		case m.Rows.At(q.Row).IsFree():
+			m.Warnings.Add("line %d: the quadratic part of %s is ignored, since that row has no bounds", q.Line, quote(m.Rows.At(q.Row).Name))
 		default:
 			constraints, placed[q.Row] = append(constraints, q), true
 		}
@@ -78,15 +79,30 @@ func (m *Model) Problem(ctx context.Context) (*Problem, error) {
 // dealLinearRows gives A and C the rows that are not placed yet.
 func (m *Model) dealLinearRows(p *Problem, placed []bool) {
 	var equalities, ranged []int32
-	for i, r := range m.Rows {
+	for i, r := range m.Rows.All {
 		switch {
 		case placed[i]:
 		case r.Equality:
-			equalities, p.B, p.Names.A = Append(equalities, int32(i)), Append(p.B, r.Lower), Append(p.Names.A, r.Name)
+			equalities = append(memory.Grow(equalities, 1), int32(i))
 		default:
-			ranged, p.L, p.U, p.Names.C = Append(ranged, int32(i)), Append(p.L, r.Lower), Append(p.U, r.Upper), Append(p.Names.C, r.Name)
+			ranged = append(memory.Grow(ranged, 1), int32(i))
 		}
 	}
+	name, lower, upper := func(r *Row) string { return r.Name }, func(r *Row) float64 { return r.Lower }, func(r *Row) float64 { return r.Upper }
+	p.Names.A, p.B = rowFields(m, equalities, name), rowFields(m, equalities, lower)
+	p.Names.C, p.L, p.U = rowFields(m, ranged, name), rowFields(m, ranged, lower), rowFields(m, ranged, upper)
 	place := counting(0, m.Linear.Cols)
 	p.A, p.C = selectRows(m.Linear, equalities, place, len(place)), selectRows(m.Linear, ranged, place, len(place))
+}
+
+// rowFields returns a field of the listed rows, or nil if there is none.
+func rowFields[T any](m *Model, rows []int32, field func(*Row) T) []T {
+	if len(rows) == 0 {
+		return nil
+	}
+	values := memory.Make[T](len(rows))
+	for k, i := range rows {
+		values[k] = field(m.Rows.At(int(i)))
+	}
+	return values
 }

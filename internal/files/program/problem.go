@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // A Problem is what a file states: minimize or maximize ½xᵀHx + Gᵀx + Constant, subject to
@@ -124,7 +125,7 @@ func selectRows(m *csr.Matrix, rows, place []int32, cols int) *csr.Matrix {
 
 // counting returns first, first + 1 and so on.
 func counting(first, count int) []int32 {
-	list := make([]int32, count)
+	list := memory.Make[int32](count)
 	for k := range list {
 		list[k] = int32(first + k)
 	}

@@ -6,24 +6,27 @@ import (
 )
 
 func TestIndexNumbersNamesInOrder(t *testing.T) {
-	const count = 100_000 // enough for some to share a hash
+	const count = 60_000
+	// Some of these differ only in what the hash leaves out, and so share it.
+	patterns := []string{"n%d", "n%d]", "n%d)", "n0%d", "%d", "n%dx"}
+	nameOf := func(k int) string { return fmt.Sprintf(patterns[k%len(patterns)], k/len(patterns)) }
 	var x Index
 	for k := range count {
-		name := fmt.Append(nil, "n", k)
+		name := []byte(nameOf(k))
 		if x.Has(name) {
 			t.Fatalf("%s is there before it is added", name)
 		}
 		x.Add(name)
 	}
 	for k, name := range x.List() {
-		if got, found := x.Find([]byte(name)); name != fmt.Sprint("n", k) || got != k || !found {
+		if got, found := x.Find([]byte(name)); name != nameOf(k) || got != k || !found {
 			t.Fatalf("name %d is %s, and found at %d", k, name, got)
 		}
 	}
 }
 
 func TestRepeatIsFoundAcrossParts(t *testing.T) {
-	const count = partEntries + 10
+	const count = 2*firstPart + 10
 	var e Entries
 	for k := range count + 1 {
 		if err := e.Add(k%count, 0, 2, k+1); err != nil {

@@ -46,7 +46,7 @@ func (m *Model) addCones(ctx context.Context, p *Problem, constraints []Quadrati
 	w.tighten(p.C, p.L, p.U)
 	for _, q := range constraints {
 		if err := w.addConstraint(ctx, q); err != nil {
-			return &textio.LineError{Line: q.Line, Err: fmt.Errorf("the quadratic constraint %s %w", quote(m.Rows[q.Row].Name), err)}
+			return &textio.LineError{Line: q.Line, Err: fmt.Errorf("the quadratic constraint %s %w", quote(m.Rows.At(q.Row).Name), err)}
 		}
 	}
 	p.K = csr.Assemble(len(p.E), len(p.G), []csr.Triplets{w.entries}, 0, nil)
@@ -81,12 +81,12 @@ func (w *coneWriter) addConstraint(ctx context.Context, q Quadratic) error {
 	case c.b < 0:
 		rows = append(rows, Affine{Constant: math.Sqrt(-c.b)})
 	}
-	w.addCone(kind, w.model.Rows[q.Row].Name, append(head, rows...))
+	w.addCone(kind, w.model.Rows.At(q.Row).Name, append(head, rows...))
 	return nil
 }
 
 func (w *coneWriter) inequalityOf(q Quadratic) (inequality, error) {
-	row := w.model.Rows[q.Row]
+	row := w.model.Rows.At(q.Row)
 	sign, side := 1.0, row.Upper
 	switch {
 	case math.IsInf(row.Upper, 1):
@@ -163,7 +163,7 @@ func (w *coneWriter) rootRows(ctx context.Context, q Symmetric, source Quadratic
 	}
 	if remainder > psdroot.Rounding {
 		w.model.Warnings.Add("line %d: the quadratic constraint %s is convex only up to rounding, so its matrix was changed by %.1g of its diagonal",
-			source.Line, quote(w.model.Rows[source.Row].Name), remainder)
+			source.Line, quote(w.model.Rows.At(source.Row).Name), remainder)
 	}
 	rows := make([]Affine, root.Rows)
 	for i := range rows {

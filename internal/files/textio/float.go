@@ -150,6 +150,9 @@ func scale(mantissa uint64, exponent int) float64 {
 		return float64(mantissa)
 	}
 	five := powersOfFive[max(exponent, -exponent)]
+	if exponent < 0 && max(mantissa, five) <= 1<<53 { // both are exact, so the quotient rounds once
+		return float64(mantissa) / float64(five) * twoToThe(exponent)
+	}
 	mantissaShift, fiveShift := bits.LeadingZeros64(mantissa), bits.LeadingZeros64(five)
 	mantissa, five = mantissa<<mantissaShift, five<<fiveShift
 
@@ -164,8 +167,10 @@ func scale(mantissa uint64, exponent int) float64 {
 	}
 	// The lowest bit records whether anything was dropped, so that the conversion rounds correctly.
 	halved := leading>>1 | min(rest|leading&1, 1)
-	return float64(int64(halved)) * math.Float64frombits(uint64(1023+twos+1)<<52)
+	return float64(int64(halved)) * twoToThe(twos+1)
 }
+
+func twoToThe(power int) float64 { return math.Float64frombits(uint64(1023+power) << 52) }
 
 // AppendFloat appends the shortest text that reads back as the same value.
 func AppendFloat(text []byte, value float64) []byte {

@@ -1,6 +1,10 @@
 package csr
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/sys/memory"
+)
 
 // Stack returns top above bottom. They have the same columns.
 func Stack(top, bottom *Matrix) *Matrix {
@@ -19,7 +23,7 @@ func (m *Matrix) Select(rows, place []int32, cols int) *Matrix {
 		bound += m.Len(int(i))
 	}
 	ptr := make([]int32, len(rows)+1)
-	idx, val := make([]int32, 0, bound), make([]float64, 0, bound)
+	idx, val := memory.Make[int32](bound)[:0], memory.Make[float64](bound)[:0]
 	for r, i := range rows {
 		columns, values := m.Row(int(i))
 		for k, j := range columns {

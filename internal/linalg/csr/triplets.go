@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
@@ -37,7 +38,7 @@ func Assemble(rows, cols int, parts []Triplets, mirror float64, pool *par.Pool) 
 	for i := 2; i < len(ptr); i++ {
 		ptr[i] += ptr[i-1]
 	}
-	idx, val := make([]int32, ptr[rows+1]), make([]float64, ptr[rows+1])
+	idx, val := memory.Make[int32](int(ptr[rows+1])), memory.Make[float64](int(ptr[rows+1]))
 	if mirror == 0 && RowsInOrder(parts) {
 		concatenate(idx, val, parts, pool)
 		return Normalize(rows, cols, ptr[1:], idx, val, pool)
