@@ -27,3 +27,15 @@ func BenchmarkPath(b *testing.B) {
 		must(m.Path(b.Context(), alphas, defaults))
 	}
 }
+
+// BenchmarkPlan steers a cart from one target to the next, with a plan at each step.
+func BenchmarkPlan(b *testing.B) {
+	m := cart()
+	m.Horizon, m.InputLower, m.InputUpper = 10, []float64{-1}, []float64{1}
+	controller, state, target := must(model.NewController(m, defaults)), []float64{0, 0}, []float64{0, 0}
+	b.ReportAllocs()
+	for step := 0; b.Loop(); step++ {
+		target[0] = float64(step / 8 % 2 * 6)
+		state = must(controller.Plan(b.Context(), state, target)).States[0]
+	}
+}

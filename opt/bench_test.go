@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"runtime"
+	"runtime/debug"
 	"slices"
 	"testing"
 	"time"
@@ -26,7 +26,7 @@ type packing struct {
 
 // newPacking puts each row's entries within reach of the diagonal.
 func newPacking(n, reach int) packing {
-	random, d := rand.New(rand.NewPCG(1, 1)), packing{n: n}
+	random, d := rand.New(rand.NewPCG(1, 1)), packing{n, make([]int, 0, n*perRow), make([]float64, 0, n*perRow)}
 	for k := range n * perRow {
 		d.cols, d.values = append(d.cols, (k/perRow+k%perRow*random.IntN(reach))%n), append(d.values, 1+random.Float64())
 	}
@@ -70,14 +70,22 @@ func (d packing) byTerm() *opt.Model {
 	return m
 }
 
-// seconds returns the least time of each function in a few rounds, each run from a collected heap.
-func seconds(runs ...func()) []float64 {
+// A run is what a benchmark times, on the data of some size.
+type run struct {
+	n, reach int
+	work     func(packing)
+}
+
+// seconds returns the least time of each run in a few rounds. Each starts as in a new process: with only
+// its own data on the heap, and no pages in reserve.
+func seconds(rounds int, runs ...run) []float64 {
 	least := slices.Repeat([]float64{math.Inf(1)}, len(runs))
-	for range 5 {
-		for k, run := range runs {
-			runtime.GC()
+	for range rounds {
+		for k, r := range runs {
+			d := newPacking(r.n, r.reach)
+			debug.FreeOSMemory()
 			began := time.Now()
-			run()
+			r.work(d)
 			least[k] = min(least[k], time.Since(began).Seconds())
 		}
 	}
@@ -87,14 +95,14 @@ func seconds(runs ...func()) []float64 {
 // BenchmarkBuild sets building and compiling a model of a million variables beside assembling its
 // triplets, and beside a model of a tenth of the size.
 func BenchmarkBuild(b *testing.B) {
-	large, small := newPacking(1e6, 1e6), newPacking(1e5, 1e5)
 	for _, way := range []struct {
 		name  string
 		build func(packing) *opt.Model
 	}{{"matrix", packing.byMatrix}, {"terms", packing.byTerm}} {
 		b.Run(way.name, func(b *testing.B) {
+			compile := func(d packing) { must(way.build(d).Problem()) }
 			for b.Loop() {
-				took := seconds(func() { must(way.build(large).Problem()) }, func() { large.byHand() }, func() { must(way.build(small).Problem()) })
+				took := seconds(5, run{1e6, 1e6, compile}, run{1e6, 1e6, func(d packing) { d.byHand() }}, run{1e5, 1e5, compile})
 				b.ReportMetric(took[0]*1e9, "ns/op")
 				b.ReportMetric(took[0]/took[1], "x-triplets")
 				b.ReportMetric(took[0]/took[2], "x-tenth")
@@ -106,10 +114,11 @@ func BenchmarkBuild(b *testing.B) {
 // BenchmarkSolve sets building and solving a model beside doing so with its matrices.
 func BenchmarkSolve(b *testing.B) {
 	for _, n := range []int{100, 20_000} {
-		d := newPacking(n, 4)
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			for b.Loop() {
-				took := seconds(func() { must(d.byMatrix().Solve(b.Context(), defaults)) }, func() { must(solve.Minimize(b.Context(), d.byHand(), defaults)) })
+				took := seconds(5+10_000/n,
+					run{n, 4, func(d packing) { must(d.byMatrix().Solve(b.Context(), defaults)) }},
+					run{n, 4, func(d packing) { must(solve.Minimize(b.Context(), d.byHand(), defaults)) }})
 				b.ReportMetric(took[0]*1e9, "ns/op")
 				b.ReportMetric(took[0]/took[1], "x-matrices")
 			}

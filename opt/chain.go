@@ -6,6 +6,8 @@ package opt
 import (
 	"math"
 	"slices"
+
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // A link is a multiple of a variable, plus the sum that ends in an earlier link.
@@ -14,23 +16,18 @@ type link struct {
 	factor           float64
 }
 
-const (
-	noLink = -1
-	// linksPerPage lets the links grow without being copied.
-	linksPerPage = 1 << 10
-)
+const noLink = -1
 
 // chains holds a model's links. Row k of its node is the sum that ends in link k.
 type chains struct {
-	pages []*[linksPerPage]link
-	count int32
+	links memory.List[link]
 	node  *node
 	// Links last as long as the model. So none is added after a solve, when a program may make
 	// expressions without end to ask for their values.
 	closed bool
 }
 
-func (c *chains) at(k int32) *link { return &c.pages[k/linksPerPage][k%linksPerPage] }
+func (c *chains) at(k int32) *link { return c.links.At(int(k)) }
 
 // extend returns the sum of the link previous and the scalar term, a multiple of a variable.
 func (c *chains) extend(previous int32, term Expr) Expr {
@@ -38,12 +35,8 @@ func (c *chains) extend(previous int32, term Expr) Expr {
 	if c.node == nil {
 		c.node = &node{kind: chainNode, width: manyVariables, operands: &operands{model: x.model}}
 	}
-	if c.count%linksPerPage == 0 {
-		c.pages = append(c.pages, new([linksPerPage]link))
-	}
-	*c.at(c.count) = link{previous, int32(x.column) + term.first, term.scale}
-	c.count++
-	return Expr{c.node, c.count - 1, 1, 1}
+	c.links.Append(link{previous, int32(x.column) + term.first, term.scale})
+	return Expr{c.node, int32(c.links.Len() - 1), 1, 1}
 }
 
 func (e Expr) isTerm() bool { return e.size == 1 && e.node.kind == variableNode }
@@ -55,7 +48,7 @@ func chain(sum, term Expr) (_ Expr, ok bool) {
 	}
 	m := term.node.variable.model
 	switch c := &m.chains; {
-	case c.closed || c.count >= math.MaxInt32-1 || sum.size != 1:
+	case c.closed || c.links.Len() >= math.MaxInt32-1 || sum.size != 1:
 	case sum.node == c.node && sum.scale == 1:
 		return c.extend(sum.first, term), true
 	case sum.isTerm() && sum.node.variable.model == m:
@@ -67,8 +60,9 @@ func chain(sum, term Expr) (_ Expr, ok bool) {
 // putChain adds factor times the sum that ends in link k.
 func (v *evaluator) putChain(out *rows, m *Model, k int32, factor float64) (offset float64) {
 	start := len(out.idx)
-	for ; k != noLink; k = m.chains.at(k).previous {
-		switch l := m.chains.at(k); {
+	for k != noLink {
+		l := m.chains.at(k)
+		switch {
 		case m != v.model || v.mode == asValue && int(l.column) >= len(v.x):
 			v.refuse(m.columnName(int(l.column)))
 			return 0
@@ -77,6 +71,7 @@ func (v *evaluator) putChain(out *rows, m *Model, k int32, factor float64) (offs
 		case v.mode == asEntries && l.factor != 0:
 			out.put(l.column, factor*l.factor)
 		}
+		k = l.previous
 	}
 	// The user's order is often that of the columns, and then needs no sort.
 	slices.Reverse(out.idx[start:])

@@ -1,6 +1,7 @@
 package opt
 
-// This file turns a model and the values of its parameters into a solve.Problem.
+// This file turns a model and the values of its parameters into a solve.Problem. After a change of
+// parameters it works out again only the parts that depend on them.
 
 import (
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/solve"
 	"github.com/blockqp/blockqp/sparse"
 )
@@ -16,8 +18,10 @@ import (
 // format.WriteProblem writes it to a file. Variables and rows come in the order of their making,
 // with those that a convex function needs among them.
 func (m *Model) Problem() (*solve.Problem, error) {
-	p, err := m.compile(allMatrices)
-	if err != nil {
+	c := compiler{Model: m}
+	p := &solve.Problem{Maximize: m.maximize, G: memory.Make[float64](m.size), LB: memory.Make[float64](m.size), UB: memory.Make[float64](m.size),
+		B: m.a.newVector(), Y: m.f.newVector(), E: m.k.newVector(), L: m.c.newVector(), U: m.c.newVector()}
+	if err := c.refresh(p, allMatrices, 0); err != nil {
 		return nil, err
 	}
 	p.Names = solve.Names{Variables: m.columnNames(), A: m.a.names(), C: m.c.names(), K: m.k.names()}
@@ -39,23 +43,46 @@ func (e extent) covers(varies bool) bool { return e == allMatrices || e == varyi
 type compiler struct {
 	*Model
 	extent           extent
+	changed          paramSet
 	entries, offsets evaluator
+	scratch          *rows
 	fault            error
 }
 
-func (m *Model) compile(e extent) (*solve.Problem, error) {
-	if err := m.Err(); err != nil {
-		return nil, err
+// refresh brings p's vectors up to date in place, and gives it the matrices that have changed.
+func (c *compiler) refresh(p *solve.Problem, e extent, changed paramSet) error {
+	if err := c.Err(); err != nil {
+		return err
 	}
-	c := compiler{Model: m, extent: e,
-		entries: evaluator{model: m, params: m.params}, offsets: evaluator{model: m, params: m.params, mode: asZero}}
-	p := &solve.Problem{Maximize: m.maximize}
+	c.extent, c.changed, c.fault = e, changed, nil
+	c.entries.restart(c.Model, asEntries)
+	c.offsets.restart(c.Model, asZero)
 	c.checkWeights()
-	c.setBounds(p)
+	if c.isStale(c.boundInputs) {
+		c.setBounds(p)
+	}
 	c.setRows(p)
-	c.setObjective(p)
-	p.Terms, p.RowTerms = c.weighTerms(m.terms), c.weighTerms(m.rowTerms)
-	return p, c.fault
+	p.H = nil
+	if c.isStale(c.objective.inputs()) {
+		c.setObjective(p)
+	}
+	if e != noMatrices {
+		p.Terms, p.RowTerms = c.weighTerms(c.terms), c.weighTerms(c.rowTerms)
+	}
+	return c.fault
+}
+
+func (c *compiler) isStale(inputs paramSet) bool {
+	return c.extent == allMatrices || inputs&c.changed != 0
+}
+
+// emptyRows returns rows that are valid until the next call.
+func (c *compiler) emptyRows() *rows {
+	if c.scratch == nil {
+		c.scratch = newRows(0)
+	}
+	c.scratch.reset()
+	return c.scratch
 }
 
 func (c *compiler) refuse(name, format string, args ...any) {
@@ -95,7 +122,6 @@ func (c *compiler) checkSides(l label, i int, lower, upper float64) {
 }
 
 func (c *compiler) setBounds(p *solve.Problem) {
-	p.LB, p.UB = make([]float64, c.size), make([]float64, c.size)
 	for _, v := range c.variables {
 		for i := range v.size {
 			j := v.column + i
@@ -107,23 +133,13 @@ func (c *compiler) setBounds(p *solve.Problem) {
 }
 
 func (c *compiler) setRows(p *solve.Problem) {
-	p.A, p.B = c.rowsOf(&c.a)
-	p.F, p.Y = c.rowsOf(&c.f)
-	p.K, p.E = c.rowsOf(&c.k)
-	p.C, p.U = c.rowsOf(&c.c)
-	negate(p.B)
-	negate(p.Y)
-	p.L = slices.Clone(p.U)
-	row := 0
-	for b := range c.c.blocks {
-		for i := range b.e.Len() {
-			offset := p.U[row]
-			p.L[row], p.U[row] = shift(c.side(b.limits.lower, i), offset), shift(c.side(b.limits.upper, i), offset)
-			c.checkSides(b.label, i, p.L[row], p.U[row])
-			row++
-		}
-		c.blame(b.family.name)
-	}
+	p.A = c.rowsOf(&c.a, func(_ *block, _, row int, offset float64) { p.B[row] = 0 - offset })
+	p.F = c.rowsOf(&c.f, func(_ *block, _, row int, offset float64) { p.Y[row] = 0 - offset })
+	p.K = c.rowsOf(&c.k, func(_ *block, _, row int, offset float64) { p.E[row] = offset })
+	p.C = c.rowsOf(&c.c, func(b *block, i, row int, offset float64) {
+		p.L[row], p.U[row] = shift(c.side(b.limits.lower, i), offset), shift(c.side(b.limits.upper, i), offset)
+		c.checkSides(b.label, i, p.L[row], p.U[row])
+	})
 }
 
 // shift moves a row's offset to its side. An absent side stays absent.
@@ -141,42 +157,60 @@ func negate(values []float64) {
 	}
 }
 
-// rowsOf returns a section's matrix, if the extent covers it, and its offsets.
-func (c *compiler) rowsOf(s *section) (solve.Matrix, []float64) {
-	if s.rows == 0 {
-		return nil, nil
+// rowsOf returns a section's matrix, if that may have changed. It hands over each offset that may have,
+// with its place in the block and in the section.
+func (c *compiler) rowsOf(s *section, store func(b *block, i, row int, offset float64)) solve.Matrix {
+	if s.rows == 0 || !c.isStale(s.inputs) {
+		return nil
 	}
-	v, out := &c.offsets, newRows(s.rows)
+	var out *rows
 	if c.extent.covers(s.varies) {
-		v = &c.entries
+		out = newRows(s.rows)
 	}
-	for b := range s.blocks {
-		factor, first := 1.0, len(out.offset)
-		if b.weight != nil {
-			factor = math.Sqrt(2 * v.weigh(*b.weight))
+	row := 0
+	for _, b := range s.blocks.All {
+		var offsets []float64
+		if out != nil {
+			offsets = c.appendBlock(&c.entries, out, b)
+		} else if c.isStale(b.inputs()) {
+			offsets = c.appendBlock(&c.offsets, c.emptyRows(), b)
 		}
-		v.appendRows(out, b.e, factor, b.shift)
+		for i, offset := range offsets {
+			if s != &c.c && !finite(offset) {
+				c.refuse(b.entry(i), "%v has the constant %g", b.e, offset)
+			}
+			store(b, i, row+i, offset)
+		}
 		c.blame(b.family.name)
-		if k := slices.IndexFunc(out.val[out.ptr[first]:], notFinite); k >= 0 {
-			c.refuse(b.entry(runOf(out.ptr[first:], out.ptr[first]+int32(k))), "%v has a coefficient that is not finite", b.e)
-		}
-		if i := slices.IndexFunc(out.offset[first:], notFinite); i >= 0 && s != &c.c {
-			c.refuse(b.entry(i), "%v has the constant %g", b.e, out.offset[first+i])
-		}
+		row += b.e.Len()
 	}
-	if v.mode == asZero {
-		return nil, out.offset
+	if out == nil {
+		return nil
 	}
-	return public(csr.New(s.rows, c.size, out.ptr, out.idx, out.val)), out.offset
+	return public(csr.New(s.rows, c.size, out.ptr, out.idx, out.val))
+}
+
+// appendBlock returns the offsets of the rows that it appends.
+func (c *compiler) appendBlock(v *evaluator, out *rows, b *block) []float64 {
+	factor, first := 1.0, len(out.offset)
+	if b.weight != nil {
+		factor = math.Sqrt(2 * v.weigh(*b.weight))
+	}
+	v.appendRows(out, b.e, factor, b.shift)
+	c.blame(b.family.name)
+	if k := slices.IndexFunc(out.val[out.ptr[first]:], notFinite); k >= 0 {
+		c.refuse(b.entry(runOf(out.ptr[first:], out.ptr[first]+int32(k))), "%v has a coefficient that is not finite", b.e)
+	}
+	return out.offset[first:]
 }
 
 func public(m *csr.Matrix) *sparse.CSR { return (*sparse.CSR)(csr.Seal(m)) }
 
 func (c *compiler) setObjective(p *solve.Problem) {
-	p.G = make([]float64, c.size)
-	row := newRows(0)
+	clear(p.G)
+	p.Constant = 0
 	for _, e := range c.linear {
-		row.reset()
+		row := c.emptyRows()
 		p.Constant += c.entries.walk(row, e, 0, 1)
 		for k, j := range row.idx {
 			p.G[j] += row.val[k]
@@ -208,12 +242,11 @@ func (c *compiler) addQuadratics(p *solve.Problem) (h *csr.Triplets) {
 	if len(c.quadratics) > 0 && c.extent.covers(varies) {
 		h = new(csr.Triplets)
 	}
-	r := newRows(0)
 	for _, s := range c.quadratics {
 		if h == nil && !s.e.node.constant {
 			continue
 		}
-		r.reset()
+		r := c.emptyRows()
 		c.entries.appendRows(r, s.e, 1, 0)
 		w := c.entries.weigh(s.by)
 		for i := range s.e.size {

@@ -33,16 +33,16 @@ func Eq[L, R Affine](left L, right R) Relation {
 
 // Le is left ≤ right, entry by entry. A convex left side needs a scalar on the right.
 func Le[L Affine | Convex, R Affine](left L, right R) Relation {
-	if f, ok := any(left).(Convex); ok {
-		return bounded(f, exprOf(right), false)
+	if f, ok := any(&left).(*Convex); ok {
+		return bounded(*f, exprOf(right), false)
 	}
 	return difference("Le", exprOf(left), exprOf(right), atMostZero)
 }
 
 // Ge is left ≥ right, entry by entry. A convex right side needs a scalar on the left.
 func Ge[L Affine, R Affine | Convex](left L, right R) Relation {
-	if f, ok := any(right).(Convex); ok {
-		return bounded(f, exprOf(left), true)
+	if f, ok := any(&right).(*Convex); ok {
+		return bounded(*f, exprOf(left), true)
 	}
 	return difference("Ge", exprOf(left), exprOf(right), atLeastZero)
 }

@@ -55,6 +55,13 @@ func (w weight) times(other weight) weight {
 	return weight{w.factor * other.factor, w.params}
 }
 
+func (w weight) inputs() (set paramSet) {
+	for _, p := range w.params {
+		set |= setOf(p.index)
+	}
+	return set
+}
+
 // of returns the weight times e.
 func (w weight) of(e Expr) Expr {
 	for _, p := range w.params {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // rows holds affine functions: a compressed row and an offset for each.
@@ -17,14 +18,28 @@ type rows struct {
 }
 
 func newRows(count int) *rows {
-	return &rows{ptr: make([]int32, 1, count+1), offset: make([]float64, 0, count)}
+	return &rows{ptr: memory.Make[int32](count + 1)[:1], offset: memory.Make[float64](count)[:0]}
 }
 
 func (r *rows) reset() { r.ptr, r.idx, r.val, r.offset = r.ptr[:1], r.idx[:0], r.val[:0], r.offset[:0] }
 
 func (r *rows) put(column int32, value float64) {
-	r.idx = append(r.idx, column)
-	r.val = append(r.val, value)
+	if len(r.idx) == cap(r.idx) {
+		r.grow(shortRow)
+	}
+	r.idx, r.val = append(r.idx, column), append(r.val, value)
+}
+
+// putAll puts factor times the values, in columns that count from first.
+func (r *rows) putAll(first int32, cols []int32, values []float64, factor float64) {
+	if len(cols) > cap(r.idx)-len(r.idx) {
+		r.grow(max(len(cols), shortRow))
+	}
+	idx, val := r.idx, r.val
+	for k, j := range cols {
+		idx, val = append(idx, first+j), append(val, factor*values[k])
+	}
+	r.idx, r.val = r.idx[:len(idx)], r.val[:len(val)]
 }
 
 // reserve makes room for the entries of the rows to come, as the rows so far foretell them. Growing
@@ -32,15 +47,18 @@ func (r *rows) put(column int32, value float64) {
 func (r *rows) reserve() {
 	const (
 		fewestRows = 64 // to foretell from
-		mostGrowth = 16 // bounds the waste if the first rows are the longest
+		// mostGrowth times the entries so far, or the rows, bounds the waste if the first rows are the longest.
+		mostGrowth = 16
 	)
 	done, entries := len(r.offset), len(r.idx)
 	if done < fewestRows || (cap(r.idx)-entries)*done >= 2*entries {
 		return
 	}
-	more := min(entries*(cap(r.offset)-done)/done+entries/4, mostGrowth*entries)
-	r.idx, r.val = slices.Grow(r.idx, more), slices.Grow(r.val, more)
+	more := min(entries*(cap(r.offset)-done)/done+entries/4, mostGrowth*max(entries, cap(r.offset)))
+	r.grow(more)
 }
+
+func (r *rows) grow(more int) { r.idx, r.val = memory.Grow(r.idx, more), memory.Grow(r.val, more) }
 
 // A mode says what an evaluator makes of a variable.
 type mode int
@@ -68,6 +86,11 @@ type visit struct {
 	node       *node
 	row, count int32
 	factor     float64
+}
+
+// restart forgets what depends on the values of parameters, and keeps the workspace.
+func (v *evaluator) restart(m *Model, as mode) {
+	v.model, v.params, v.mode, v.err, v.shared = m, m.params, as, nil, nil
 }
 
 // rowsOf returns the rows of e.
@@ -167,9 +190,7 @@ func (v *evaluator) putVariables(out *rows, x *variable, first int32, cols []int
 	case x.model != v.model || v.mode == asValue && x.column+x.size > len(v.x):
 		v.refuse(x.family.String())
 	case v.mode == asEntries:
-		for k, j := range cols {
-			out.put(first+j, factor*values[k])
-		}
+		out.putAll(first, cols, values, factor)
 	case v.mode == asValue:
 		for k, j := range cols {
 			offset += factor * values[k] * v.x[first+j]
@@ -229,9 +250,8 @@ func (v *evaluator) sharedRows(n *node) *rows {
 }
 
 func (r *rows) addTo(out *rows, row int32, factor float64) (offset float64) {
-	for k := r.ptr[row]; k < r.ptr[row+1]; k++ {
-		out.put(r.idx[k], factor*r.val[k])
-	}
+	lo, hi := r.ptr[row], r.ptr[row+1]
+	out.putAll(0, r.idx[lo:hi], r.val[lo:hi], factor)
 	return factor * r.offset[row]
 }
 

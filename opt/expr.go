@@ -31,25 +31,26 @@ type Affine interface{ Data | Expr }
 // Const returns data as an expression.
 func Const[T Data](value T) Expr { return exprOf(value) }
 
+// exprOf asks for the type through a pointer, which keeps the value off the heap.
 func exprOf[T Affine | Convex](value T) Expr {
-	switch value := any(value).(type) {
-	case Expr:
+	switch value := any(&value).(type) {
+	case *Expr:
 		return value.filled()
-	case int:
-		return number(float64(value))
-	case float64:
-		if math.IsNaN(value) {
+	case *int:
+		return number(float64(*value))
+	case *float64:
+		if math.IsNaN(*value) {
 			return failed(faultf("a number is NaN"))
 		}
-		return number(value)
-	case []float64:
-		if err := checkNumbers(value); err != nil {
+		return number(*value)
+	case *[]float64:
+		if err := checkNumbers(*value); err != nil {
 			return failed(err)
 		}
-		return whole(&node{constant: true, operands: &operands{values: slices.Clone(value)}}, len(value))
-	case *Param:
-		if value != nil && value.model != nil {
-			return value.expr
+		return whole(&node{constant: true, operands: &operands{values: slices.Clone(*value)}}, len(*value))
+	case **Param:
+		if p := *value; p != nil && p.model != nil {
+			return p.expr
 		}
 	}
 	return failed(faultf("a Param must come from Model.Param"))

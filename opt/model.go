@@ -28,10 +28,11 @@ import (
 type Model struct {
 	err error
 
-	variables []*variable
-	size      int // their entries
-	params    []paramValue
-	chains    chains
+	variables   []*variable
+	size        int // their entries
+	boundInputs paramSet
+	params      []paramValue
+	chains      chains
 
 	// The rows of the solver's matrices of the same names.
 	a, c, k, f section
@@ -113,6 +114,7 @@ func (m *Model) addVariable(names *family, size int, bounds ...Bound) Expr {
 	}
 	v.label = names.take(size)
 	m.variables, m.size = append(m.variables, v), m.size+size
+	m.boundInputs |= v.lower.node.inputs | v.upper.node.inputs
 	m.structure++
 	return whole(&node{kind: variableNode, width: oneVariable, operands: &operands{variable: v}}, size)
 }

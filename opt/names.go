@@ -6,6 +6,8 @@ import (
 	"sort"
 	"strconv"
 	"strings"
+
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // A family is all the variables, or all the rows, that share a name.
@@ -64,24 +66,45 @@ func (l label) entry(i int) string {
 type namer struct {
 	names []string
 	text  strings.Builder
+	next  label  // what follows the last name with an index
+	name  []byte // of next
 }
 
+func newNamer(count int) namer { return namer{names: memory.Make[string](count)[:0]} }
+
 func (n *namer) add(l label, count int) {
-	name := l.family.String()
 	if !l.family.hasIndex() && count == 1 {
-		n.names = append(n.names, name)
+		n.names = append(n.names, l.family.String())
 		return
 	}
-	var digits [20]byte
-	for k := range count {
-		index := strconv.AppendInt(digits[:0], int64(l.first+k), 10)
-		n.reserve(len(name) + len(index) + len("[]"))
+	if l != n.next {
+		n.spell(l)
+	}
+	for range count {
+		n.reserve(len(n.name))
 		start := n.text.Len()
-		n.text.WriteString(name)
-		n.text.WriteByte('[')
-		n.text.Write(index)
-		n.text.WriteByte(']')
+		n.text.Write(n.name)
 		n.names = append(n.names, n.text.String()[start:])
+		n.advance()
+	}
+}
+
+func (n *namer) spell(l label) {
+	n.next, n.name = l, append(append(n.name[:0], l.family.String()...), '[')
+	n.name = append(strconv.AppendInt(n.name, int64(l.first), 10), ']')
+}
+
+// advance counts up in the name's own digits, which is far cheaper than formatting each index.
+func (n *namer) advance() {
+	n.next.first++
+	digit := len(n.name) - len("0]")
+	for ; n.name[digit] == '9'; digit-- {
+		n.name[digit] = '0'
+	}
+	if n.name[digit] == '[' {
+		n.spell(n.next)
+	} else {
+		n.name[digit]++
 	}
 }
 
@@ -98,15 +121,15 @@ func (s *section) names() []string {
 	if s.rows == 0 {
 		return nil
 	}
-	n := namer{names: make([]string, 0, s.rows)}
-	for b := range s.blocks {
+	n := newNamer(s.rows)
+	for _, b := range s.blocks.All {
 		n.add(b.label, b.e.Len())
 	}
 	return n.names
 }
 
 func (m *Model) columnNames() []string {
-	n := namer{names: make([]string, 0, m.size)}
+	n := newNamer(m.size)
 	for _, v := range m.variables {
 		n.add(v.label, v.size)
 	}

@@ -40,6 +40,7 @@ type node struct {
 	constant bool // it may differ from zero where all variables are zero
 	varies   bool // a parameter multiplies a variable
 	size     int32
+	inputs   paramSet
 	// uses counts the nodes that read this one. The rows of a node with several are worked out once,
 	// since a recurrence would otherwise cost exponential time.
 	uses atomic.Int32
@@ -76,7 +77,7 @@ func (n *node) isLeaf() bool { return n.kind <= errorNode }
 // reads records that n reads e, each entry once or more often.
 func (n *node) reads(e Expr, often bool) {
 	n.constant, n.varies = n.constant || e.node.constant && e.scale != 0, n.varies || e.node.varies
-	n.width = max(n.width, e.node.width)
+	n.width, n.inputs = max(n.width, e.node.width), n.inputs|e.node.inputs
 	switch {
 	case e.node.isLeaf():
 	case often:
@@ -95,6 +96,7 @@ func (n *node) mixes() {
 
 // multipliesBy records that p is a factor in n.
 func (n *node) multipliesBy(p *parameter) {
+	n.inputs |= setOf(p.index)
 	if n.width != noVariable {
 		n.varies, p.multiplies = true, true
 	}

@@ -16,6 +16,16 @@ type objective struct {
 	auxiliary  epigraph
 }
 
+func (o *objective) inputs() (set paramSet) {
+	for _, e := range o.linear {
+		set |= e.node.inputs
+	}
+	for _, s := range o.quadratics {
+		set |= s.e.node.inputs | s.by.inputs()
+	}
+	return set
+}
+
 // A placedTerm covers a run of variables, or of rows of K.
 type placedTerm struct {
 	term        prox.Term

@@ -22,6 +22,23 @@ type paramValue struct {
 	vector []float64
 	matrix *csr.Matrix
 	err    error
+	since  int // the model's count of changes of data when it was set
+}
+
+// A paramSet holds the parameters that something depends on, by their index modulo 32. So it may hold
+// others too, which costs only time.
+type paramSet uint32
+
+func setOf(index int) paramSet { return 1 << (index % 32) }
+
+// changedSince returns the parameters that have changed since a count of changes of data.
+func (m *Model) changedSince(data int) (changed paramSet) {
+	for index, value := range m.params {
+		if value.since > data {
+			changed |= setOf(index)
+		}
+	}
+	return changed
 }
 
 func (m *Model) addParameter(name string, value paramValue) parameter {
@@ -31,20 +48,22 @@ func (m *Model) addParameter(name string, value paramValue) parameter {
 
 func (p *parameter) value() *paramValue { return &p.model.params[p.index] }
 
-// replace gives p a new value, or else an error that lasts until it gets one.
+// replace gives p a copy of a new value, or else an error that lasts until it gets one.
 func (p *parameter) replace(next paramValue) {
 	old := p.value()
 	if next.err != nil {
 		old.err = &solve.InputError{Field: p.name, Reason: next.err.Error()}
 		return
 	}
-	if !slices.Equal(old.vector, next.vector) || !sameMatrix(old.matrix, next.matrix) {
-		p.model.data++
-		if p.multiplies {
-			p.model.coefficients++
-		}
+	old.err = nil
+	if slices.Equal(old.vector, next.vector) && sameMatrix(old.matrix, next.matrix) {
+		return
 	}
-	*old = next
+	p.model.data++
+	if p.multiplies {
+		p.model.coefficients++
+	}
+	*old = paramValue{vector: slices.Clone(next.vector), matrix: next.matrix, since: p.model.data}
 }
 
 func sameMatrix(a, b *csr.Matrix) bool {
@@ -60,7 +79,7 @@ type Param struct {
 // Param adds a parameter with its first values, which fix its length.
 func (m *Model) Param(name string, values ...float64) *Param {
 	p := &Param{parameter: m.addParameter(name, paramValue{})}
-	p.expr = whole(&node{kind: paramNode, constant: true, operands: &operands{param: &p.parameter}}, len(values))
+	p.expr = whole(&node{kind: paramNode, constant: true, inputs: setOf(p.index), operands: &operands{param: &p.parameter}}, len(values))
 	if len(values) == 0 {
 		m.fail(name, faultf("a parameter needs its first values"))
 	}
@@ -74,7 +93,7 @@ func (p *Param) Set(values ...float64) {
 	if len(values) != p.expr.Len() {
 		err = faultf("Set has %d values for %d entries", len(values), p.expr.Len())
 	}
-	p.replace(paramValue{vector: slices.Clone(values), err: err})
+	p.replace(paramValue{vector: values, err: err})
 }
 
 // A MatrixParam is a matrix for [Mul] that may change between solves. It is a mat.Matrix.

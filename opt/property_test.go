@@ -270,3 +270,20 @@ func TestRandomModelsAgreeWithTheirMatrices(t *testing.T) {
 		}
 	}
 }
+
+func TestASolverFollowsEachParameterAlone(t *testing.T) {
+	for seed := range uint64(4) {
+		first, next := newPair(seed, 1), newPair(seed, 2)
+		solver := first.model.Solver(defaults)
+		for k, set := range next.copyTo {
+			set(first.params[k])
+			got, err := solver.Solve(t.Context())
+			want, freshErr := first.model.Solve(t.Context(), defaults)
+			if (err == nil) != (freshErr == nil) { // a mix of two models' values need not be feasible
+				t.Fatalf("seed %d, parameter %d: got %v, and afresh %v", seed, k, err, freshErr)
+			} else if err == nil {
+				requireNear(t, fmt.Sprintf("seed %d, parameter %d", seed, k), []float64{got.Objective}, []float64{want.Objective}, 1e-4)
+			}
+		}
+	}
+}

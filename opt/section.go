@@ -1,13 +1,15 @@
 package opt
 
-import "github.com/blockqp/blockqp/internal/linalg/csr"
-
-const blocksPerPage = 1 << 10
+import (
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/memory"
+)
 
 // A section lists the rows of one matrix.
 type section struct {
-	pages  [][]block // which grow without being copied
+	blocks memory.List[block] // in the order of their rows
 	rows   int
+	inputs paramSet
 	varies bool // a parameter multiplies a variable
 }
 
@@ -20,6 +22,17 @@ type block struct {
 	weight *weight // in F, of the sum of the rows' squares
 }
 
+func (b *block) inputs() paramSet {
+	set := b.e.node.inputs
+	if b.limits != nil {
+		set |= b.limits.lower.node.inputs | b.limits.upper.node.inputs
+	}
+	if b.weight != nil {
+		set |= b.weight.inputs()
+	}
+	return set
+}
+
 // add appends a block to a section, and returns its first row.
 func (m *Model) add(s *section, b block) int {
 	if b.e.Len() > csr.MaxSize-s.rows {
@@ -27,24 +40,17 @@ func (m *Model) add(s *section, b block) int {
 		return s.rows
 	}
 	first := s.rows
-	if len(s.pages) == 0 {
-		s.pages = append(s.pages, nil)
-	} else if len(s.pages[len(s.pages)-1]) == blocksPerPage {
-		s.pages = append(s.pages, make([]block, 0, blocksPerPage))
-	}
-	last := &s.pages[len(s.pages)-1]
-	*last, s.rows = append(*last, b), first+b.e.Len()
+	s.blocks.Append(b)
+	s.rows += b.e.Len()
+	s.inputs |= b.inputs()
 	s.varies = s.varies || b.e.node.varies || b.weight != nil && b.weight.params != nil
 	return first
 }
 
-// blocks yields the blocks in the order of their rows.
-func (s *section) blocks(yield func(*block) bool) {
-	for _, page := range s.pages {
-		for k := range page {
-			if !yield(&page[k]) {
-				return
-			}
-		}
+// newVector returns one with an entry for each row, or nil if there is none.
+func (s *section) newVector() []float64 {
+	if s.rows == 0 {
+		return nil
 	}
+	return memory.Make[float64](s.rows)
 }

@@ -24,6 +24,8 @@ type Solver struct {
 	options solve.Options
 
 	solver   *solve.Solver
+	compiler compiler
+	problem  *solve.Problem  // with the vectors as they were last worked out
 	matrices [5]solve.Matrix // H, F, A, C and K, as the solver has them
 	// The model's counts of changes, as the solver has them.
 	structure, data, coefficients int
@@ -79,18 +81,22 @@ func (s *Solver) load() error {
 	if err != nil {
 		return err
 	}
+	s.compiler, s.problem = compiler{Model: s.model}, p
 	s.matrices = [...]solve.Matrix{p.H, p.F, p.A, p.C, p.K}
 	s.solver, err = solve.New(p, s.options)
 	return err
 }
 
 func (s *Solver) update(e extent) error {
-	p, err := s.model.compile(e)
-	if err != nil {
+	p, changed := s.problem, s.model.changedSince(s.data)
+	if err := s.compiler.refresh(p, e, changed); err != nil {
 		return err
 	}
 	c := solve.Change{H: p.H, F: p.F, A: p.A, C: p.C, K: p.K,
-		G: p.G, Y: p.Y, B: p.B, L: p.L, U: p.U, E: p.E, LB: p.LB, UB: p.UB, Constant: &p.Constant}
+		G: p.G, Y: p.Y, B: p.B, L: p.L, U: p.U, E: p.E, Constant: &p.Constant}
+	if changed&s.model.boundInputs != 0 {
+		c.LB, c.UB = p.LB, p.UB
+	}
 	if slices.ContainsFunc(s.model.terms, placedTerm.varies) && e != noMatrices {
 		c.Terms = p.Terms
 	}

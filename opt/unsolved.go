@@ -81,7 +81,7 @@ func (r *runs) find(i int) label {
 
 func (s *section) runs() *runs {
 	r := new(runs)
-	for b := range s.blocks {
+	for _, b := range s.blocks.All {
 		r.add(b.label, b.e.Len())
 	}
 	return r
