@@ -26,7 +26,7 @@ const (
 )
 
 // MeasureDelays returns the medians of the delays on this machine. While other programs keep both
-// threads on one core, which shows as a barrier that outlasts the polling, it tries again. It
+// threads on one core, which shows as a barrier about as long as the polling, it tries again. It
 // reports whether it had two cores in the end.
 func MeasureDelays() (d Delays, concurrent bool) {
 	for began := time.Now(); !concurrent && time.Since(began) < patience; {
@@ -54,7 +54,7 @@ func sampleDelays() (d Delays, concurrent bool) {
 	d.Spin = medianTime(func() {}, func() { p.poll(func() bool { return p.stopping.Load() }) })
 	d.Barrier = medianTime(call, call)
 	d.Wake = medianTime(func() { keepBusy(d.Spin + settling) }, call)
-	return d, max(d.Barrier, medianTime(call, call)) < d.Spin
+	return d, max(d.Barrier, medianTime(call, call)) < d.Spin/2
 }
 
 func medianTime(prepare, timed func()) time.Duration {

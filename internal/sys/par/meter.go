@@ -2,7 +2,6 @@ package par
 
 import (
 	"context"
-	"math/bits"
 	"runtime"
 	"slices"
 	"strings"
@@ -53,7 +52,7 @@ func (m *Meter) Time(work func()) {
 	}
 	m.clock, m.free = clock{}, make([]time.Duration, m.Cores)
 	start := m.clock.read()
-	m.ended = start - 2*m.Spin
+	m.ended = start - reaching(2*m.Cores, m.Spin)
 	work()
 	m.Total += m.clock.read() - start
 }
@@ -76,7 +75,7 @@ func (m *Meter) run(count int, task func(index, worker int)) {
 		m.free[core] += took
 		work, last = work+took, max(last, m.free[core])
 	}
-	span := last + m.Barrier*doublings(m.Cores-1)
+	span := last + reaching(m.Cores-1, m.Barrier)
 	for core := range m.free {
 		m.free[core] -= span
 	}
@@ -92,14 +91,16 @@ func (m *Meter) run(count int, task func(index, worker int)) {
 func (m *Meter) wakeCores(pause time.Duration) {
 	for core, free := range m.free {
 		m.free[core] = max(free-pause, 0)
-		if pause-free > m.Spin {
-			m.free[core] = m.Wake * doublings(core)
+		if pause-free > reaching(m.Cores-1, m.Spin) {
+			m.free[core] = reaching(core, m.Wake)
 		}
 	}
 }
 
-// doublings returns the rounds in which news from core 0 reaches a core.
-func doublings(core int) time.Duration { return time.Duration(bits.Len(uint(core))) }
+// reaching returns a delay between two cores as it is between core 0 and the given one.
+func reaching(core int, delay time.Duration) time.Duration {
+	return delay * time.Duration(doublings(core))
+}
 
 // caller names the function that called the pool.
 func caller() string {

@@ -9,16 +9,17 @@ package par
 
 import (
 	"fmt"
+	"math/bits"
 	"runtime"
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
 )
 
-// spins is how often an idle goroutine polls before it sleeps. It comes to some tens of
-// microseconds: longer than the pause between two passes of an iteration, and about the price of
-// sleeping and waking.
-const spins = 60_000
+// spins is how often an idle goroutine of a pool of two polls before it sleeps. It comes to about
+// 150 microseconds, which is the price of sleeping and waking. Threads wake each other, so that
+// price, and the polling with it, grows with each doubling of the pool.
+const spins = 300_000
 
 // A Pool runs the tasks of one caller at a time. Its goroutines start with the first parallel
 // call and end at Stop. A nil *Pool runs everything on the calling goroutine, with the same bits;
@@ -67,12 +68,15 @@ func New(threads int) *Pool {
 	}
 	p := &Pool{threads: threads}
 	if threads <= min(cores, runtime.NumCPU()) {
-		p.spins = spins
+		p.spins = spins * doublings(threads-1)
 	}
 	p.changed.L = &p.mutex
 	p.loop.bind()
 	return p
 }
+
+// doublings returns the rounds in which news from worker 0 reaches a worker.
+func doublings(worker int) int { return bits.Len(uint(worker)) }
 
 // Threads returns the number of workers that a task can see.
 func (p *Pool) Threads() int {
