@@ -5,11 +5,32 @@ package order
 
 import (
 	"context"
+	"math"
 	"math/bits"
 )
 
 // pollWork is how many list entries are read between looks at the context: about a millisecond.
 const pollWork = 1 << 17
+
+// A rule says which variable is the next pivot.
+type rule uint8
+
+const (
+	leastDegree rule = iota
+	// leastMeanFill counts the pairs of neighbours that the latest element has not joined already,
+	// and favours large supervariables (Rothberg and Eisenstat, 1998). It is the better rule on
+	// most graphs, but far worse on some.
+	leastMeanFill
+)
+
+// score rates a variable on the scale of degrees.
+func (r rule) score(degree, clique, weight int32) int32 {
+	if r == leastDegree {
+		return degree
+	}
+	d, c := float64(degree), float64(clique)
+	return int32(math.Sqrt((d*d - c*c) / math.Sqrt(float64(weight))))
+}
 
 // eliminate appends an order of the loaded graph's inner vertices to order. It gives up as soon as
 // the columns so far and the clique that the last one leaves exceed the budget.
@@ -45,19 +66,19 @@ func (q *quotient) interrupted(ctx context.Context) bool {
 	if q.work < pollWork {
 		return false
 	}
-	q.work = 0
+	q.reads, q.work = q.reads+q.work, 0
 	return ctx.Err() != nil
 }
 
-// takePivot orders a variable of least degree.
+// takePivot orders a variable of least score.
 func (q *quotient) takePivot() int32 {
-	for q.byDegree[q.lowest] == none {
+	for q.byScore[q.lowest] == none {
 		q.lowest++
 		if q.lowest > q.hubLimit {
 			q.wakeHubs()
 		}
 	}
-	p := q.byDegree[q.lowest]
+	p := q.byScore[q.lowest]
 	pivot := &q.nodes[p]
 	q.dequeue(p, pivot)
 	q.emit(p)
@@ -255,7 +276,7 @@ func (q *quotient) finishElement(p int32) {
 		}
 		x.weight = -x.weight
 		x.degree = min(x.degree, q.remaining-pivot.degree) + pivot.degree - x.weight
-		q.enqueue(v)
+		q.enqueue(v, pivot.degree-x.weight)
 		list[kept] = v
 		kept++
 	}

@@ -1,7 +1,7 @@
 package order
 
-// This file chooses between minimum degree and dissection, by counted work and never by the clock.
-// Prices are in flops of the factorization, per vertex and edge end of the graph.
+// This file chooses among minimum degree, minimum fill and dissection, by counted work and never by
+// the clock. Prices are in flops of the factorization, per vertex and edge end of the graph.
 
 import (
 	"context"
@@ -12,9 +12,14 @@ import (
 )
 
 const (
-	// secondPrice is the work above which a second ordering is likely to repay its time: it may
-	// save half of that, and takes as long as a few thousand flops.
+	// secondPrice is the work above which a dissection is likely to repay its time after minimum
+	// degree: it may save a third of that, and takes as long as a few thousand flops.
 	secondPrice = 8000
+	// fillPrice is the same for minimum fill, which saves less and is quicker. It adds readPrice for
+	// each list entry that minimum degree read.
+	fillPrice, readPrice = 3000, 100
+	// fillGain is the least share of minimum degree's flops that minimum fill ever leaves, or nearly.
+	fillGain = 0.5
 	// leastFill is the entries of L per edge below which its work is in the matrix's own dense blocks.
 	leastFill = 4
 	// meshPrice is the work above which a mesh is better dissected, which takes little longer than
@@ -29,6 +34,8 @@ const (
 	thinStorage = 5
 	// meshWork times the cube of its top separator is about the work of a mesh's factor.
 	meshWork = 8
+	// elongation times that work is reached only by a long graph, which is best eliminated from its ends.
+	elongation = 4
 )
 
 // Choose orders g, spending no more on that than a better order could save. It returns ErrTooDense
@@ -52,7 +59,7 @@ func Choose(ctx context.Context, pool *par.Pool, g Graph, b Budget) (*Ordering, 
 	c := chooser{ctx: ctx, pool: pool, whole: g, core: withoutDenseRows(ctx, g), budget: b}
 	if b.WeighDenseRows && c.core.size() < n && c.core.storage() < thinStorage*float64(c.core.size()) {
 		c.core = core{Graph: g} // the dense rows sleep as hubs
-		return c.minimumDegree(b)
+		return c.greedy(leastDegree, b)
 	}
 	if c.core.storage() < smallGraph || c.core.storage() < forestStorage*float64(c.core.size()) {
 		return c.minimumDegreeFirst()
@@ -62,8 +69,8 @@ func Choose(ctx context.Context, pool *par.Pool, g Graph, b Budget) (*Ordering, 
 		return nil, err
 	}
 	width, mesh := c.dissection.inspect(c.parts)
-	if mesh && c.repays(meshWork*cube(width), meshPrice) {
-		return c.dissectionFirst()
+	if work := meshWork * cube(width); mesh && c.repays(work, meshPrice) && c.dissection.fillsLikeMesh(c.parts, work) {
+		return c.dissectionFirst(work)
 	}
 	if !mesh && !b.allows(clique(width)) && exceedsBudget(ctx, c.core.Graph, b) {
 		return nil, ErrTooDense
@@ -78,6 +85,7 @@ type chooser struct {
 	core   core
 	budget Budget
 
+	quotient   quotient
 	dissection *dissection // nil until prepared
 	parts      []part
 }
@@ -89,35 +97,39 @@ func (c *chooser) repays(flops, price float64) bool {
 	return flops*c.budget.repeats() > price*c.whole.storage()
 }
 
+// minimumDegreeFirst goes on to the other orderings for as long as they may repay their time.
 func (c *chooser) minimumDegreeFirst() (*Ordering, error) {
-	o, err := c.minimumDegree(c.budget)
-	if err == nil && !c.improvable(o) {
-		return o, nil
+	first, err := c.greedy(leastDegree, c.budget)
+	o := first
+	if c.core.size() > leafSize && (err != nil || c.improvable(first, secondPrice)) {
+		o, err = c.better(first, err, c.dissect)
 	}
-	if c.core.size() <= leafSize {
+	price := fillPrice + readPrice*float64(c.quotient.reads)/c.whole.storage()
+	if first == nil || err != nil || o.Flops < fillGain*first.Flops || !c.improvable(o, price) {
 		return o, err
 	}
-	return c.better(o, err, c.dissect)
+	return c.better(o, nil, func(b Budget) (*Ordering, error) { return c.greedy(leastMeanFill, b) })
 }
 
-// improvable reports whether dissection may repay its time after minimum degree has found o.
-func (c *chooser) improvable(o *Ordering) bool {
+// improvable reports whether another ordering may repay its price, once o has been found.
+func (c *chooser) improvable(o *Ordering, price float64) bool {
 	denseRows := clique(c.whole.size() - c.core.size())
-	return c.repays(o.Flops-denseRows.flops, secondPrice) && float64(o.Entries) > leastFill*c.whole.storage()/2
+	return c.repays(o.Flops-denseRows.flops, price) && float64(o.Entries) > leastFill*c.whole.storage()/2
 }
 
-// dissectionFirst orders a mesh. It tries minimum degree too only if a search, which a dear factor
-// pays for, has shown the mesh to be irregular.
-func (c *chooser) dissectionFirst() (*Ordering, error) {
+// dissectionFirst orders a mesh, whose factor should take the given work. It tries minimum degree
+// too only if the mesh turns out to be long, or a search shows it to be irregular.
+func (c *chooser) dissectionFirst(work float64) (*Ordering, error) {
 	o, err := c.dissect(Budget{})
 	if err != nil {
 		return nil, err
 	}
+	long := o.Flops > elongation*work && c.repays(o.Flops, secondPrice)
 	o, err = within(c.budget, o)
-	if !c.dissection.irregular {
+	if !long && !c.dissection.irregular {
 		return o, err
 	}
-	return c.better(o, err, c.minimumDegree)
+	return c.better(o, err, func(b Budget) (*Ordering, error) { return c.greedy(leastDegree, b) })
 }
 
 // better returns the outcome of a first ordering, unless a second one finds a cheaper factor.
@@ -150,8 +162,9 @@ func (c *chooser) dissect(b Budget) (*Ordering, error) {
 	return c.count(c.dissection.perm, c.dissection.closed, b)
 }
 
-func (c *chooser) minimumDegree(b Budget) (*Ordering, error) {
-	var q quotient
+func (c *chooser) greedy(r rule, b Budget) (*Ordering, error) {
+	q := &c.quotient
+	q.rule = r
 	if err := q.load(c.ctx, c.core.Graph, c.core.size()); err != nil {
 		return nil, err
 	}

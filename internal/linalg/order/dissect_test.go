@@ -21,7 +21,7 @@ func dissected(t *testing.T, g Graph, factorizations int) *Ordering {
 func byMinimumDegree(t *testing.T, g Graph) *Ordering {
 	t.Helper()
 	c := chooser{ctx: t.Context(), whole: g, core: withoutDenseRows(t.Context(), g)}
-	o, err := c.minimumDegree(Budget{})
+	o, err := c.greedy(leastDegree, Budget{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -71,12 +71,62 @@ func TestChooseAgainstMinimumDegree(t *testing.T) {
 		{"two cubes and dense rows", gridEdges(20, 20, 20, 1).beside(gridEdges(20, 20, 15, 1)).withHubs(seeded(1), 2, 9000), 1, 0.6},
 		{"cube with shortcuts", gridEdges(20, 20, 20, 1).withHubs(seeded(1), 40, 6), 20, 0.7},
 		{"irregular", scatteredEdges(seeded(1), 130), 1000, 1},
+		{"long band", gridEdges(3000, 1, 1, 60), 100, 1},
 		{"spider", spider, 1, 1},
 	} {
 		g := c.edges.graph()
 		got, base := choose(t, g, Budget{Factorizations: c.factorizations}), byMinimumDegree(t, g)
 		if got.Flops > c.most*base.Flops {
 			t.Errorf("%s: %g flops against %g", c.name, got.Flops, base.Flops)
+		}
+	}
+}
+
+func TestMeanFillBeatsMinimumDegreeOnACube(t *testing.T) {
+	byMeanFill := func(g Graph) *Ordering {
+		c := chooser{ctx: t.Context(), whole: g, core: withoutDenseRows(t.Context(), g)}
+		o, err := c.greedy(leastMeanFill, Budget{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		verify(t, g, o)
+		return o
+	}
+	for seed := range 100 {
+		byMeanFill(assorted(seed))
+	}
+	byMeanFill(treeEdges(seeded(1), 5000).withHubs(seeded(1), 12, 650).graph())
+	cube := gridEdges(14, 14, 14, 1).graph()
+	if got, base := byMeanFill(cube).Flops, byMinimumDegree(t, cube).Flops; got >= base {
+		t.Errorf("%g flops against %g", got, base)
+	}
+}
+
+func TestOnlyMeshesFillLikeMeshes(t *testing.T) {
+	const side = 150
+	rng, network := seeded(1), make(edgeList, side*side) // a comb with a few loops
+	for v := 1; v < len(network); v++ {
+		if v%side > 0 {
+			network.join(v, v-1)
+		}
+		if v >= side && (v%side == side/2 || rng.IntN(30) == 0) {
+			network.join(v, v-side)
+		}
+	}
+	for name, c := range map[string]struct {
+		edges edgeList
+		mesh  bool
+	}{
+		"square":  {gridEdges(side, side, 1, 1), true},
+		"cube":    {gridEdges(30, 30, 30, 1), true},
+		"network": {network, false},
+	} {
+		g := c.edges.graph()
+		d := newDissection(t.Context(), g, Budget{}, g.size())
+		parts := d.components(part{hi: g.size()}, nil)
+		width, _ := d.inspect(parts)
+		if d.fillsLikeMesh(parts, meshWork*cube(width)) != c.mesh {
+			t.Errorf("the %s was mistaken", name)
 		}
 	}
 }

@@ -49,7 +49,7 @@ func (q *quotient) wakeHubs() {
 	for v := range q.nodes {
 		if hub := &q.nodes[v]; hub.next == asleep {
 			hub.next = none
-			q.enqueue(int32(v))
+			q.enqueue(int32(v), 0)
 		}
 	}
 }

@@ -18,7 +18,7 @@ type node struct {
 	weight        int32 // vertices that a variable stands for; negated in the pivot's element, and 0 once gone
 	degree        int32 // a variable's bound on its external degree, or the weight in an element
 	stamp         int32 // a mark relative to the clock; absorbed for an element that is gone
-	next, prev    int32 // links among variables of one degree; in the pivot's element, a hash link and the hash
+	next, prev    int32 // links among variables of one score, with its complement before the first; in the pivot's element, a hash link and the hash
 }
 
 const (
@@ -28,21 +28,23 @@ const (
 
 // A quotient is the state of a minimum degree ordering. It can be loaded again and again.
 type quotient struct {
+	rule         rule
 	nodes        []node
 	lists, spare []int32 // the nodes' lists, and where compaction copies them
 	used         int32   // the end of the lists in use
 	slab         []int32
-	byDegree     []int32 // the first variable of each degree
+	byScore      []int32 // the first variable of each score
 	buckets      []int32 // the first variable of each hash
 	ring         []int32 // the next vertex of the same supervariable, in a cycle
 
 	inner     int32 // vertices from here on are the halo: they count in degrees but are not eliminated
 	remaining int32 // the weight of all variables
-	lowest    int32 // no variable has a lower degree
-	hubLimit  int32 // hubs sleep until the lowest degree exceeds this
+	lowest    int32 // no variable has a lower score
+	hubLimit  int32 // hubs sleep until the lowest score exceeds this
 	clock     int32
 	widest    int32 // the greatest weight of an element so far
 	work      int   // list entries read since the context was polled
+	reads     int   // and before that
 	order     []int32
 }
 
@@ -53,12 +55,12 @@ func (q *quotient) load(ctx context.Context, g Graph, inner int) error {
 	room := min(edges+edges/2+2*n, math.MaxInt32)
 	q.nodes, q.slab = resize(q.nodes, n), resize(q.slab, room+4*n+1)
 	slab := q.slab
-	q.byDegree, q.buckets, q.ring, q.lists = carve(&slab, n+1), carve(&slab, 2*n), carve(&slab, n), slab
+	q.byScore, q.buckets, q.ring, q.lists = carve(&slab, n+1), carve(&slab, 2*n), carve(&slab, n), slab
 	q.spare = nil
 	q.used = int32(edges)
 	q.inner, q.remaining, q.lowest, q.clock, q.widest = int32(inner), int32(n), 0, unstamped+1, 0
 	q.hubLimit = hubLimit(g)
-	fill(q.byDegree, none)
+	fill(q.byScore, none)
 	fill(q.buckets, none)
 	for v := int32(0); int(v) < n && !graph.Interrupted(ctx, int(v)); v++ {
 		degree := int32(copy(q.lists[g.Ptr[v]:], g.neighbours(v)))
@@ -67,25 +69,26 @@ func (q *quotient) load(ctx context.Context, g Graph, inner int) error {
 			q.nodes[v].next = asleep
 		}
 		q.ring[v] = v
-		q.enqueue(v)
+		q.enqueue(v, 0)
 	}
 	return ctx.Err()
 }
 
 func (q *quotient) list(x *node) []int32 { return q.lists[x.start : x.start+x.length] }
 
-// enqueue offers variable v as a pivot.
-func (q *quotient) enqueue(v int32) {
+// enqueue offers variable v as a pivot. The clique is the weight of its neighbours in its latest element.
+func (q *quotient) enqueue(v, clique int32) {
 	x := &q.nodes[v]
 	if v >= q.inner || x.next == asleep {
 		return
 	}
-	x.next, x.prev = q.byDegree[x.degree], none
+	score := min(q.rule.score(x.degree, clique, x.weight), int32(len(q.nodes)-1))
+	x.next, x.prev = q.byScore[score], ^score
 	if x.next != none {
 		q.nodes[x.next].prev = v
 	}
-	q.byDegree[x.degree] = v
-	q.lowest = min(q.lowest, x.degree)
+	q.byScore[score] = v
+	q.lowest = min(q.lowest, score)
 }
 
 // dequeue withdraws variable v, whose node is x.
@@ -96,10 +99,10 @@ func (q *quotient) dequeue(v int32, x *node) {
 	if x.next != none {
 		q.nodes[x.next].prev = x.prev
 	}
-	if x.prev != none {
+	if x.prev >= 0 {
 		q.nodes[x.prev].next = x.next
 	} else {
-		q.byDegree[x.degree] = x.next
+		q.byScore[^x.prev] = x.next
 	}
 }
 
