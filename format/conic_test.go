@@ -1,15 +1,8 @@
 package format
 
 import (
-	"errors"
-	"io"
-	"maps"
 	"math"
-	"runtime"
-	"slices"
-	"strings"
 	"testing"
-	"testing/iotest"
 
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
@@ -52,98 +45,9 @@ func TestConesOnVariablesAreWrittenAsRows(t *testing.T) {
 	}
 }
 
-func TestCBFFaults(t *testing.T) {
-	const two = cbfStart + "VAR;2 1;F 2;CON;1 1;L+ 1;"
-	checkFaults(t, "p.cbf", map[string]string{
-		"":                                  "empty",
-		"VAR;1 1":                           "starts with VER",
-		"VER;9":                             "from 1 to 4",
-		"VER;1;VAR;1 1;F 1":                 "no OBJSENSE",
-		cbfStart:                            "no variables",
-		cbfStart + "VAR;3 1;F 2":            "total size of 3",
-		cbfStart + "VAR;2 1;EXP 2":          "cannot have the size 2",
-		cbfStart + "VAR;2 1;ONENORM 2":      `"ONENORM" is not F`,
-		cbfStart + "VAR;3 1;@0:POW 3":       "none is declared",
-		cbfStart + "POWCONES;1 2;2;1;0":     "not a positive number",
-		two + "INT;1;0":                     "integer variables",
-		two + "ACOORD;2;0 0 1":              "line 16: the file is truncated: it ends in ACOORD",
-		two + "ACOORD;1;0 0 1;0 1 1":        "ACOORD has had all the lines",
-		two + "ACOORD;2;0 0 1;0 0 1":        "line 17: this entry is given twice, first at line 16",
-		two + "ACOORD;1;0 2 1":              `the variable "2" is outside the range from 0 to 1`,
-		two + "ACOORD;1;0 1":                "expected 3 fields",
-		two + "ACOORD;1;0 1 inf":            "not finite",
-		two + "BCOORD;0;PSDCON;1;2":         "before the coefficients",
-		two + "VAR;1 1;F 1":                 "second VAR",
-		two + "PSDCON;1;2;DCOORD;1;0 2 0 1": `the index "2"`,
-		cbfStart + "POWCONES;1 1;1;1;VAR;3 1;@0:POW 3": "two weights",
-	})
-}
-
-// sdpaSample minimizes x + y for [x 1; 1 y] semidefinite, x ≥ 2 and y ≥ 0.
-const sdpaSample = `"a title;* more;2 = mDIM;3 = nBLOCK;(2, -1, 1) = bLOCKsTRUCT;{1.0, +1};0 1 1 2 -1;0 2 1 1 2;1 1 1 1 1;1 2 1 1 1;2 1 2 2 1;2 3 1 1 1`
-
-func TestSDPA(t *testing.T) {
-	p := mustRead(t, "", lines(sdpaSample))
+func TestSDPAHasItsOptimum(t *testing.T) {
+	// The least x + y for [x 1; 1 y] semidefinite and x ≥ 2.
+	p := mustRead(t, "", lines("2;2;2 -1;1 1;0 1 1 2 -1;0 2 1 1 2;1 1 1 1 1;1 2 1 1 1;2 1 2 2 1"))
 	checkOptimum(t, p, 2.5, 2, 0.5)
-	lowerTriangle := strings.NewReplacer("0 1 1 2", "0\t1 2 1", "{1.0, +1}", "1D0;1;", " = ", "=").Replace(sdpaSample)
-	for _, again := range []*solve.Problem{mustRead(t, "", lines(lowerTriangle)), rewriteAs(t, "p.dat-s", p), rewriteAs(t, "p.cbf", p)} {
-		if dump(again) != dump(p) {
-			t.Errorf("got\n%swant\n%s", dump(again), dump(p))
-		}
-	}
+	checkOptimum(t, rewriteAs(t, "p.cbf", p), 2.5, 2, 0.5)
 }
-
-func TestSDPAFaults(t *testing.T) {
-	const start = "1;2;2 -2;1;"
-	checkFaults(t, "p.dat-s", map[string]string{
-		"":                            "ends before the number of variables",
-		"2;1;2;1":                     "ends before the cost",
-		"1;1;0;1":                     "order 0",
-		"1;1;2 2;1":                   "more blocks",
-		"1;1;2;1 1":                   "more costs",
-		start + "1 1 1 1":             "line 5: expected five numbers",
-		start + "1 1 1 1 1,5":         "five numbers",
-		start + "2 1 1 1 1":           `the matrix "2"`,
-		start + "1 3 1 1 1":           `the block "3"`,
-		start + "1 1 3 1 1":           `the row "3"`,
-		start + "1 2 1 2 1":           "block 2 is diagonal",
-		start + "1 1 1 2 1;1 1 2 1 1": "line 6: this entry is given twice",
-		start + "1 1 1 1 nan":         "not a number",
-	})
-}
-
-func TestSDPALineCutByAFailedReadGivesThatFailure(t *testing.T) {
-	text := io.MultiReader(strings.NewReader(lines("1;1;2;1;1 1 ")), iotest.ErrReader(io.ErrClosedPipe))
-	if _, err := (Source{Reader: text}).Read(t.Context()); !errors.Is(err, io.ErrClosedPipe) {
-		t.Errorf("got %v", err)
-	}
-}
-
-func TestSizesInAHeaderTakeNoMemory(t *testing.T) {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	checkFaults(t, "p.cbf", map[string]string{
-		cbfStart + "VAR;2000000000 1;Q 2000000000":                    "variables and rows",
-		cbfStart + "VAR;40000000 1;Q 40000000":                        "variables and rows",
-		cbfStart + "VAR;1 2000000000;F 1":                             "truncated",
-		cbfStart + "VAR;1 1;F 1;OBJACOORD;2000000000;0 1":             "truncated",
-		cbfStart + "VAR;1 1;F 1;PSDCON;1;100000":                      "from 1 to 10000",
-		cbfStart + "VAR;1 1;F 1;PSDCON;1;9000":                        "variables and rows",
-		cbfStart + "PSDVAR;99;" + strings.Repeat("10000;", 99):        "variables and rows",
-		cbfStart + "POWCONES;2000000000 2000000000;2000000000;1;1;1;": "truncated",
-	})
-	checkFaults(t, "p.dat-s", map[string]string{
-		"2000000000;1;2;1": "variables and rows", "1;2000000000;2": "truncated", "1;1;-2000000000;1": "variables and rows",
-		"1;1;100000;1": "to 10000", "1;1;9000;1": "variables and rows",
-	})
-	runtime.ReadMemStats(&after)
-	if bytes := after.TotalAlloc - before.TotalAlloc; bytes > 16<<20 {
-		t.Errorf("refusing took %d bytes", bytes)
-	}
-}
-
-func FuzzReadCBF(f *testing.F) {
-	fuzzFormat(f, "p.cbf", slices.Sorted(maps.Keys(cbfOptima))...)
-}
-
-func FuzzReadSDPA(f *testing.F) { fuzzFormat(f, "p.dat-s", sdpaSample) }

@@ -3,10 +3,10 @@ package format
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -17,6 +17,25 @@ import (
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 )
+
+var inf = math.Inf(1)
+
+// dump prints all of a problem but its names.
+func dump(p *solve.Problem) string {
+	text := fmt.Sprintln(p.G, p.B, p.L, p.U, p.LB, p.UB, p.Constant, p.Maximize)
+	for _, m := range []solve.Matrix{p.H, p.A, p.C, p.K} {
+		if m != nil {
+			text += fmt.Sprintln(mat.DenseCopyOf(m.(mat.Matrix)).RawMatrix().Data)
+		}
+	}
+	if p.K != nil {
+		text += fmt.Sprintln(p.E)
+	}
+	for _, term := range p.RowTerms {
+		text += fmt.Sprintf("%T%v %d×%d\n", term.Func, term.Func, max(term.Count, 1), term.Size)
+	}
+	return text
+}
 
 func parseText(name, text string) (*solve.Problem, []string, error) {
 	input, err := Source{Path: name, Reader: strings.NewReader(text)}.Read(context.Background())
@@ -58,32 +77,6 @@ func checkFaults(t *testing.T, name string, faults map[string]string) {
 			t.Errorf("%.80q: got %v, want %s", text, err, want)
 		}
 	}
-}
-
-// fuzzFormat checks that any text is refused or read, and that what is read can be written and read
-// again, with the same costs.
-func fuzzFormat(f *testing.F, name string, seeds ...string) {
-	for _, text := range seeds {
-		f.Add(text)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		plain, _, err := formatByName(name).read(t.Context(), strings.NewReader(lines(text)), false)
-		if err != nil || len(plain.G)+len(plain.B)+len(plain.L)+len(plain.E) > 1e4 {
-			return
-		}
-		p := fromProgram(plain)
-		var written strings.Builder
-		if solve.Validate(p) != nil || formatByName(name).writeProblem(&written, p) != nil {
-			return
-		}
-		again, _, err := parseText(name, written.String())
-		if err != nil && len(p.RowTerms) > 0 && strings.Contains(err.Error(), "quadratic constraint") {
-			return // squaring has overflowed or underflowed
-		}
-		if err != nil || !slices.Equal(again.G, p.G) || again.Constant != p.Constant || again.Maximize != p.Maximize {
-			t.Errorf("%q was written as %s (%v)", text, &written, err)
-		}
-	})
 }
 
 // smallLP has its optimum of 8.5 at (1.5, 2.5, −1).

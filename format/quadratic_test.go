@@ -1,7 +1,6 @@
 package format
 
 import (
-	"fmt"
 	"math"
 	"testing"
 )
@@ -30,21 +29,6 @@ func TestQuadraticConstraintsHaveTheirOptima(t *testing.T) {
 			checkOptimum(t, rewriteAs(t, "p.lp", p), want[0], want[1:]...)
 			checkOptimum(t, rewriteAs(t, "p.mps", p), want[0], want[1:]...)
 		})
-	}
-}
-
-func TestQuadraticConstraintSectionsAgree(t *testing.T) {
-	want := mustRead(t, "", lines("min X;st;R: X + 2 Y - [ 2 X^2 + 2 X*Y + 3 Y^2 ] >= 0;end"))
-	if got := fmt.Sprint(want.Names.K); got != "[R R#2 R#3 R#4]" {
-		t.Errorf("the rows of K are %s", got)
-	}
-	for _, section := range []string{
-		"QCMATRIX R; X X -2; X Y -1; Y X -1; Y Y -3", "QCMATRIX R; X X -2; X Y -0.5; Y X -1.5; Y Y -3",
-		"QSECTION R; X X -4; Y X -2; Y Y -6", "QSECTION R; X X -4; Y X -2; X Y -2; Y Y -6",
-	} {
-		if p, _ := mustParse(t, twoColumns+section+";ENDATA"); dump(p) != dump(want) {
-			t.Errorf("%q gave\n%swant\n%s", section, dump(p), dump(want))
-		}
 	}
 }
 

@@ -24,7 +24,7 @@ var mayImport = map[string][]string{
 	"driver":  {"sys", "kernels", "linalg", "prox", "problem", "engine"},
 	"state":   {"sys", "linalg", "prox", "sparse", "solve"},
 	"schema":  {"sys", "files", "prox", "sparse", "solve", "analysis", "format"},
-	"testkit": {"sys", "linalg", "prox", "sparse", "problem", "engine", "driver", "solve"},
+	"testkit": {"sys", "linalg", "files", "prox", "sparse", "problem", "engine", "driver", "solve"},
 }
 
 func TestImportsRunOneWay(t *testing.T) {

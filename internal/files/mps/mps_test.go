@@ -1,91 +1,63 @@
-package format
+package mps
 
 import (
+	"context"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/blockqp/blockqp/solve"
+	"github.com/blockqp/blockqp/internal/files/lp"
+	"github.com/blockqp/blockqp/internal/files/program"
+	"github.com/blockqp/blockqp/internal/testkit"
+	"github.com/blockqp/blockqp/internal/testkit/filetest"
 )
+
+var file = filetest.Format{Write: Write, Read: func(ctx context.Context, text io.Reader) (*program.Problem, program.Warnings, error) {
+	return Read(ctx, text, false)
+}}
 
 var inf = math.Inf(1)
 
-// twoColumns is the start of a file. In these tests a semicolon ends a line.
+// twoColumns is the start of a file.
 const twoColumns = "NAME;ROWS; N OBJ; G R;COLUMNS; X OBJ 1 R 1; Y R 2;"
 
-func parseLines(text string) (*solve.Problem, []string, error) {
-	return parseText("p.mps", strings.ReplaceAll(text, ";", "\n"))
-}
-
-func mustParse(t *testing.T, text string) (*solve.Problem, []string) {
-	t.Helper()
-	p, warnings, err := parseLines(text)
-	if err != nil {
-		t.Fatalf("%q: %v", text, err)
-	}
-	return p, warnings
-}
-
-// dump prints all of a problem but its names.
-func dump(p *solve.Problem) string {
-	text := fmt.Sprintln(p.G, p.B, p.L, p.U, p.LB, p.UB, p.Constant, p.Maximize)
-	for _, m := range []solve.Matrix{p.H, p.A, p.C, p.K} {
-		if m != nil {
-			text += fmt.Sprintln(mat.DenseCopyOf(m.(mat.Matrix)).RawMatrix().Data)
-		}
-	}
-	if p.K != nil {
-		text += fmt.Sprintln(p.E)
-	}
-	for _, term := range p.RowTerms {
-		text += fmt.Sprintf("%T%v %d×%d\n", term.Func, term.Func, max(term.Count, 1), term.Size)
-	}
-	return text
-}
-
-func rewrite(t *testing.T, p *solve.Problem) *solve.Problem {
-	t.Helper()
-	return rewriteAs(t, "p.mps", p)
-}
-
-func TestMPSRanges(t *testing.T) {
+func TestRanges(t *testing.T) {
 	for row, want := range map[string][2]float64{
 		"L 3": {1, 4}, "L -3": {1, 4}, "G 3": {4, 7}, "G -3": {4, 7}, "E 3": {4, 7}, "E -3": {1, 4},
 		"L 0": {4, 4}, "E -1e30": {-inf, 4}, "N 3": {-inf, inf},
 	} {
-		p, _ := mustParse(t, fmt.Sprintf("ROWS; N OBJ; %c R;COLUMNS; X R 1;RHS; R 4;RANGES; R%s;ENDATA", row[0], row[1:]))
+		p := file.Problem(t, fmt.Sprintf("ROWS; N OBJ; %c R;COLUMNS; X R 1;RHS; R 4;RANGES; R%s;ENDATA", row[0], row[1:]))
 		if got := [2]float64{p.L[0], p.U[0]}; got != want {
 			t.Errorf("%s: got %v, want %v", row, got, want)
 		}
 	}
 }
 
-func TestMPSBounds(t *testing.T) {
+func TestBounds(t *testing.T) {
 	for lines, want := range map[string][2]float64{
 		"": {0, inf}, " UP B X 3": {0, 3}, " up X 0": {0, 0}, " LO X -1": {-1, inf}, " FX B X 2": {2, 2}, " FR X": {-inf, inf},
 		" MI B X": {-inf, inf}, " PL X 0": {0, inf}, " FR B X 0; UP B X -1": {-inf, -1}, " UP B X -1; LO B X -5": {-5, -1},
 		" LO B X 0; UP B X -1": {0, -1}, " LO B X -1e30": {-inf, inf}, " UP B X -2": {-inf, -2}, " UP B X 1; UP OTHER X 2": {0, 1},
 	} {
-		p, warnings := mustParse(t, twoColumns+"BOUNDS;"+lines+";ENDATA")
+		p, warnings := file.Warned(t, twoColumns+"BOUNDS;"+lines+";ENDATA")
 		warned := lines == " UP B X -2" || strings.Contains(lines, "OTHER")
 		if got := [2]float64{p.LB[0], p.UB[0]}; got != want || (len(warnings) > 0) != warned {
 			t.Errorf("%q: got %v with %q, want %v", lines, got, warnings, want)
 		}
-		if again := rewrite(t, p); dump(again) != dump(p) {
-			t.Errorf("%q was written as %s", lines, dump(again))
+		if again := file.Rewrite(t, p); filetest.Dump(again) != filetest.Dump(p) {
+			t.Errorf("%q was written as %s", lines, filetest.Dump(again))
 		}
 	}
 }
 
-func TestMPSQuadraticSectionsAgree(t *testing.T) {
+func TestQuadraticSectionsAgree(t *testing.T) {
 	for _, section := range []string{"QUADOBJ; X Y 1", "QUADOBJ; Y X 1", "QMATRIX; X Y 1; Y X 1", "QSECTION OBJ; Y X 1", "QSECTION OBJ; X Y 1; Y X 1"} {
-		p, _ := mustParse(t, twoColumns+section+"; X X 2; Y Y 3;ENDATA")
-		if !mat.Equal(p.H.(mat.Matrix), mat.NewDense(2, 2, []float64{2, 1, 1, 3})) {
-			t.Errorf("%q gave %s", section, dump(p))
+		p := file.Problem(t, twoColumns+section+"; X X 2; Y Y 3;ENDATA")
+		if !slices.Equal(p.H.Val, []float64{2, 1, 1, 3}) {
+			t.Errorf("%q gave %s", section, filetest.Dump(p))
 		}
 	}
 }
@@ -100,23 +72,23 @@ var sameModel = []string{
 		"    COL 1     COL 1              -1.;ENDATA",
 }
 
-func TestMPSDialectsGiveOneModel(t *testing.T) {
+func TestDialectsGiveOneModel(t *testing.T) {
 	const want = "[1 0] [6] [-Inf] [4] [0 0] [+Inf +Inf] -5 true\n[-1 0 0 0]\n[0 3]\n[2 0]\n"
 	for _, text := range sameModel {
-		if p, _ := mustParse(t, text); dump(p) != want || dump(rewrite(t, p)) != want {
-			t.Errorf("%q gave\n%s", text, dump(p))
+		if p := file.Problem(t, text); filetest.Dump(p) != want || filetest.Dump(file.Rewrite(t, p)) != want {
+			t.Errorf("%q gave\n%s", text, filetest.Dump(p))
 		}
 	}
 }
 
-func TestMPSWrittenNamesAreUniqueWords(t *testing.T) {
-	p := &solve.Problem{C: mat.NewDense(1, 3, []float64{1, 0, 0}), Names: solve.Names{Variables: []string{"a b", "a_b", ""}, C: []string{"OBJ"}}}
-	if names := rewrite(t, p).Names; !slices.Equal(names.Variables, []string{"a_b", "a_b_2", "X3"}) || !slices.Equal(names.C, p.Names.C) {
+func TestWrittenNamesAreUniqueWords(t *testing.T) {
+	p := &program.Problem{C: testkit.Rows(3, [][]float64{{1, 0, 0}}), Names: program.Names{Variables: []string{"a b", "a_b", ""}, C: []string{"OBJ"}}}
+	if names := file.Rewrite(t, p).Names; !slices.Equal(names.Variables, []string{"a_b", "a_b_2", "X3"}) || !slices.Equal(names.C, p.Names.C) {
 		t.Errorf("got %v", names)
 	}
 }
 
-func TestMPSAsModellingToolsWriteIt(t *testing.T) {
+func TestAsModellingToolsWriteIt(t *testing.T) {
 	const plain = "[1 0] [] [0] [+Inf] [0 0] [+Inf +Inf] 0 false\n[1 2]\n"
 	for _, c := range []struct{ text, want, warning string }{
 		{"*SENSE:Maximize;" + twoColumns + "ENDATA", strings.Replace(plain, "false", "true", 1), ""},
@@ -129,17 +101,17 @@ func TestMPSAsModellingToolsWriteIt(t *testing.T) {
 		{twoColumns + "QUADOBJ; Z Z 2;ENDATA", "[1 0 0] [] [0] [+Inf] [0 0 0] [+Inf +Inf +Inf] 0 false\n[0 0 0 0 0 0 0 0 2]\n[1 2 0]\n", `"Z" first appears`},
 		{"ROWS; N OBJ;COLUMNS;    X 1       OBJ                 1.;BOUNDS; FR           X 1;ENDATA", "[1] [] [] [] [-Inf] [+Inf] 0 false\n", ""},
 	} {
-		p, warnings := mustParse(t, c.text)
-		if said := strings.Join(warnings, ""); dump(p) != c.want || !strings.Contains(said, c.warning) || (said == "") != (c.warning == "") {
-			t.Errorf("%q gave %s with %q", c.text, dump(p), said)
+		p, warnings := file.Warned(t, c.text)
+		if said := strings.Join(warnings, ""); filetest.Dump(p) != c.want || !strings.Contains(said, c.warning) || (said == "") != (c.warning == "") {
+			t.Errorf("%q gave %s with %q", c.text, filetest.Dump(p), said)
 		}
 	}
 }
 
-func TestMPSWrittenNamesLookLikeNothingElse(t *testing.T) {
-	p := &solve.Problem{C: mat.NewDense(2, 4, []float64{1, 1, 1, 1, 1, 0, 0, 0}), L: []float64{1, 1}, U: []float64{2, 2},
-		Names: solve.Names{Variables: []string{"BOUND", "NAME", "objsense", "*x"}, C: []string{"RHS", "RANGES"}}}
-	text := strings.Join(strings.Fields(writeText(t, "p.mps", p)), " ")
+func TestWrittenNamesLookLikeNothingElse(t *testing.T) {
+	p := &program.Problem{C: testkit.Rows(4, [][]float64{{1, 1, 1, 1}, {1, 0, 0, 0}}), L: []float64{1, 1}, U: []float64{2, 2},
+		Names: program.Names{Variables: []string{"BOUND", "NAME", "objsense", "*x"}, C: []string{"RHS", "RANGES"}}}
+	text := strings.Join(strings.Fields(file.Text(t, p)), " ")
 	for _, want := range []string{"RHS_1 RHS 1", "RANGES_1 RANGES 1", "FR BOUND_1 BOUND", "NAME_ RHS 1", "objsense_ RHS 1", "_*x RHS 1"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("%q is not in %s", want, text)
@@ -147,7 +119,7 @@ func TestMPSWrittenNamesLookLikeNothingElse(t *testing.T) {
 	}
 }
 
-func TestMPSFaults(t *testing.T) {
+func TestFaults(t *testing.T) {
 	for rest, want := range map[string]string{
 		"":                                   "line 7: the file is truncated",
 		" M 'MARKER' 'INTORG'; Z R 1;ENDATA": `line 9: the marker INTORG at line 8 declares "Z" an integer`,
@@ -170,14 +142,27 @@ func TestMPSFaults(t *testing.T) {
 		"OBJSENSE;    LARGEST;ENDATA":        "neither MIN nor MAX",
 		"QUADOBJ; X X 1;QMATRIX; Y Y 1;":     "given twice",
 	} {
-		if _, _, err := parseLines(twoColumns + rest); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%q: got %v, want %s", rest, err, want)
-		}
+		file.CheckFaults(t, map[string]string{twoColumns + rest: want})
 	}
 }
 
-func FuzzReadMPS(f *testing.F) {
-	fuzzFormat(f, "p.mps", append(sameModel,
+func FuzzRead(f *testing.F) {
+	file.Fuzz(f, append(sameModel,
 		twoColumns+"RANGES; R 2;BOUNDS; UP B X -1; FR Y;QSECTION OBJ; X Y 1;ENDATA",
 		twoColumns+"QCMATRIX R; X X -2; X Y 1; Y X 1; Y Y -2;ENDATA")...)
+}
+
+func TestQuadraticConstraintSectionsAgree(t *testing.T) {
+	want := filetest.Format{Read: lp.Read}.Problem(t, "min X;st;R: X + 2 Y - [ 2 X^2 + 2 X*Y + 3 Y^2 ] >= 0;end")
+	if got := fmt.Sprint(want.Names.K); got != "[R R#2 R#3 R#4]" {
+		t.Errorf("the rows of K are %s", got)
+	}
+	for _, section := range []string{
+		"QCMATRIX R; X X -2; X Y -1; Y X -1; Y Y -3", "QCMATRIX R; X X -2; X Y -0.5; Y X -1.5; Y Y -3",
+		"QSECTION R; X X -4; Y X -2; Y Y -6", "QSECTION R; X X -4; Y X -2; X Y -2; Y Y -6",
+	} {
+		if p := file.Problem(t, twoColumns+section+";ENDATA"); filetest.Dump(p) != filetest.Dump(want) {
+			t.Errorf("%q gave\n%swant\n%s", section, filetest.Dump(p), filetest.Dump(want))
+		}
+	}
 }

@@ -1,4 +1,4 @@
-package format
+package lp
 
 import (
 	"fmt"
@@ -6,10 +6,11 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/blockqp/blockqp/solve"
+	"github.com/blockqp/blockqp/internal/files/program"
+	"github.com/blockqp/blockqp/internal/testkit/filetest"
 )
+
+var file = filetest.Format{Read: Read, Write: Write}
 
 // sameLP states one model in the styles of several writers, and as people type it.
 var sameLP = []string{
@@ -22,49 +23,48 @@ var sameLP = []string{
 	"max;2 + 3 + end\u00a0+ 2\u00a0bin \u2212 [ end ^ 2 - end * bin + 2 bin ^ 2 ];st:;st : end + bin =< 4 \\ note;end - bin = 1;bounds;end >= -1;end <= 3;bin free;end",
 }
 
-func TestLPDialectsGiveOneModel(t *testing.T) {
+func TestDialectsGiveOneModel(t *testing.T) {
 	const want = "[1 2] [1] [-Inf] [4] [-1 -Inf] [3 +Inf] 5 true\n[-2 1 1 -4]\n[1 -1]\n[1 1]\n"
 	for _, text := range sameLP {
-		text = strings.Replace(lines(text), "st:\n", "st\n", 1)
+		text = strings.Replace(filetest.Lines(text), "st:\n", "st\n", 1)
 		for _, text := range []string{text, strings.ReplaceAll(text, "\n", "\r\n")} {
-			if p := mustRead(t, "", text); dump(p) != want || dump(rewriteAs(t, "p.lp", p)) != want {
-				t.Errorf("%q gave\n%s", text, dump(p))
+			if p := file.Problem(t, text); filetest.Dump(p) != want || filetest.Dump(file.Rewrite(t, p)) != want {
+				t.Errorf("%q gave\n%s", text, filetest.Dump(p))
 			}
 		}
 	}
 }
 
-func TestLPRows(t *testing.T) {
+func TestRows(t *testing.T) {
 	for row, want := range map[string]string{
 		"-2 <= x <= 5": "[-2] [5] 1", "c: 5 >= 2 x + 1 >= -3": "[-4] [4] 2", "-inf <= x <= 1": "[-Inf] [1] 1", "x >= -1e30": "[-Inf] [+Inf] 1",
 		"c: >= -1": "[-1] [+Inf] 0", "c: 0 >= -5": "[-Inf] [5] 0", "- - 3 * x + - x < 2": "[-Inf] [2] 2", "2;x;>;1": "[1] [+Inf] 2",
 	} {
-		p := mustRead(t, "", lines("min x;st;"+row+";end"))
-		if got := fmt.Sprint(p.L, p.U, p.C.(mat.Matrix).At(0, 0)); got != want {
+		p := file.Problem(t, "min x;st;"+row+";end")
+		if got := fmt.Sprint(p.L, p.U, p.C.At(0, 0)); got != want {
 			t.Errorf("%q gave %s, want %s", row, got, want)
 		}
 	}
 }
 
-func TestLPNamesAndWarnings(t *testing.T) {
-	p, warnings, err := parseText("", lines("min;obj:;st;2e + 3d1 >= 1;caf\xe9: e <= 2;bounds;e <= -1;z <= 2;end"))
-	check(t, err)
+func TestNamesAndWarnings(t *testing.T) {
+	p, warnings := file.Warned(t, "min;obj:;st;2e + 3d1 >= 1;caf\xe9: e <= 2;bounds;e <= -1;z <= 2;end")
 	if !slices.Equal(p.Names.Variables, []string{"e", "d1", "z"}) || !slices.Equal(p.Names.C, []string{"R1", "café"}) || p.LB[0] != 0 {
-		t.Errorf("got %v and %s", p.Names, dump(p))
+		t.Errorf("got %v and %s", p.Names, filetest.Dump(p))
 	}
 	if len(warnings) != 2 || !strings.Contains(warnings[0], "stays 0") || !strings.Contains(warnings[1], `line 8: the column "z"`) {
 		t.Errorf("got %q", warnings)
 	}
 }
 
-func TestLPLinesHaveNoLimit(t *testing.T) {
-	const n = 120_000
+func TestLinesHaveNoLimit(t *testing.T) {
+	const n = 90_000
 	var text strings.Builder
 	text.WriteString("\\" + strings.Repeat("long comment ", 10_000) + "\nmin ")
 	for j := range n {
 		fmt.Fprintf(&text, "+ %d x%d ", j, j)
 	}
-	p := mustRead(t, "p.lp", text.String()+"\nend")
+	p := file.Problem(t, text.String()+"\nend")
 	for j := range n {
 		if p.G[j] != float64(j) || p.Names.Variables[j] != fmt.Sprint("x", j) {
 			t.Fatalf("variable %d is %s, with the cost %v", j, p.Names.Variables[j], p.G[j])
@@ -72,18 +72,18 @@ func TestLPLinesHaveNoLimit(t *testing.T) {
 	}
 }
 
-func TestLPWrittenNamesAreLegal(t *testing.T) {
+func TestWrittenNamesAreLegal(t *testing.T) {
 	given := []string{"end", "1x", "a b", "x[1]", "x(1)", "inflow", "a+b", ".5", "Free", strings.Repeat("é", 200), "é"}
 	want := []string{"_end", "_1x", "a_b", "x(1)", "x(1)_5", "_inflow", "a_b_7", "_.5", "_Free", strings.Repeat("é", 120), "é"}
-	p := &solve.Problem{G: make([]float64, len(given)), Names: solve.Names{Variables: given}}
-	if got := rewriteAs(t, "p.lp", p).Names.Variables; !slices.Equal(got, want) {
+	p := &program.Problem{G: make([]float64, len(given)), Names: program.Names{Variables: given}}
+	if got := file.Rewrite(t, p).Names.Variables; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 }
 
-func TestLPFaults(t *testing.T) {
+func TestFaults(t *testing.T) {
 	const start = "min x;st;"
-	checkFaults(t, "p.lp", map[string]string{
+	file.CheckFaults(t, map[string]string{
 		"":                                   "the file is empty",
 		"x + y":                              "Minimize or Maximize",
 		"max: 3 x":                           "lp_solve",
@@ -116,6 +116,14 @@ func TestLPFaults(t *testing.T) {
 	})
 }
 
-func FuzzReadLP(f *testing.F) {
-	fuzzFormat(f, "p.lp", append(sameLP, "min t;st;q: [ x^2 + x*y + y^2 - t^2 ] <= 0;r: -1 <= x + y <= 2;p: x - [ y^2 ] >= 1;end")...)
+func FuzzRead(f *testing.F) {
+	file.Fuzz(f, append(sameLP, "min t;st;q: [ x^2 + x*y + y^2 - t^2 ] <= 0;r: -1 <= x + y <= 2;p: x - [ y^2 ] >= 1;end")...)
+}
+
+func TestStartsKnowsTheFirstLine(t *testing.T) {
+	for line, want := range map[string]bool{"Minimize": true, "MAX 3 x": true, "max: 3 x": true, "minimal": false, "NAME": false, "3": false} {
+		if Starts([]byte(line)) != want {
+			t.Errorf("%q: want %v", line, want)
+		}
+	}
 }

@@ -1,0 +1,103 @@
+package engine_test
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/engine/common/prepared"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/testkit"
+	"github.com/blockqp/blockqp/prox"
+)
+
+// A recorder keeps what a task tells its monitor.
+type recorder struct {
+	engine.Monitor
+	status    engine.Status
+	lambda, x []float64
+}
+
+func (r *recorder) Done() bool                                        { return r.status != engine.Running }
+func (r *recorder) GiveUp(status engine.Status, _ string)             { r.status = status }
+func (r *recorder) CheckInfeasible(lambda []float64, _ *form.Scaling) { r.lambda = lambda }
+func (r *recorder) CheckUnbounded(x []float64, _ *form.Scaling)       { r.x = x }
+
+func TestChoicesAreReadByTheirNames(t *testing.T) {
+	for name, want := range map[string]engine.Method{"auto": engine.Auto, "admm": engine.ADMM, "bcpg": engine.BCPG, "split": engine.Split, "coordinate": engine.Coordinate} {
+		var got engine.Method
+		if err := got.UnmarshalText([]byte(name)); err != nil || got != want || got.String() != name || engine.IsSweep(got) != (name == "admm" || name == "bcpg") {
+			t.Errorf("%s gave %v (%v)", name, got, err)
+		}
+	}
+	if err := new(engine.Inner).UnmarshalText([]byte("CG")); err == nil || !strings.Contains(err.Error(), "auto, cholesky, cg") {
+		t.Errorf("got %v", err)
+	}
+	if got := engine.Stalled.String() + " " + engine.Status(-1).String(); got != "stalled solve.Status(-1)" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestAStageEndsWhenItsBudgetIsSpentAndNotExtended(t *testing.T) {
+	monitor := new(recorder)
+	task := engine.Task{Monitor: monitor, Budget: engine.Budget{Work: 10, Extend: func(spent float64) float64 { return min(2*spent, 30) }}}
+	steps := 0
+	for ; !task.Done() && steps < 99; steps++ {
+		task.Spend(5)
+	}
+	if steps != 7 || monitor.status != engine.Stalled {
+		t.Errorf("it took %d steps, and ended as %v", steps, monitor.status)
+	}
+}
+
+func TestDriftIsOfferedAsBothRays(t *testing.T) {
+	monitor := new(recorder)
+	task := engine.Task{Monitor: monitor}
+	task.CheckDrift(&form.Point{X: []float64{1, 2}, Lambda: []float64{3}}, &form.Point{X: []float64{5, 1}, Lambda: []float64{10}}, nil)
+	if !slices.Equal(monitor.x, []float64{4, -1}) || !slices.Equal(monitor.lambda, []float64{7}) {
+		t.Errorf("got %v and %v", monitor.x, monitor.lambda)
+	}
+}
+
+func TestAFactorIsRefusedAboveTheCeilingOrTheMemory(t *testing.T) {
+	random := testkit.Seeded(1)
+	p := testkit.Dense{H: random.Gram(30, 30, 1, 1), G: random.Vector(30)}.Problem()
+	cost := func(ceiling float64, memory int64) (engine.Cost, error) {
+		task := engine.Task{Settings: &engine.Settings{MaxMemory: memory}, Context: t.Context(), Problem: p, Scaled: new(prepared.Problem)}
+		if err := task.Scaled.Load(t.Context(), p); err != nil {
+			t.Fatal(err)
+		}
+		return task.CostWithFactor(engine.Interior, engine.FactorUse{Factorizations: 2, Passes: 3}, ceiling)
+	}
+	if c, err := cost(math.Inf(1), 0); err != nil || c.Work <= 3*engine.Pass(p) || c.Bytes <= engine.Bytes(engine.Interior, p) {
+		t.Errorf("the cost %+v lacks the factor (%v)", c, err)
+	}
+	if _, err := cost(engine.Pass(p), 0); !errors.Is(err, engine.ErrTooCostly) {
+		t.Errorf("under a low ceiling: %v", err)
+	}
+	if _, err := cost(math.Inf(1), 100); !errors.Is(err, engine.ErrTooCostly) {
+		t.Errorf("in 100 bytes: %v", err)
+	}
+}
+
+func TestRefusalsNameTheOption(t *testing.T) {
+	free, rows := testkit.Dense{G: []float64{1, 1, 1}}.Problem(), testkit.Dense{G: []float64{1}, A: [][]float64{{1}}}.Problem()
+	if err := errors.Join(engine.RefuseADMMOptions(free, &engine.Settings{Inner: engine.CG, Beta: 1}, engine.CG), engine.RefuseGroups(free),
+		engine.RefuseRowTerms(rows), engine.RefuseOperators(rows, new(engine.Settings))); err != nil {
+		t.Errorf("got %v", err)
+	}
+	free.Theta.Add(prox.Cone{}, 1, 3)
+	for want, err := range map[string]error{
+		"Inner: ":          engine.RefuseADMMOptions(rows, &engine.Settings{Inner: engine.CG}, engine.Cholesky),
+		"Beta: ":           engine.RefuseADMMOptions(rows, &engine.Settings{Beta: 1}, engine.Cholesky),
+		"Gamma: ":          engine.RefuseADMMOptions(rows, &engine.Settings{Gamma: 1}, engine.Cholesky),
+		"variables 2 to 3": engine.RefuseGroups(free),
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
