@@ -13,6 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/blockqp/blockqp/internal/driver"
+	"github.com/blockqp/blockqp/internal/problem/presolve"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
@@ -24,16 +26,17 @@ const infiniteBound = 1e20
 
 // A problemInfo is what info prints.
 type problemInfo struct {
-	Variables  int            `json:"variables"`
-	Equalities int            `json:"equalities"`
-	Ranged     int            `json:"ranged_rows"`
-	Maximize   bool           `json:"maximize"`
-	Data       []dataCensus   `json:"data"`
-	Terms      map[string]int `json:"terms,omitempty"` // how many of each type
-	TermRows   int            `json:"term_rows,omitempty"`
-	RowTerms   map[string]int `json:"row_terms,omitempty"`
-	Blocks     []int          `json:"blocks,omitempty"`
-	Plan       expectedPlan   `json:"plan"`
+	Variables  int               `json:"variables"`
+	Equalities int               `json:"equalities"`
+	Ranged     int               `json:"ranged_rows"`
+	Maximize   bool              `json:"maximize"`
+	Data       []dataCensus      `json:"data"`
+	Terms      map[string]int    `json:"terms,omitempty"` // how many of each type
+	TermRows   int               `json:"term_rows,omitempty"`
+	RowTerms   map[string]int    `json:"row_terms,omitempty"`
+	Blocks     []int             `json:"blocks,omitempty"`
+	Plan       expectedPlan      `json:"plan"`
+	Presolve   *presolve.Summary `json:"presolve,omitempty"`
 }
 
 // An expectedPlan is a solve.Plan with the keys of its JSON form.
@@ -83,7 +86,7 @@ func (c *infoCommand) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	found := describeProblem(problem.Problem)
-	found.Plan, err = makePlan(command.Context(), problem.Problem, options)
+	err = found.addPlan(command.Context(), problem.Problem, options)
 	if err != nil {
 		return c.solver.explain(err, problem)
 	}
@@ -94,13 +97,25 @@ func (c *infoCommand) run(command *cobra.Command, args []string) error {
 	return nil
 }
 
-func makePlan(ctx context.Context, p *solve.Problem, options solve.Options) (expectedPlan, error) {
+// addPlan adds what the solve command would begin with.
+func (c *problemInfo) addPlan(ctx context.Context, p *solve.Problem, options solve.Options) error {
 	solver, err := solve.New(p, options)
 	if err != nil {
-		return expectedPlan{}, err
+		return err
 	}
 	plan, err := solver.Plan(ctx)
-	return expectedPlan(plan), err
+	c.Plan, c.Presolve = expectedPlan(plan), driver.Open((*driver.Handle)(solver)).Presolved()
+	return err
+}
+
+func printPresolve(command *cobra.Command, s *presolve.Summary) {
+	printTo(command, "presolve    leaves %d of %s, %d of %s and %d of %d entries\n", s.After.Variables, plural.Of(s.Before.Variables, "variable"),
+		s.After.Rows, plural.Of(s.Before.Rows, "row"), s.After.Entries, s.Before.Entries)
+	var counts []string
+	for _, c := range s.Reductions {
+		counts = append(counts, plural.Of(c.Count, c.Reduction))
+	}
+	printTo(command, "removed     %s\n", strings.Join(counts, ", "))
 }
 
 func (p expectedPlan) print(command *cobra.Command) {
@@ -190,6 +205,9 @@ func (c *problemInfo) print(command *cobra.Command) {
 	}
 	if len(c.Blocks) > 0 {
 		printTo(command, "blocks      %d, of sizes from %d to %d\n", len(c.Blocks), slices.Min(c.Blocks), slices.Max(c.Blocks))
+	}
+	if c.Presolve != nil {
+		printPresolve(command, c.Presolve)
 	}
 	c.Plan.print(command)
 	table := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 2, ' ', tabwriter.AlignRight)

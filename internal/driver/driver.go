@@ -32,6 +32,9 @@ type Driver struct {
 	// Loading is how long it took to check and copy the problem.
 	Loading time.Duration
 
+	// lightOnly rules out a full presolve, since the data have changed or it has failed.
+	lightOnly bool
+
 	// An auxiliary driver solves a problem that another has made, and makes none itself.
 	isAuxiliary bool
 	// feasibleSuffices makes any point a solution that satisfies the constraints.
@@ -100,7 +103,7 @@ func (d *Driver) begin(ctx context.Context, began time.Time) *run.Run {
 
 // prepare lists the stages, and does what comes before any of them, which may end the run.
 func (d *Driver) prepare(r *run.Run) error {
-	d.walk = walk{}
+	d.walk, r.Presolve = walk{}, d.firstLevel()
 	if err := d.route(); err != nil {
 		return err
 	}
@@ -130,6 +133,7 @@ func (d *Driver) prepare(r *run.Run) error {
 // resume takes up the snapshot to resume from, if there is one.
 func (d *Driver) resume(r *run.Run) error {
 	start, err := r.Restore()
+	d.lightOnly = d.lightOnly || r.Presolve == presolve.Light
 	if start != nil {
 		d.Start = start
 		err = d.route() // a start has stages of its own

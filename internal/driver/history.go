@@ -22,7 +22,7 @@ type history struct {
 }
 
 // Changed records that Data was modified.
-func (d *Driver) Changed() { d.changed = true }
+func (d *Driver) Changed() { d.changed, d.lightOnly = true, true }
 
 // followsLast reports whether the solve starts from the last one's answer.
 func (d *Driver) followsLast() bool { return d.Start != nil && d.Start == d.answer }

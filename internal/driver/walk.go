@@ -36,7 +36,10 @@ func (d *Driver) iterate(r *run.Run) error {
 			r.Reopen() // it is the context that has ended the solve
 			return err
 		}
-		if d.current == nil {
+		if d.current == nil && d.mayPresolveLess(r) {
+			d.presolveLess(r, 0)
+			continue
+		} else if d.current == nil {
 			break
 		}
 		if err := d.runStage(r); err != nil {
@@ -49,6 +52,9 @@ func (d *Driver) iterate(r *run.Run) error {
 			if err := d.finish(r); err != nil {
 				r.Reopen()
 				return err
+			}
+			if d.mayPresolveLess(r) {
+				d.presolveLess(r, d.next-1)
 			}
 		}
 	}
@@ -99,8 +105,7 @@ func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 	}
 	first := d.reduced == nil
 	if first {
-		useSlacks := d.Settings.Method != engine.Split // split takes terms on rows as they are
-		d.reduced = d.presolver.Reduce(r, full, useSlacks)
+		d.presolve(r)
 	}
 	d.task.Problem, d.task.Scaled = d.reduced, &d.scaled
 	if d.reduced != full {

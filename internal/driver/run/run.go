@@ -13,6 +13,7 @@ import (
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
+	"github.com/blockqp/blockqp/internal/problem/presolve"
 )
 
 // A Reduction maps points and rays of the problem that the engines see to those of the user's.
@@ -32,6 +33,8 @@ type Run struct {
 	Judge     *judge.Judge
 	Reduction Reduction // or nil
 	Keeper    *Keeper   // or nil
+	// Presolve is the level of the problem that an engine's saved state belongs to.
+	Presolve presolve.Level
 	// Watch, unless nil, sees each checked x, and returns an error if the problem proves unfit.
 	Watch func(x []float64) error
 	// FeasibleSuffices makes any point pass that satisfies the constraints.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/presolve"
 	"github.com/blockqp/blockqp/internal/sys/tape"
 )
 
@@ -121,16 +122,17 @@ func (r *Run) transfer(t *tape.Tape, best *form.Point) (hasBest bool) {
 		tape.Integers(t, &r.Methods[k])
 		t.Require(engine.Auto < r.Methods[k] && r.Methods[k] <= engine.Coordinate)
 	}
-	points := 0
+	flags := int(r.Presolve) << 1 // the lowest bit says whether a point follows
 	if r.checked {
-		points = 1
+		flags++
 	}
-	tape.Integers(t, &points)
-	if points == 1 {
+	tape.Integers(t, &flags)
+	r.Presolve, hasBest = presolve.Level(flags>>1), flags&1 == 1
+	if hasBest {
 		t.Vectors(best.X, best.Lambda, best.W)
 	}
-	t.Require(r.Iterations >= 0 && len(r.Methods) > 0)
-	return points == 1
+	t.Require(r.Iterations >= 0 && len(r.Methods) > 0 && (r.Presolve == presolve.Light || r.Presolve == presolve.Full))
+	return hasBest
 }
 
 // snapshot takes one and stores it, each if it is due. A failure to store it ends the solve.

@@ -182,7 +182,7 @@ func (t *path) measure() {
 	t.primal, t.yLargest, t.complementarity, t.ySum = inequalities.Max[0], inequalities.Max[1], inequalities.Sum[0], inequalities.Sum[1]
 	columns := t.Pool.Reduce(t.N, t.measureColumnsPass)
 	t.dual, t.xLargest, t.xSum = columns.Max[0], columns.Max[1], columns.Sum[0]
-	t.objectiveSize = math.Abs(smooth + columns.Sum[1])
+	t.objectiveSize = math.Abs(smooth + columns.Sum[1] + t.Offset)
 }
 
 func (t *path) measureInequalities(lo, hi int) (tally par.Tally) {

@@ -26,9 +26,11 @@ type Problem struct {
 	Theta   Theta
 	// E and Phi have an entry for each row of K, and may be zero values if there is none. The
 	// "variables" of Phi are the entries of Kx + E, and its bounds are infinite.
-	E    []float64
-	Phi  Theta
-	Pool *par.Pool
+	E   []float64
+	Phi Theta
+	// Offset is the constant that presolve has taken out of the objective. A relative gap needs it.
+	Offset float64
+	Pool   *par.Pool
 }
 
 // Matrices identifies the entries of a problem's matrices. It is comparable.

@@ -178,6 +178,7 @@ func (s *Scaling) Refresh(scaled, p *Problem) {
 	kernels.Combine(scaled.Y, math.Sqrt(s.Cost), p.Y, 0, p.Y)
 	kernels.Multiply(scaled.Lo, p.Lo, s.Row)
 	kernels.Multiply(scaled.Hi, p.Hi, s.Row)
+	scaled.Offset = s.Cost * p.Offset
 	scaled.Theta.setScaled(&p.Theta, s.Cost, s.Column)
 	if p.HasRowTerms() {
 		rows := s.Row[p.FirstTermRow():]

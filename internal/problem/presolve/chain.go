@@ -8,16 +8,36 @@ type Chain struct {
 	presolver            Presolver
 	slacks               slacks
 	presolved, hasSlacks bool
+	fullyReduced         *form.Problem // what the last call of Reduce returned, if its level was Full
 }
 
 // Reduce returns the rewritten problem, or p itself if nothing changes or a ray has passed.
-func (c *Chain) Reduce(r Certifier, p *form.Problem, withSlacks bool) *form.Problem {
-	q := c.presolver.Reduce(r, p)
+// Successive calls at the level Full must have the same data, and return the same problem.
+func (c *Chain) Reduce(r Certifier, p *form.Problem, level Level, withSlacks bool) *form.Problem {
+	if level == Full && c.fullyReduced != nil {
+		return c.fullyReduced
+	}
+	q := c.presolver.Reduce(r, p, level)
 	c.presolved, c.hasSlacks = q != p, withSlacks && TakesSlacks(q) && !r.ProvedInfeasible()
 	if c.hasSlacks {
-		return c.slacks.add(q)
+		q = c.slacks.add(q)
+	}
+	c.fullyReduced = nil
+	if level == Full && !r.ProvedInfeasible() {
+		c.fullyReduced = q
 	}
 	return q
+}
+
+// BeyondLight reports whether the last call of Reduce did more than the level Light would have.
+func (c *Chain) BeyondLight() bool { return c.presolved && c.presolver.beyondLight }
+
+// Summary returns what the last call of Reduce removed, or nil if nothing.
+func (c *Chain) Summary() *Summary {
+	if !c.presolved {
+		return nil
+	}
+	return c.presolver.summary()
 }
 
 // Project returns the rewritten problem's point that corresponds to z. Its W is nil if z's is.

@@ -1,9 +1,12 @@
-// Package presolve removes fixed variables, free and empty rows, and rows with one entry, which
-// become bounds. It maps points and certificates back, with multipliers for the removed rows. The
-// rows of K stay, and fixed variables shift their offsets.
+// Package presolve makes a problem smaller, and maps points and certificates back, with multipliers
+// for all that it removed (Andersen and Andersen, Math. Program. 71, 1995; Achterberg, Bixby, Gu,
+// Rothberg and Weninger, INFORMS J. Comput. 32, 2020). Each reduction has a file, with its inverse.
 //
-// It takes O(entries), and runs again after every change of the data. When it removes the same
-// rows and variables as before, the reduced matrices stay the same, and so do their factors.
+// The inverses do not need a vertex. A multiplier is placed by its sign, never by where x lies, so
+// an interior point keeps its residuals and its gap.
+//
+// Only a linear variable, which H, F, K and θ do not touch but for its bounds, is eliminated or fixed
+// for its cost. The rows of K stay, and fixed variables shift their offsets.
 package presolve
 
 import (
@@ -13,37 +16,30 @@ import (
 	"github.com/blockqp/blockqp/internal/problem/form"
 )
 
-// conflictAttempts bounds how many violated rows are tried as certificates, at O(entries) each.
-// A violation that is none is mere rounding, and the optimality test has the last word on it.
-const conflictAttempts = 8
+// A Level says which reductions are made.
+type Level int
 
-// maxGrowth bounds the factor by which a chain of substitutions may magnify an error. Restoring the
-// multipliers runs the same chain backwards.
-const maxGrowth = 1e4
+const (
+	// Light removes fixed variables, and rows that are free or have at most one entry. It changes no
+	// entry, so after an update that removes the same, the matrices and their factors stay.
+	Light Level = iota
+	// Full makes all reductions. They depend on every number, so it is for data that do not change.
+	Full
+)
 
-// An event is a reduction that needs undoing: a row turned into bounds, or a variable removed.
-type event struct {
-	variable, row int32 // row is −1 for a removed variable
-	entry         float64
-	lower, upper  bool    // the bounds that the row tightened
-	lb, ub        float64 // the variable's bounds afterwards
-}
-
-// A Presolver reduces one problem. The zero value is ready for use.
-type Presolver struct {
-	full *form.Problem
-
-	events   []event
-	lb, ub   []float64
-	fixed    []float64 // the value of each removed variable, and zero for the rest
-	growth   []float64 // the magnification behind each variable's bounds
-	gone     []bool    // variables, then rows
-	live     []int32   // the remaining entries of each row
-	pending  []int32   // rows that may have one entry or none
-	attempts int
-
-	reduction
-}
+const (
+	// rounding is the share of its terms within which a sum counts as zero.
+	rounding = 0x1p-48
+	// maxRounds bounds the rounds, and maxSearches those that search the whole matrix.
+	maxRounds, maxSearches = 30, 3
+	// A round that removes less than the share leastProgress of the rows and variables is not repeated.
+	leastProgress = 2e-3
+	// leastGain is the share of the rows, the variables or the entries that a full presolve must remove
+	// beyond a light one. Less would not repay the way back, or the new ordering after an update.
+	leastGain = 0.05
+	// workPasses bounds the work of the steps that could be quadratic, in passes over the matrix.
+	workPasses = 20
+)
 
 // A Certifier tests the rays that presolve finds.
 type Certifier interface {
@@ -53,28 +49,148 @@ type Certifier interface {
 	ProvedInfeasible() bool
 }
 
+// A Presolver reduces one problem. The zero value is ready for use.
+type Presolver struct {
+	full      *form.Problem
+	certifier Certifier
+
+	// The problem so far. The data of a removed row or variable stay as they were at its removal.
+	rows, columns lines
+	lo, hi        []float64
+	lb, ub, cost  []float64
+	offset        float64 // the constant that the linear costs have left
+
+	shifted   []float64 // the sum of the magnitudes by which each row's range has moved
+	rowGrowth []float64 // the magnification behind each row's range
+	growth    []float64 // the same for each variable's bounds
+
+	events                  []event
+	pending                 []int32 // rows that may have one entry or none
+	attempts                int     // at a certificate
+	infeasible, beyondLight bool
+
+	search
+	reduction
+}
+
+// A search is the state that only the full presolve needs.
+type search struct {
+	linear    []bool
+	impliedBy [][2]int32 // for each variable, rows that once implied its lower and upper bound, or −1
+	gains     []float32  // of the variables, and then the rows
+	work      int        // the entries that the steps under workPasses may still visit
+}
+
 // Reduce returns the reduced problem, or p itself if nothing goes or a ray has passed.
-func (s *Presolver) Reduce(r Certifier, p *form.Problem) *form.Problem {
-	if !p.Matrices().HasEntries() || !reducible(p) {
+func (s *Presolver) Reduce(r Certifier, p *form.Problem, level Level) *form.Problem {
+	if !p.Matrices().HasEntries() {
 		return p
 	}
-	s.reset(p)
+	if p.FirstTermRow() == 0 {
+		level = Light
+	}
+	if level == Light && !hasLightReduction(p) {
+		return p
+	}
+	s.reset(r, p)
 	for j := range p.N {
 		s.removeIfFixed(j)
 	}
-	for next := 0; next < len(s.pending) && !r.ProvedInfeasible(); next++ {
-		s.removeShortRow(r, int(s.pending[next]))
+	s.removeShortRows()
+	s.beyondLight = false
+	if level == Full {
+		events, before := len(s.events), s.dimensions()
+		s.reduceFully()
+		s.beyondLight = len(s.events) > events
+		if s.beyondLight && !s.infeasible && !s.dimensions().wellBelow(before) {
+			return s.Reduce(r, p, Light)
+		}
 	}
-	if r.ProvedInfeasible() || !slices.Contains(s.gone, true) {
+	if s.infeasible || len(s.events) == 0 {
 		return p
 	}
-	if p.HasRowTerms() && !slices.Contains(s.gone[:p.N], false) {
+	if p.HasRowTerms() && s.columns.remaining == 0 {
 		return p // an engine has yet to find the terms' multipliers
 	}
 	return s.build()
 }
 
-func reducible(p *form.Problem) bool {
+// reduceFully visits the rows and variables that have changed, round after round. When that gains
+// little, it searches the whole matrix.
+func (s *Presolver) reduceFully() {
+	s.beginSearch()
+	searches := 0
+	for round := 0; round < maxRounds && !s.infeasible; round++ {
+		before := s.size()
+		s.visitChanged(&s.rows, s.reduceRow)
+		s.visitChanged(&s.columns, s.reduceColumn)
+		if s.gainedSince(before) {
+			continue
+		}
+		if searches == maxSearches {
+			break
+		}
+		searches++
+		before = s.size()
+		s.fixDominatedColumns()
+		s.findParallel(&s.rows, s.isConstraint, s.mergeRows)
+		s.findParallel(&s.columns, s.isLinear, s.mergeColumns)
+		s.removeShortRows()
+		if !s.gainedSince(before) {
+			break
+		}
+	}
+	s.search = search{}
+}
+
+func (s *Presolver) size() int { return s.rows.remaining + s.columns.remaining }
+
+func (s *Presolver) gainedSince(size int) bool {
+	return float64(size-s.size()) > leastProgress*float64(size)
+}
+
+func (s *Presolver) visitChanged(l *lines, reduce func(int)) {
+	for i := range l.changed {
+		if l.changed[i] && !l.gone[i] && !s.infeasible {
+			l.changed[i] = false
+			reduce(i)
+			s.removeShortRows()
+		}
+	}
+}
+
+func (s *Presolver) reduceRow(i int) {
+	if !s.isConstraint(i) {
+		return
+	}
+	s.reduceByActivity(i)
+	if !s.rows.gone[i] && s.rows.count[i] == 2 && s.isEquality(i) {
+		s.eliminateDoubleton(i)
+	}
+}
+
+func (s *Presolver) reduceColumn(j int) {
+	if !s.linear[j] {
+		return
+	}
+	locks := s.locksOf(j)
+	s.fixByLocks(j, locks)
+	switch {
+	case s.columns.gone[j]:
+	case s.columns.count[j] == 1:
+		s.absorbSingleton(j, locks)
+	default:
+		s.substituteIfFree(j, locks)
+	}
+}
+
+func (s *Presolver) isConstraint(i int) bool { return i < s.full.FirstTermRow() }
+func (s *Presolver) isLinear(j int) bool     { return s.linear[j] }
+func (s *Presolver) isEquality(i int) bool   { return s.lo[i] == s.hi[i] }
+
+func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func hasLightReduction(p *form.Problem) bool {
 	for j, lb := range p.Theta.LB {
 		if lb == p.Theta.UB[j] {
 			return true
@@ -82,107 +198,110 @@ func reducible(p *form.Problem) bool {
 	}
 	rows := p.M.ByRows()
 	for i := range p.FirstTermRow() {
-		if rows.Len(i) <= 1 || isFree(p, i) {
+		if rows.Len(i) <= 1 || !isFinite(p.Lo[i]) && !isFinite(p.Hi[i]) {
 			return true
 		}
 	}
 	return false
 }
 
-func isFree(p *form.Problem, row int) bool {
-	return row < p.FirstTermRow() && math.IsInf(p.Lo[row], -1) && math.IsInf(p.Hi[row], 1)
-}
-
-func (s *Presolver) reset(p *form.Problem) {
-	if s.full == nil {
-		s.fixed, s.growth = make([]float64, p.N), make([]float64, p.N)
-		s.gone, s.live = make([]bool, p.N+p.M.Rows), make([]int32, p.M.Rows)
+func (s *Presolver) reset(r Certifier, p *form.Problem) {
+	if n, m := p.N, p.M.Rows; s.full == nil {
+		all := form.NewArena(4*n + 4*m)
+		s.lb, s.ub, s.cost, s.growth = all.Take(n), all.Take(n), all.Take(n), all.Take(n)
+		s.lo, s.hi, s.shifted, s.rowGrowth = all.Take(m), all.Take(m), all.Take(m), all.Take(m)
+	} else {
+		clear(s.growth)
+		clear(s.shifted)
+		clear(s.rowGrowth)
 	}
-	s.full, s.events, s.pending, s.attempts = p, s.events[:0], s.pending[:0], 0
-	s.lb, s.ub = append(s.lb[:0], p.Theta.LB...), append(s.ub[:0], p.Theta.UB...)
-	clear(s.fixed)
-	clear(s.growth)
-	clear(s.gone)
-	rows := p.M.ByRows()
-	for i := range rows.Rows {
-		s.live[i], s.gone[p.N+i] = int32(rows.Len(i)), isFree(p, i)
-		if s.live[i] <= 1 {
-			s.pending = append(s.pending, int32(i))
-		}
-	}
-}
-
-func (s *Presolver) removeIfFixed(j int) {
-	if s.lb[j] != s.ub[j] || s.full.Theta.GroupOf(j) != nil {
-		return
-	}
-	s.gone[j], s.fixed[j] = true, s.lb[j]
-	s.events = append(s.events, event{variable: int32(j), row: -1})
-	rows, _ := s.full.M.ByColumns().Row(j)
-	for _, i := range rows {
-		s.live[i]--
-		if s.live[i] <= 1 {
-			s.pending = append(s.pending, i)
-		}
+	s.full, s.certifier, s.events, s.pending = p, r, s.events[:0], s.pending[:0]
+	s.offset, s.attempts, s.infeasible = 0, 0, false
+	copy(s.lb, p.Theta.LB)
+	copy(s.ub, p.Theta.UB)
+	copy(s.cost, p.G)
+	copy(s.lo, p.Lo)
+	copy(s.hi, p.Hi)
+	s.rows.reset(p.M.ByRows(), &s.columns)
+	s.columns.reset(p.M.ByColumns(), &s.rows)
+	for i := range p.FirstTermRow() {
+		s.dropIfFree(i)
+		s.touchRow(i)
 	}
 }
 
-// removeShortRow removes a row that has at most one entry left, unless that is in a group or
-// the row has a term.
-func (s *Presolver) removeShortRow(r Certifier, i int) {
+func (s *Presolver) beginSearch() {
 	p := s.full
-	if s.gone[p.N+i] || i >= p.FirstTermRow() {
-		return
+	s.search = search{linear: make([]bool, p.N), impliedBy: slices.Repeat([][2]int32{{-1, -1}}, p.N),
+		gains: make([]float32, p.N+p.M.Rows), work: workPasses * (p.M.Entries() + p.N)}
+	h := p.H.ByRows()
+	for j := range p.N {
+		s.linear[j] = h.Len(j) == 0 && !p.Theta.HasTerm(j) && (p.F.Rows == 0 || p.F.ByColumns().Len(j) == 0)
+		s.columns.changed[j] = true
 	}
-	last, entry, rest, growth := -1, 0.0, 0.0, 0.0
-	cols, values := p.M.ByRows().Row(i)
-	for k, j := range cols {
-		if s.gone[j] {
-			rest += values[k] * s.fixed[j]
-			growth += math.Abs(values[k]) * max(1, s.growth[j])
-		} else if values[k] != 0 {
-			last, entry = int(j), values[k]
-		}
-	}
-	lo, hi := p.Lo[i]-rest, p.Hi[i]-rest
-	switch {
-	case last < 0:
-		if lo > 0 || hi < 0 {
-			s.tryConflict(r, i, math.Copysign(1, lo))
-		}
-		s.gone[p.N+i] = true
-	case p.Theta.GroupOf(last) == nil && growth <= maxGrowth*math.Abs(entry):
-		s.growth[last] = max(s.growth[last], growth/math.Abs(entry))
-		s.tighten(r, i, last, entry, lo, hi)
+	rows := p.M.ByRows()
+	for _, j := range rows.Idx[rows.Ptr[p.FirstTermRow()]:] {
+		s.linear[j] = false
 	}
 }
 
-// tighten turns lo ≤ entry·xⱼ ≤ hi into bounds.
-func (s *Presolver) tighten(r Certifier, i, j int, entry, lo, hi float64) {
-	lb, ub := min(lo/entry, hi/entry), max(lo/entry, hi/entry)
-	if math.IsInf(lb, 1) || math.IsInf(ub, -1) {
-		return // the quotient overflowed
+// touchRow records that a row's entries or its range have changed.
+func (s *Presolver) touchRow(i int) {
+	s.rows.changed[i] = true
+	if s.rows.count[i] <= 1 {
+		s.pending = append(s.pending, int32(i))
 	}
-	if lb > s.ub[j] {
-		s.tryConflict(r, i, math.Copysign(1, entry))
-	} else if ub < s.lb[j] {
-		s.tryConflict(r, i, -math.Copysign(1, entry))
-	}
-	e := event{variable: int32(j), row: int32(i), entry: entry, lower: lb > s.lb[j], upper: ub < s.ub[j],
-		lb: form.Clip(lb, s.lb[j], s.ub[j]), ub: form.Clip(ub, s.lb[j], s.ub[j])}
-	s.events = append(s.events, e)
-	s.lb[j], s.ub[j], s.gone[s.full.N+i] = e.lb, e.ub, true
-	s.removeIfFixed(j)
 }
 
-// tryConflict tests the ray that starts from one row with the given sign.
-func (s *Presolver) tryConflict(r Certifier, i int, sign float64) {
-	s.attempts++
-	if s.attempts > conflictAttempts {
-		return
+// touchBounds records that a variable's bounds have changed, and with them the activity of its rows.
+func (s *Presolver) touchBounds(j int) {
+	s.columns.changed[j] = true
+	if s.work > 0 {
+		s.work -= int(s.columns.count[j])
+		for i := range s.columns.entries(j) {
+			s.rows.changed[i] = true
+		}
 	}
-	z := s.full.NewPoint()
-	z.Lambda[i] = sign
-	s.unwindRay(z)
-	r.CheckOwnInfeasible(z.Lambda)
+}
+
+// shiftRow moves a constant from a row's left side to its range. size is the sum of its terms' magnitudes.
+func (s *Presolver) shiftRow(i int, constant, size float64) {
+	s.shifted[i] += size
+	s.lo[i], s.hi[i] = snap(s.lo[i]-constant, 0, s.shifted[i]), snap(s.hi[i]-constant, 0, s.shifted[i])
+	s.touchRow(i)
+}
+
+// snap returns target if only the rounding of terms of the given size sets v apart from it, or else v.
+func snap(v, target, size float64) float64 {
+	if math.Abs(v-target) <= rounding*size {
+		return target
+	}
+	return v
+}
+
+// scaledRange returns the least and the greatest of factor·v over lo ≤ v ≤ hi. factor is not zero.
+func scaledRange(factor, lo, hi float64) (least, most float64) {
+	if factor < 0 {
+		lo, hi = hi, lo
+	}
+	return factor * lo, factor * hi
+}
+
+// dividedRange is scaledRange for v/divisor.
+func dividedRange(divisor, lo, hi float64) (least, most float64) {
+	if divisor < 0 {
+		lo, hi = hi, lo
+	}
+	return lo / divisor, hi / divisor
+}
+
+// finiteSize returns the larger magnitude of two bounds, of which an infinite one counts as zero.
+func finiteSize(lo, hi float64) (size float64) {
+	if isFinite(lo) {
+		size = math.Abs(lo)
+	}
+	if isFinite(hi) && math.Abs(hi) > size {
+		size = math.Abs(hi)
+	}
+	return size
 }

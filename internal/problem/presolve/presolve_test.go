@@ -30,7 +30,7 @@ func chain() *form.Problem {
 func TestRemovedRowsGetTheirMultipliersBack(t *testing.T) {
 	var s Presolver
 	p := chain()
-	q := s.Reduce(new(recorder), p)
+	q := s.Reduce(new(recorder), p, Light)
 	if q.N != 3 || q.M.Rows != 1 || q.Theta.LB[0] != 1 {
 		t.Fatalf("%d variables and %d rows remain, with the bounds %v", q.N, q.M.Rows, q.Theta.LB)
 	}
@@ -50,7 +50,7 @@ func TestAConflictIsTracedThroughTheRemovedRows(t *testing.T) {
 	var seen recorder
 	p := chain()
 	p.Theta.UB[2] = 0.5
-	s.Reduce(&seen, p)
+	s.Reduce(&seen, p, Light)
 	if !slices.Equal(seen.ray, []float64{0.5, 0, 1, 0}) {
 		t.Errorf("the ray is %v", seen.ray)
 	}
@@ -59,9 +59,9 @@ func TestAConflictIsTracedThroughTheRemovedRows(t *testing.T) {
 func TestNewVectorsKeepTheReducedMatrices(t *testing.T) {
 	var s Presolver
 	p := chain()
-	before := s.Reduce(new(recorder), p).Matrices()
+	before := s.Reduce(new(recorder), p, Light).Matrices()
 	p.Lo[2] = 5
-	if q := s.Reduce(new(recorder), p); q.Matrices() != before || q.Theta.LB[0] != 2 {
+	if q := s.Reduce(new(recorder), p, Light); q.Matrices() != before || q.Theta.LB[0] != 2 {
 		t.Errorf("the matrices were built again, or the bounds are %v", q.Theta.LB)
 	}
 }

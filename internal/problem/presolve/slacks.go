@@ -35,7 +35,7 @@ func (s *slacks) add(p *form.Problem) *form.Problem {
 	}
 	q, first := s.problem, p.FirstTermRow()
 	copy(q.G, p.G)
-	q.Y = p.Y
+	q.Y, q.Offset = p.Y, p.Offset
 	copy(q.Lo, p.Lo)
 	copy(q.Hi, p.Hi)
 	kernels.Combine(q.Lo[first:], -1, p.E, 0, p.E)
