@@ -16,7 +16,7 @@ func (w *eliminator) factorColumn(p *panel) {
 func (w *eliminator) subtractColumn(c []float64, p, source *panel, columns, part span) {
 	rows := w.rows[source.rows:][:part.hi]
 	values, place := w.values[source.values:], w.place
-	for j := columns.lo; j < columns.hi; j++ {
+	for j := columns.lo; j < min(columns.hi, part.hi); j++ {
 		column, factor := rows[j]-p.first, values[j]*w.pivots[source.first]
 		for i := int(max(j, part.lo)); i < len(rows); i++ {
 			c[place[rows[i]]*p.width+column] -= values[i] * factor

@@ -15,6 +15,8 @@ type panelStore struct {
 	*panelSolver
 	pivots  []float64 // D; until it is computed, the matrix's diagonal
 	workers []*eliminator
+	blocks  [][]block // of each step
+	current []block
 	ctx     context.Context // of the call in progress
 
 	loadDiagonal                    func(lo, hi int)
@@ -25,6 +27,9 @@ func (s *supernodal) newStore(pool *par.Pool, d *pivoting) store {
 	n := len(d.perm)
 	f := &panelStore{panelSolver: newPanelSolver(s, pool, d, largeArray[float64](s.stored)), pivots: make([]float64, n)}
 	f.loadDiagonal, f.startTask, f.blockTask, f.lowerTask = f.loadDiagonalRange, f.start, f.block, f.lower
+	for i := range s.steps {
+		f.blocks = append(f.blocks, s.cutBlocks(&s.steps[i], f.pool.Cores()))
+	}
 	for range f.pool.Threads() {
 		f.workers = append(f.workers, &eliminator{
 			panelStore: f,
@@ -46,9 +51,9 @@ func (f *panelStore) factorize(ctx context.Context) (Outcome, error) {
 	f.pool.Range(len(f.pivots), f.loadDiagonal)
 	f.pool.Run(len(f.tasks)+len(f.top), f.startTask)
 	for i := 0; i < len(f.steps) && ctx.Err() == nil; i++ {
-		f.step = &f.steps[i]
+		f.step, f.current = &f.steps[i], f.blocks[i]
 		pool := poolIf(f.pool, f.step.price > leastTask)
-		pool.Run(len(f.step.blocks), f.blockTask)
+		pool.Run(len(f.current), f.blockTask)
 		pool.Run(len(f.step.lowers), f.lowerTask)
 	}
 	var outcome Outcome
@@ -92,7 +97,7 @@ func (w *eliminator) factorRun(run span) {
 }
 
 func (f *panelStore) block(index, worker int) {
-	w, b := f.workers[worker], &f.step.blocks[index]
+	w, b := f.workers[worker], &f.current[index]
 	p := &f.panels[b.target]
 	w.gather(p, b.rows, b.updates)
 	if b.completes && !w.expired(f.ctx, lowerPrice(p, p.width)) {

@@ -2,19 +2,18 @@ package ldl
 
 // This file plans the order of the work on the panels, for the factorization and the solves alike.
 //
-// Runs of subtrees go first, each on one core. The panels above them go in steps. A supernode
-// starts once its children are done, when all its panels take their updates from below at once.
-// It then completes one panel a step, whose updates reach the later ones in the next step. Tasks
-// are blocks of rows, so every entry has one owner, and the same sums on any number of threads.
+// Runs of subtrees go first, each on one core. The panels above them go in steps: a supernode starts
+// once its children are done, and completes one panel a step. A panel takes its updates in the first
+// step in which enough of them are ready, so that few are left for the step that completes it.
 
 import (
 	"cmp"
 	"slices"
+	"sort"
 )
 
-// leastTaskRows is the fewest rows in a block of a batch. They repay the packing that each block
-// repeats, and the first block must hold the whole diagonal block.
-const leastTaskRows = maxWidth
+// leastBatch is the price under which updates wait for more, since each batch reads its target anew.
+const leastBatch = 4 * leastTask
 
 type schedule struct {
 	cut      // of panels
@@ -24,8 +23,7 @@ type schedule struct {
 
 // A step applies its batches, and then finishes the panels that they complete.
 type step struct {
-	batches         []batch // whole, for the forward solve
-	blocks          []batch // cut by rows, for the factorization
+	batches         []batch
 	finished        []finished
 	lowers          []lower
 	price           float64 // of the factorization's part
@@ -33,10 +31,9 @@ type step struct {
 	finishedEntries int64   // and for the finished panels
 }
 
-// A batch is some of a panel's updates, on a span of its rows.
+// A batch is some of a panel's updates.
 type batch struct {
 	target    int32
-	rows      span
 	updates   []update
 	completes bool // the diagonal block, which it then factors or solves with
 	price     float64
@@ -70,77 +67,54 @@ func (b *builder) adopt(c cut) {
 
 // plan makes the steps for the supernodes of the top.
 func (b *builder) plan(top []int32) {
-	starts := make([]int32, len(b.nodes))
+	if len(top) == 0 {
+		return
+	}
+	starts, ready := make([]int32, len(b.nodes)), make([]int32, len(b.panels))
 	for _, s := range top {
-		panels := span{b.firstPanel[s], b.firstPanel[s+1]}
-		end := starts[s] + panels.hi - panels.lo
-		for len(b.steps) < int(end) {
-			b.steps = append(b.steps, step{})
+		next := starts[s]
+		for p := b.firstPanel[s]; p < b.firstPanel[s+1]; p++ {
+			if int(next) == len(b.steps) {
+				b.steps = append(b.steps, step{})
+			}
+			b.steps[next].finished = append(b.steps[next].finished, finished{panel: p})
+			next++
+			ready[p] = next
+			b.addBatches(p, ready)
 		}
-		b.addSupernode(panels, b.steps[starts[s]:end])
 		if parent := b.nodes[s].parent; parent != absent {
-			starts[parent] = max(starts[parent], end)
+			starts[parent] = max(starts[parent], next)
 		}
 	}
 	for i := range b.steps {
-		b.cutBatches(&b.steps[i])
 		b.cutLowers(&b.steps[i])
 	}
 }
 
-// addSupernode spreads a supernode's panels over as many steps.
-func (s *supernodal) addSupernode(panels span, steps []step) {
-	for target := panels.lo; target < panels.hi; target++ {
-		// The last updates of a panel are from the earlier panels of its supernode, one each.
-		updates, position := s.updatesOf(target), int(target-panels.lo)
-		fromBelow := len(updates) - position
-		s.addBatch(&steps[0], target, updates[:fromBelow], position == 0)
-		for i := 1; i <= position; i++ {
-			s.addBatch(&steps[i], target, updates[fromBelow+i-1:][:1], i == position)
-		}
-		steps[position].finished = append(steps[position].finished, finished{panel: target})
-	}
-}
-
-func (s *supernodal) addBatch(st *step, target int32, updates []update, completes bool) {
-	if len(updates) == 0 && !completes {
-		return
-	}
-	price := 0.0
-	for _, u := range updates {
-		source := &s.panels[u.source]
+// addBatches spreads a panel's updates over the steps, given the step from which each panel is ready.
+func (s *supernodal) addBatches(target int32, ready []int32) {
+	updates := s.updatesOf(target)
+	fromRuns := sort.Search(len(updates), func(k int) bool { return ready[updates[k].source] > 0 })
+	slices.SortStableFunc(updates[fromRuns:], func(a, b update) int { return cmp.Compare(ready[a.source], ready[b.source]) })
+	last := ready[target] - 1
+	first, price := 0, 0.0
+	for k, u := range updates {
+		source, now := &s.panels[u.source], ready[u.source]
 		price += u.price(source, span{u.lo, source.height})
-		st.entries += int64(u.hi-u.lo) * int64(source.width)
-	}
-	st.batches = append(st.batches, batch{target, span{0, s.panels[target].height}, updates, completes, price})
-	st.price += price
-}
-
-// cutBatches cuts a step's batches into blocks, and puts the longest first.
-func (s *supernodal) cutBatches(st *step) {
-	for _, whole := range st.batches {
-		p := &s.panels[whole.target]
-		count := blockCount(p.height, whole.price, st.price)
-		if len(whole.updates) == 0 {
-			count = 1
-		}
-		for i := range count {
-			block := whole
-			block.rows, block.price = part(whole.rows, i, count), whole.price/float64(count)
-			block.completes = whole.completes && i == 0
-			if block.completes {
-				block.price += lowerPrice(p, p.width)
-			}
-			st.blocks = append(st.blocks, block)
+		if now < last && price >= leastBatch && (k+1 == len(updates) || ready[updates[k+1].source] > now) {
+			s.addBatch(&s.steps[now], batch{target, updates[first : k+1], false, price})
+			first, price = k+1, 0
 		}
 	}
-	slices.SortStableFunc(st.blocks, func(a, b batch) int { return cmp.Compare(b.price, a.price) })
+	s.addBatch(&s.steps[last], batch{target, updates[first:], true, price})
 }
 
-// blockCount returns the number of blocks to cut rows into, given their price and the step's.
-func blockCount(rows int32, price, total float64) int32 {
-	wanted := int32(price/max(total/(pieces/2), leastTask)) + 1
-	return max(min(wanted, rows/leastTaskRows), ceilDiv(rows, maxTaskRows))
+func (s *supernodal) addBatch(st *step, b batch) {
+	for _, u := range b.updates {
+		st.entries += int64(u.hi-u.lo) * int64(s.panels[u.source].width)
+	}
+	st.batches = append(st.batches, b)
+	st.price += b.price
 }
 
 // part returns the i-th of count nearly equal parts of a span.

@@ -46,7 +46,8 @@ func (s *supernodal) listUpdates(ctx context.Context, pool *par.Pool, n int) err
 	return ctx.Err()
 }
 
-// eachUpdate visits each target's updates on one goroutine, in the order of their sources.
+// eachUpdate visits each target's updates on one goroutine, in the order of their sources, with
+// those in the top last.
 func (s *supernodal) eachUpdate(ctx context.Context, pool *par.Pool, owner []int32, visit func(target int32, u update)) {
 	split := func(source int32, part span) {
 		rows := s.rowsOf(&s.panels[source])
@@ -68,12 +69,20 @@ func (s *supernodal) eachUpdate(ctx context.Context, pool *par.Pool, owner []int
 			}
 		}
 	})
-	for i := range s.panels {
-		if i%par.Chunk == 0 && ctx.Err() != nil {
+	for _, run := range s.runs {
+		for i := run.lo; i < run.hi; i++ {
+			if i%par.Chunk == 0 && ctx.Err() != nil {
+				return
+			}
+			if p := &s.panels[i]; p.inRun < p.height {
+				split(i, span{p.inRun, p.height})
+			}
+		}
+	}
+	for _, i := range s.top {
+		if ctx.Err() != nil {
 			return
 		}
-		if p := &s.panels[i]; p.inRun < p.height {
-			split(int32(i), span{p.inRun, p.height})
-		}
+		split(i, span{s.panels[i].width, s.panels[i].height})
 	}
 }

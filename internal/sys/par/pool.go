@@ -86,6 +86,15 @@ func (p *Pool) Threads() int {
 	return p.threads
 }
 
+// Cores returns the number of tasks that can run at once, or that a Meter imagines to. It is for
+// cuts of work that leave every sum as it is.
+func (p *Pool) Cores() int {
+	if p.metered() {
+		return p.meter.Cores
+	}
+	return p.Threads()
+}
+
 // Run calls task(i, worker) for each i in [0, count), starting them in that order, and returns
 // when all are done. No two running tasks share a worker, which is below Threads and can index
 // scratch space. If the tasks were shared out, a panic in one is raised again on the calling
