@@ -2,7 +2,8 @@
 //
 //	harness [flags] list                the instances and their tolerances
 //	harness [flags] write NAME PATH     write an instance, the "sequence", the "matrix" or the "plan"
-//	harness [flags] resolve DIR OUT     time Update plus Solve on a sequence, and write the results
+//	harness [flags] cold DIR OUT        time Minimize on a step of a sequence, and write the results
+//	harness [flags] warm DIR OUT        the same for Update plus Solve
 //	harness [flags] read FILE           time reading a MatrixMarket file into compressed rows
 //	harness [flags] load FILE           time reading a problem file
 package main
@@ -45,8 +46,10 @@ func dispatch(args []string) error {
 		return json.NewEncoder(os.Stdout).Encode(instance.Kinds)
 	case task == "write" && len(args) == 3:
 		return write(args[1], args[2])
-	case task == "resolve" && len(args) == 3:
-		return resolve(args[1], args[2])
+	case task == "cold" && len(args) == 3:
+		return timeSteps(replayCold, args[1], args[2])
+	case task == "warm" && len(args) == 3:
+		return timeSteps(replayWarm, args[1], args[2])
 	case task == "read" && len(args) == 2:
 		return printLeast(func() (time.Duration, error) {
 			start := time.Now()
@@ -60,7 +63,7 @@ func dispatch(args []string) error {
 			return time.Since(start), err
 		})
 	}
-	return errors.New("usage: harness [flags] list | write NAME PATH | resolve DIR OUT | read FILE | load FILE")
+	return errors.New("usage: harness [flags] list | write NAME PATH | cold DIR OUT | warm DIR OUT | read FILE | load FILE")
 }
 
 func write(name, path string) error {
@@ -87,25 +90,52 @@ func write(name, path string) error {
 	return format.WriteProblem(path, kind.Generate(*seed, *scale))
 }
 
-// resolve times every step but the first, whose solve is a fresh one.
-func resolve(dir, out string) error {
+// A replay solves all steps, and returns the time of all but the first.
+type replay func(steps []*solve.Problem, results []*solve.Result) (time.Duration, error)
+
+func replayCold(steps []*solve.Problem, results []*solve.Result) (_ time.Duration, err error) {
+	var start time.Time
+	for k := 0; err == nil && k < len(steps); k++ {
+		if k == 1 {
+			start = time.Now()
+		}
+		results[k], err = solve.Minimize(context.Background(), steps[k], instance.SequenceOptions())
+	}
+	return time.Since(start), err
+}
+
+func replayWarm(steps []*solve.Problem, results []*solve.Result) (time.Duration, error) {
+	ctx, changes := context.Background(), instance.Changes(steps)
+	s, err := solve.New(steps[0], instance.SequenceOptions())
+	if err == nil {
+		results[0], err = s.Solve(ctx)
+	}
+	start := time.Now()
+	for k := 0; err == nil && k < len(changes); k++ {
+		err = s.Update(changes[k])
+		if err == nil {
+			results[k+1], err = s.Solve(ctx)
+		}
+	}
+	return time.Since(start), err
+}
+
+// timeSteps prints the mean time of a step.
+func timeSteps(solveAll replay, dir, out string) error {
+	const leastRound = 20 * time.Millisecond // long enough to pay for collecting its own garbage
 	names, steps, err := instance.ReadSequence(dir)
 	if err != nil {
 		return err
 	}
-	ctx, changes, results := context.Background(), instance.Changes(steps), make([]*solve.Result, len(steps))
-	err = printLeast(func() (time.Duration, error) {
-		s, err := solve.New(steps[0], instance.SequenceOptions())
-		if err == nil {
-			results[0], err = s.Solve(ctx)
+	results := make([]*solve.Result, len(steps))
+	err = printLeast(func() (total time.Duration, err error) {
+		count := 0
+		for ; err == nil && total < leastRound; count += len(steps) - 1 {
+			var took time.Duration
+			took, err = solveAll(steps, results)
+			total += took
 		}
-		start := time.Now()
-		for k := 0; err == nil && k < len(changes); k++ {
-			if err = s.Update(changes[k]); err == nil {
-				results[k+1], err = s.Solve(ctx)
-			}
-		}
-		return time.Since(start), err
+		return total / time.Duration(count), err
 	})
 	for k := 0; err == nil && k < len(results); k++ {
 		err = format.WriteResult(filepath.Join(out, names[k]), format.Report{Result: results[k]})

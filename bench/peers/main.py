@@ -23,7 +23,7 @@ from trial import SCRATCH, Outcome, go_program, try_blockqp, try_peer
 
 DEFAULT_EPS = 1e-6
 READ_ROUNDS = 3  # of which the fastest counts
-PACKAGES = ("osqp", "scs", "clarabel", "scikit-learn", "scikit-sparse", "scipy", "highspy")
+PACKAGES = ("osqp", "scs", "clarabel", "scikit-learn", "scikit-sparse", "scipy", "highspy", "daqp")
 
 
 class Options(argparse.Namespace):
@@ -53,11 +53,11 @@ def parse(instances: list[str]) -> Options:
     parser = argparse.ArgumentParser(prog="bench/compare", description=__doc__)
     add = parser.add_argument
     add("mode", nargs="?", default="solve", choices=MODES,
-        help="cold solves (the default), re-solves of a sequence, or reading files")
+        help="cold solves (the default), the steps of a sequence in a running process, or reading files")
     add("paths", nargs="*", type=Path, metavar="PATH",
         help="your own problem folders, folders of steps, or .mtx, .mps and .lp files, in place of generated ones")
     add("--only", type=names, default=instances, metavar="A,B", help=f"some of {', '.join(instances)}")
-    add("--peers", type=names, default=peers, metavar="A,B", help=f"for cold solves, some of {', '.join(peers)}")
+    add("--peers", type=names, default=peers, metavar="A,B", help=f"some of {', '.join(peers)}")
     add("--scale", type=positive, default=1.0, help="the factor on the generated sizes (default 1)")
     add("--seed", type=int, default=1, help="the seed of the generated data (default 1)")
     add("--eps", type=positive, help=f"the tolerance of cold solves (default: the instance's own, or {DEFAULT_EPS})")
@@ -99,7 +99,7 @@ def solve_rows(options: Options) -> Iterator[Row]:
 
 def sequence_rows(options: Options) -> Iterator[Row]:
     for folder in options.paths or [generate("sequence", options)]:
-        yield Row(folder.resolve().name, *compare_sequence(folder, options.limit), options.limit)
+        yield from compare_sequence(folder, options.peers, options.limit)
 
 
 def read_with_scipy(path: Path) -> None:

@@ -14,6 +14,7 @@ import clarabel
 import numpy as np
 import osqp
 import scs
+from active_set import Daqp, Highs, is_plain, suits_daqp
 from cones import each_cone, triangles_by_rows
 from folder import Point, Problem
 from optimality import Tolerance
@@ -85,6 +86,14 @@ def by_clarabel(p: Problem, tolerance: Tolerance, limit: float) -> tuple[Point, 
     return form.recover(np.asarray(answer.x), np.asarray(answer.z)[np.argsort(rows)]), answer.solve_time
 
 
+def by_daqp(p: Problem, tolerance: Tolerance, limit: float) -> tuple[Point, float]:
+    return Daqp(p).solve(p, tolerance)
+
+
+def by_highs(solver: str, p: Problem, tolerance: Tolerance, limit: float) -> tuple[Point, float]:
+    return Highs(p, tolerance, limit, solver).solve(p)
+
+
 def by_scikit_learn(gram: bool, p: Problem, tolerance: Tolerance, limit: float) -> tuple[Point, float]:
     """scikit-learn divides the misfit by the rows, and forms a Gram matrix only from dense data."""
     data = p.F.toarray(order="F") if gram else p.F
@@ -120,15 +129,20 @@ GENERAL = [
 LASSO = Peer("sklearn", partial(by_scikit_learn, False), LASSO_FACTORS)
 TALL_LASSO = Peer("sklearn-gram", partial(by_scikit_learn, True), LASSO_FACTORS)
 CHOLMOD = Peer("cholmod", by_cholmod, (1.0,))
-ALL = [*GENERAL, LASSO, TALL_LASSO, CHOLMOD]
+DAQP = Peer("daqp", by_daqp)
+HIGHS = Peer("highs", partial(by_highs, "choose"))  # the dual simplex method, or for a QP an active-set method
+HIGHS_INTERIOR = Peer("highs-ipm", partial(by_highs, "ipm"))
+ALL = [*GENERAL, LASSO, TALL_LASSO, CHOLMOD, DAQP, HIGHS, HIGHS_INTERIOR]
 
 
 def peers_for(p: Problem) -> list[Peer]:
     """The specialists if the problem has any, and otherwise the general solvers."""
     if p.cones:
         return [CLARABEL]
+    if p.constrained and is_plain(p) and not p.H.nnz:
+        return [HIGHS, HIGHS_INTERIOR, CLARABEL]
     if p.constrained:
-        return GENERAL
+        return [*GENERAL, DAQP, HIGHS] if suits_daqp(p) else GENERAL
     if not p.y.size and not p.weights.any():
         return [CHOLMOD]
     if p.H.nnz or p.g.any() or p.weights.min() != p.weights.max() or not p.weights.any():
