@@ -18,6 +18,7 @@ const (
 	Interior   = Method(engine.Interior)   // a primal-dual interior-point method
 	Newton     = Method(engine.Newton)     // an augmented Lagrangian with semismooth Newton steps, for diagonal H
 	Coordinate = Method(engine.Coordinate) // coordinate descent on working sets, for problems without A or C
+	ActiveSet  = Method(engine.ActiveSet)  // a dense dual active-set method, for small problems without terms
 )
 
 // An Inner is a way to solve the linear system inside an iteration.

@@ -23,7 +23,7 @@ func (o *Options) checkRanges() error {
 		return err
 	}
 	switch {
-	case o.Method < 0 || o.Method > Coordinate:
+	case o.Method < 0 || o.Method > ActiveSet:
 		return faultf("Method", "%v is not a method", o.Method)
 	case o.Inner < 0 || o.Inner > Linearized:
 		return faultf("Inner", "%v is not an inner solve", o.Inner)

@@ -52,8 +52,7 @@ func exactlySymmetric(m *csr.Matrix, pool *par.Pool) bool {
 				}
 				if int(j) < i {
 					above--
-					mirrorCols, mirror := m.Row(int(j))
-					if at, found := slices.BinarySearch(mirrorCols, int32(i)); !found || mirror[at] != values[k] {
+					if at := m.Find(int(j), i); at < 0 || m.Val[at] != values[k] {
 						differs.Store(true)
 						return
 					}

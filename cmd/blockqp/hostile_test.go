@@ -39,7 +39,7 @@ func TestBrokenFilesAreRefusedInOneLine(t *testing.T) {
 	refusedByBoth(t, filepath.Dir(scratchFile(t, t.TempDir(), "A.mtx", coordinateBanner+"2000000000 1 1\n1 1 1\n")), "2000000000")
 
 	checkpoint := filepath.Join(t.TempDir(), "state")
-	args := []string{"solve", workshop, "--quiet", "--max-iter", "2", "--checkpoint", checkpoint}
+	args := []string{"solve", workshop, "--quiet", "--method", "interior", "--max-iter", "2", "--checkpoint", checkpoint}
 	invoke(t, exitStopped, args...)
 	noError(t, os.Truncate(checkpoint, 90))
 	refused(t, process(t, args...), "damaged")

@@ -19,7 +19,11 @@ const repricing = 4
 func (d *Driver) setBudget(r *run.Run) (err error) {
 	st := d.current
 	d.setStart(r, st)
-	d.cost, err = d.price(st.kind, math.Inf(1))
+	ceiling := math.Inf(1)
+	if st.share == 0 {
+		ceiling = st.work
+	}
+	d.cost, err = d.price(st.kind, ceiling)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/linalg/dense"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/problem/convex"
 	"github.com/blockqp/blockqp/internal/problem/form"
@@ -14,6 +15,7 @@ import (
 // convexity is what is known of one H.
 type convexity struct {
 	of       *linop.Matrix
+	factor   *dense.Matrix // if the check made a dense one
 	warnings []string
 	watch    func(x []float64) error // if the check left a doubt
 }
@@ -28,7 +30,7 @@ func (d *Driver) CheckConvex(ctx context.Context) error {
 	if err != nil {
 		return d.blameH(err)
 	}
-	d.convexity = convexity{of: h}
+	d.convexity = convexity{of: h, factor: finding.Factor}
 	if finding.Rounded {
 		d.convexity.warnings = []string{fmt.Sprintf("H is slightly indefinite, by less than %g of its diagonal; it counts as convex, as rounded data do", convex.Allowance)}
 	}

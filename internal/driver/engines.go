@@ -4,6 +4,7 @@ package driver
 
 import (
 	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/engine/activeset"
 	"github.com/blockqp/blockqp/internal/engine/conic"
 	"github.com/blockqp/blockqp/internal/engine/coordinate"
 	"github.com/blockqp/blockqp/internal/engine/interior"
@@ -18,6 +19,7 @@ type kind int
 
 const (
 	sweepEngine kind = iota
+	denseEngine
 	coordinateEngine
 	newtonEngine
 	splitCG
@@ -37,6 +39,7 @@ var engineList = [kinds]struct {
 	make      func() engine.Engine
 }{
 	sweepEngine:      {"the sweep", engine.Auto, engine.AutoInner, false, func() engine.Engine { return new(sweep.Engine) }},
+	denseEngine:      {"activeset", engine.ActiveSet, engine.AutoInner, false, func() engine.Engine { return new(activeset.Engine) }},
 	coordinateEngine: {"coordinate", engine.Coordinate, engine.AutoInner, false, func() engine.Engine { return new(coordinate.Engine) }},
 	newtonEngine:     {"newton", engine.Newton, engine.CG, true, func() engine.Engine { return new(newton.Engine) }},
 	splitCG:          {"split with cg", engine.Split, engine.CG, true, func() engine.Engine { return split.New(engine.CG) }},

@@ -148,6 +148,9 @@ func TestEveryEngineResumesFromACheckpoint(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, s subject) {
 		p, file := s.planted(4), batch.Checkpoint{Path: filepath.Join(t.TempDir(), "checkpoint")}
 		s.options.MaxIterations = 2
+		if s.options.Method == solve.ActiveSet { // which needs no more than two
+			s.options.MaxIterations = 1
+		}
 		first := must(batch.Solve(t.Context(), s.adapt(public(p.Dense)), s.options, file))
 		s.options.MaxIterations, s.options.Trace = 0, true
 		earliest := math.MaxInt
@@ -180,6 +183,9 @@ func chain(n int, withRows bool) *solve.Problem {
 func TestEveryEngineHasTheSameBitsOnAnyThreads(t *testing.T) {
 	forEachEngine(t, func(t *testing.T, s subject) {
 		p := s.adapt(chain(20_000, s.takesRows))
+		if s.options.Method == solve.ActiveSet { // only its products with many rows are shared
+			p = public(testkit.Seeded(1).Planted(30, 2, 3000).Dense)
+		}
 		s.options.MaxIterations, s.options.Threads = 4, 1
 		want := must(solve.Minimize(t.Context(), p, s.options))
 		s.options.Threads = 5

@@ -15,7 +15,7 @@ type Choice struct {
 
 // EveryEngine returns the choices that run each engine of the list.
 func EveryEngine() (choices []Choice) {
-	for m := engine.Auto; m <= engine.Coordinate; m++ {
+	for m := engine.Auto; m <= engine.ActiveSet; m++ {
 		if engine.IsSweep(m) {
 			choices = append(choices, Choice{m, engine.AutoInner, false})
 		}

@@ -13,6 +13,7 @@ type history struct {
 	changed  bool        // Data, since then
 	answer   *form.Point // what it returned
 	finished bool
+	matrices form.Matrices
 
 	// If a limit cut it short, its engine goes on from its last iterate. The answer may be older, and
 	// going on from that could repeat the same steps for ever.
@@ -35,7 +36,7 @@ func (d *Driver) continuesIn(st *stage) bool {
 
 // remember sets the start of the next solve.
 func (d *Driver) remember(r *run.Run) {
-	d.changed = false
+	d.changed, d.matrices = false, d.Data.Matrices()
 	if r.Status == engine.PrimalInfeasible || r.Status == engine.DualInfeasible || r.Status == engine.Diverged || r.Fault != nil {
 		d.Start = nil
 		return

@@ -9,6 +9,7 @@ package driver
 
 import (
 	"math"
+	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/interior"
@@ -44,9 +45,10 @@ const (
 // there is none, it returns the last refusal.
 func (d *Driver) route() error {
 	p, unlimited := &d.Data.Problem, math.Inf(1)
-	d.stages, d.refusal = d.stages[:0], nil
+	d.stages, d.refusal = slices.Grow(d.stages[:0], int(kinds)), nil
 
 	d.add(stage{kind: sweepEngine, work: unlimited})
+	d.add(stage{kind: denseEngine, work: d.denseBudget(), reason: "the problem is small enough for dense factors"})
 	if d.Settings.Method == engine.Coordinate {
 		d.add(stage{kind: coordinateEngine, work: unlimited})
 	} else if p.FirstTermRow() == 0 {

@@ -31,7 +31,7 @@ func anyCase(random testkit.Random) (*solve.Problem, solve.Options) {
 		dense.H = random.Gram(2, n, 1, []float64{-1, 0, 0, 1}[random.IntN(4)])
 	}
 	p := public(dense)
-	o := solve.Options{Method: solve.Method(random.IntN(int(solve.Coordinate) + 1)), MaxIterations: 3}
+	o := solve.Options{Method: solve.Method(random.IntN(int(solve.ActiveSet) + 1)), MaxIterations: 3}
 	if sometimes() {
 		p.H = operator{p.H.(mat.Matrix)}
 	}
@@ -116,9 +116,10 @@ func TestTheFirstStageIsThePredictedCheapest(t *testing.T) {
 		"few rows, but all free":   {free, solve.Options{}, solve.Interior},
 		"few rows, but small":      {boxedRows(20, 1000, 6), solve.Options{}, solve.Interior},
 		"a dense factor":           {boxedRows(5000, 15_000, 6), solve.Options{}, solve.Newton},
-		"a warm start":             {boxedRows(20, 100, 3), warm, solve.Split},
+		"a warm start":             {boxedRows(20, 1000, 3), warm, solve.Split},
 		"no rows":                  {chain(20_000, false), solve.Options{}, solve.Coordinate},
-		"no rows, but small":       {chain(100, false), solve.Options{}, solve.Interior},
+		"no rows, but small":       {chain(500, false), solve.Options{}, solve.Interior},
+		"a few dozen variables":    {chain(40, true), solve.Options{}, solve.ActiveSet},
 		"no memory for any factor": {boxedRows(20, 100, 3), solve.Options{MaxMemory: 1}, solve.Newton},
 	} {
 		if plan := must(must(solve.New(c.p, c.o)).Plan(t.Context())); plan.Method != c.want {

@@ -101,6 +101,7 @@ func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 	d.task, r.Reduction = r.Task(), nil
 	d.task.Continued, d.task.Finisher = d.continuesIn(st), d.finisher()
 	if !engineList[st.kind].presolved {
+		d.task.FactorOfH = d.convexity.factor
 		return nil
 	}
 	first := d.reduced == nil

@@ -23,6 +23,7 @@ const (
 	Interior
 	Newton
 	Coordinate
+	ActiveSet
 	methods
 )
 
@@ -55,7 +56,7 @@ const (
 )
 
 var (
-	methodNames = []string{"auto", "admm", "rpadmm", "bcd", "rpbcd", "bcpg", "split", "interior", "newton", "coordinate"}
+	methodNames = []string{"auto", "admm", "rpadmm", "bcd", "rpbcd", "bcpg", "split", "interior", "newton", "coordinate", "activeset"}
 	innerNames  = []string{"auto", "cholesky", "cg", "linearized"}
 	statusNames = []string{"none", "solved", "primal_infeasible", "dual_infeasible", "iteration_limit",
 		"time_limit", "interrupted", "diverged", "stalled"}

@@ -15,6 +15,7 @@ import (
 	"context"
 
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
+	"github.com/blockqp/blockqp/internal/linalg/dense"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/internal/sys/tape"
@@ -46,6 +47,8 @@ type Task struct {
 	// Problem is presolved, and Scaled is its scaled form, for the engines that are listed so.
 	Problem *form.Problem
 	Scaled  *prepared.Problem
+	// FactorOfH, unless nil, is the upper Cholesky factor of the user's H. It must not be modified.
+	FactorOfH *dense.Matrix
 	// Blocks holds the sizes of the user's consecutive blocks, or nil.
 	Blocks []int
 
@@ -85,6 +88,8 @@ type Monitor interface {
 	// Done reports whether the stage has ended, and Stopped whether a limit or the caller ended it.
 	Done() bool
 	Stopped() bool
+	// Concluded reports whether the solve has ended with a solution or a certificate.
+	Concluded() bool
 	// GiveUp ends the stage as Diverged or Stalled, unless it has ended already.
 	GiveUp(status Status, message string)
 

@@ -48,11 +48,28 @@ func (m *Matrix) Row(i int) ([]int32, []float64) {
 // Len returns the number of entries in row i.
 func (m *Matrix) Len(i int) int { return int(m.Ptr[i+1] - m.Ptr[i]) }
 
+// Find returns the place in Idx and Val of the entry in row i and column j, or −1. It needs no search
+// in a full row.
+func (m *Matrix) Find(i, j int) int {
+	first, end := int(m.Ptr[i]), int(m.Ptr[i+1])
+	lo, hi := max(first, end-(m.Cols-j)), min(end, first+j+1)
+	for lo < hi {
+		switch middle := int(uint(lo+hi) / 2); {
+		case int(m.Idx[middle]) == j:
+			return middle
+		case int(m.Idx[middle]) < j:
+			lo = middle + 1
+		default:
+			hi = middle
+		}
+	}
+	return -1
+}
+
 // At returns the entry in row i and column j.
 func (m *Matrix) At(i, j int) float64 {
-	idx, val := m.Row(i)
-	if k, found := slices.BinarySearch(idx, int32(j)); found {
-		return val[k]
+	if k := m.Find(i, j); k >= 0 {
+		return m.Val[k]
 	}
 	return 0
 }

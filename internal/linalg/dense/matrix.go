@@ -5,7 +5,11 @@
 // allocates once its workspace exists. Operands that do not fit together cause a panic.
 package dense
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/blockqp/blockqp/internal/linalg/csr"
+)
 
 // lineEntries is the number of entries in a cache line.
 const lineEntries = 8
@@ -105,6 +109,24 @@ func (m Matrix) SetIdentity() {
 	m.Clear()
 	for i := range m.Rows {
 		m.Set(i, i, 1)
+	}
+}
+
+// SetUpper sets a square matrix to the upper triangle of a sparse one.
+func (m Matrix) SetUpper(src *csr.Matrix) {
+	require(m.Rows == src.Rows && m.Cols == src.Cols && m.across == 1)
+	for i := range m.Rows {
+		row := m.Row(i)
+		cols, values := src.Row(i)
+		if len(cols) == len(row) {
+			clear(row[:i])
+			copy(row[i:], values[i:])
+			continue
+		}
+		clear(row)
+		for k := len(cols) - 1; k >= 0 && int(cols[k]) >= i; k-- {
+			row[cols[k]] = values[k]
+		}
 	}
 }
 

@@ -109,11 +109,8 @@ func (m *Matrix) PreciseMulT(dst, x []float64) {
 
 func gatherPrecisely(dst []float64, m *csr.Matrix, x []float64, lo, hi int) {
 	for i := lo; i < hi; i++ {
-		cols, values := m.Row(i)
 		var sum ExactSum
-		for k, j := range cols {
-			sum.AddProduct(values[k], x[j])
-		}
+		sum.AddRow(1, m, i, x)
 		dst[i] = sum.Value()
 	}
 }
@@ -135,6 +132,21 @@ func (s *ExactSum) AddProduct(a, b float64) float64 {
 	s.Add(term)
 	s.lost += math.FMA(a, b, -term)
 	return math.Abs(term)
+}
+
+// AddRow adds row i of m times x, with a sign of 1 or −1.
+func (s *ExactSum) AddRow(sign float64, m *csr.Matrix, i int, x []float64) {
+	sum, lost := sign*s.sum, sign*s.lost
+	cols, values := m.Row(i)
+	for k, j := range cols {
+		a, b := values[k], x[j]
+		term := float64(a * b)
+		total := sum + term
+		part := total - sum
+		lost += (sum - (total - part)) + (term - part) + math.FMA(a, b, -term)
+		sum = total
+	}
+	s.sum, s.lost = sign*sum, sign*lost
 }
 
 // Value returns the sum.

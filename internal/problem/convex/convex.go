@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/dense"
 	"github.com/blockqp/blockqp/internal/linalg/lanczos"
 	"github.com/blockqp/blockqp/internal/linalg/ldl"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
@@ -30,6 +31,10 @@ const (
 	cheapFlops    = 5e9
 	flopsPerEntry = 500
 	lanczosSteps  = 40
+
+	// A dense factor is tried first up to the order denseOrder, if the matrix would have at most
+	// densePlaces for each entry of H. It then takes less time than a sparse one's ordering.
+	denseOrder, densePlaces = 400, 16
 )
 
 // A Finding is what is known of a matrix that was not found indefinite.
@@ -37,6 +42,8 @@ type Finding struct {
 	Proved bool // else only a bounded search found no negative curvature
 	// Rounded is set if H is convex only by the allowance.
 	Rounded bool
+	// Factor, unless nil, is the upper triangle U with UᵀU = H that the proof came from.
+	Factor *dense.Matrix
 }
 
 // An Error says that H is not convex, and what shows it.
@@ -59,6 +66,12 @@ func Check(ctx context.Context, pool *par.Pool, h *linop.Matrix, memory func(ord
 	norm, dominant := gershgorin(pool, m)
 	if dominant {
 		return Finding{Proved: true}, nil
+	}
+	if n := m.Rows; n <= denseOrder && n*n <= densePlaces*len(m.Idx) && 8*int64(dense.Room(n, n)) <= memory(n) {
+		finding := factorDensely(m, norm)
+		if finding.Proved {
+			return finding, nil
+		}
 	}
 	diagonal, _ := m.Diagonal()
 	for j, d := range diagonal {
@@ -98,6 +111,21 @@ func gershgorin(pool *par.Pool, m *csr.Matrix) (norm float64, dominant bool) {
 		return t
 	})
 	return t.Max[0], t.Sum[0] == 0
+}
+
+// factorDensely proves m convex if it is so up to rounding.
+func factorDensely(m *csr.Matrix, norm float64) Finding {
+	u, work := dense.New(m.Rows, m.Rows), dense.NewWork(nil)
+	u.SetUpper(m)
+	definite := work.Cholesky(u)
+	if definite {
+		return Finding{Proved: true, Factor: &u}
+	}
+	u.SetUpper(m)
+	for j := range m.Rows {
+		u.Row(j)[j] += rounding*u.At(j, j) + normShare*norm
+	}
+	return Finding{Proved: work.Cholesky(u)}
 }
 
 func factor(ctx context.Context, f *ldl.Factor, val, diagonal []float64, norm float64) (Finding, error) {

@@ -139,6 +139,25 @@ func (l *Largest) See(v float64) { *l = max(*l, Largest(math.Float64bits(v)&^(1<
 // Value returns the largest magnitude seen.
 func (l *Largest) Value() float64 { return math.Float64frombits(uint64(*l)) }
 
+// A GeometricMean is that of the finite, nonzero magnitudes that it has seen, within a factor of two.
+type GeometricMean struct{ exponents, count int }
+
+// See takes |v| into account.
+func (m *GeometricMean) See(v float64) {
+	if v != 0 && !math.IsInf(v, 0) {
+		m.exponents += math.Ilogb(v)
+		m.count++
+	}
+}
+
+// Or returns the mean, or the given size if it has seen nothing.
+func (m *GeometricMean) Or(size float64) float64 {
+	if m.count == 0 {
+		return size
+	}
+	return math.Exp2(float64(m.exponents) / float64(m.count))
+}
+
 // Clear sets z to zero.
 func (z *Point) Clear() {
 	clear(z.X)

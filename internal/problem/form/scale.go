@@ -46,20 +46,20 @@ func Equilibrate(ctx context.Context, p *Problem) *Scaling {
 		s.fitOperators(p, fit)
 		return s
 	}
-	columns, rows := memory.Make[float64](p.N), make([]float64, p.M.Rows)
+	columns, rows, r := memory.Make[float64](p.N), make([]float64, p.M.Rows), newRuiz(p.Pool)
 	for pass := 0; pass < ruizPasses && ctx.Err() == nil; pass++ {
 		kernels.Multiply(columns, fit, s.Column)
 		clear(rows)
 		if !p.H.IsZero() {
-			raiseToLargest(p.Pool, columns, p.H.ByRows(), s.Column)
+			r.raiseToLargest(columns, p.H.ByRows(), s.Column)
 		}
 		if !p.M.IsZero() {
-			raiseToLargest(p.Pool, columns, p.M.ByColumns(), s.Row)
-			raiseToLargest(p.Pool, rows, p.M.ByRows(), s.Column)
+			r.raiseToLargest(columns, p.M.ByColumns(), s.Row)
+			r.raiseToLargest(rows, p.M.ByRows(), s.Column)
 		}
 		p.Theta.ShareLargest(columns)
 		p.Phi.ShareLargest(rows[p.FirstTermRow():])
-		if max(rebalance(p.Pool, s.Column, columns), rebalance(p.Pool, s.Row, rows)) < ruizSettled {
+		if max(r.rebalance(s.Column, columns), r.rebalance(s.Row, rows)) < ruizSettled {
 			break
 		}
 	}
@@ -70,32 +70,51 @@ func Equilibrate(ctx context.Context, p *Problem) *Scaling {
 
 // fitOperators is one pass on estimated Euclidean norms: first the rows, then the columns.
 func (s *Scaling) fitOperators(p *Problem, fit []float64) {
-	squares := make([]float64, p.M.Rows)
+	squares, r := make([]float64, p.M.Rows), newRuiz(p.Pool)
 	p.M.AddRowSquares(squares, nil)
 	p.Phi.ShareLargest(squares[p.FirstTermRow():])
-	rebalance(p.Pool, s.Row, squares)
+	r.rebalance(s.Row, squares)
 	roundScales(p.Pool, s.Row)
 	kernels.Multiply(squares, s.Row, s.Row)
 	p.M.AddColumnSquares(fit, squares)
 	diagonal, _ := p.H.Diagonal()
 	kernels.Axpy(1, diagonal, fit)
 	p.Theta.ShareLargest(fit)
-	rebalance(p.Pool, s.Column, fit)
+	r.rebalance(s.Column, fit)
 	roundScales(p.Pool, s.Column)
 }
 
+// A ruiz holds the passes of an equilibration, bound once, and their arguments.
+type ruiz struct {
+	pool           *par.Pool
+	m              *csr.Matrix
+	scale, largest []float64
+	raisePass      func(lo, hi int)
+	balancePass    func(lo, hi int) par.Tally
+}
+
+func newRuiz(pool *par.Pool) *ruiz {
+	r := &ruiz{pool: pool}
+	r.raisePass, r.balancePass = r.raiseRows, r.balanceChunk
+	return r
+}
+
 // raiseToLargest raises largest[i] to the largest magnitude in row i of m·diag(scale).
-func raiseToLargest(pool *par.Pool, largest []float64, m *csr.Matrix, scale []float64) {
-	linop.EachBand(pool, m, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			cols, values := m.Row(i)
-			bits := math.Float64bits(largest[i]) // integers order as magnitudes do, without a branch
-			for k, j := range cols {
-				bits = max(bits, math.Float64bits(values[k]*scale[j])&^(1<<63))
-			}
-			largest[i] = math.Float64frombits(bits)
+func (r *ruiz) raiseToLargest(largest []float64, m *csr.Matrix, scale []float64) {
+	r.largest, r.m, r.scale = largest, m, scale
+	linop.EachBand(r.pool, m, r.raisePass)
+}
+
+func (r *ruiz) raiseRows(lo, hi int) {
+	largest, m, scale := r.largest, r.m, r.scale
+	for i := lo; i < hi; i++ {
+		cols, values := m.Row(i)
+		bits := math.Float64bits(largest[i]) // integers order as magnitudes do, without a branch
+		for k, j := range cols {
+			bits = max(bits, math.Float64bits(values[k]*scale[j])&^(1<<63))
 		}
-	})
+		largest[i] = math.Float64frombits(bits)
+	}
 }
 
 // ShareLargest gives all entries of each group that is not separable the largest of their norms.
@@ -112,19 +131,23 @@ func (t *Theta) ShareLargest(norms []float64) {
 
 // rebalance divides each scale by the root of its norm, scale·largest, and returns the biggest
 // factor by which one moved.
-func rebalance(pool *par.Pool, scale, largest []float64) float64 {
-	return pool.Reduce(len(scale), func(lo, hi int) (t par.Tally) {
-		for i := lo; i < hi; i++ {
-			if largest[i] > 0 {
-				next := Clip(math.Sqrt(scale[i]/largest[i]), 1.0/maxScale, maxScale)
-				if moved := max(next, scale[i]) / min(next, scale[i]); moved > t.Max[0] {
-					t.Max[0] = moved
-				}
-				scale[i] = next
+func (r *ruiz) rebalance(scale, largest []float64) float64 {
+	r.scale, r.largest = scale, largest
+	return r.pool.Reduce(len(scale), r.balancePass).Max[0]
+}
+
+func (r *ruiz) balanceChunk(lo, hi int) (t par.Tally) {
+	scale, largest := r.scale, r.largest
+	for i := lo; i < hi; i++ {
+		if largest[i] > 0 {
+			next := Clip(math.Sqrt(scale[i]/largest[i]), 1.0/maxScale, maxScale)
+			if moved := max(next, scale[i]) / min(next, scale[i]); moved > t.Max[0] {
+				t.Max[0] = moved
 			}
+			scale[i] = next
 		}
-		return t
-	}).Max[0]
+	}
+	return t
 }
 
 func roundScales(pool *par.Pool, scale []float64) {

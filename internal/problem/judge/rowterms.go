@@ -150,15 +150,15 @@ func (j *Judge) nearestValue(g *form.Group, s []float64, size float64) (value, v
 }
 
 // seeTermSizes shows the means behind the units what the terms on rows say of the problem's size.
-func (j *Judge) seeTermSizes(scale []float64, forced, natural, limits, costs *geometricMean) {
+func (j *Judge) seeTermSizes(scale []float64, forced, natural, limits, costs *form.GeometricMean) {
 	d := j.data
 	for i, e := range d.E {
 		g, piece := d.Phi.GroupOf(i), d.Phi.Piece(i)
 		if g != nil && isSet(g) {
-			limits.see(e * scale[i])
+			limits.See(e * scale[i])
 		} else {
-			natural.see(e * scale[i])
-			costs.see(max(-piece.Left, piece.Right) / scale[i])
+			natural.See(e * scale[i])
+			costs.See(max(-piece.Left, piece.Right) / scale[i])
 		}
 	}
 	for k := range d.Phi.Groups {
@@ -168,13 +168,13 @@ func (j *Judge) seeTermSizes(scale []float64, forced, natural, limits, costs *ge
 			copy(s, d.E[g.Lo:g.Hi])
 			_, violation := j.nearestValue(g, s, 0)
 			if violation > sumRounding*kernels.MaxAbs(d.E[g.Lo:g.Hi]) {
-				forced.see(violation * scale[g.Lo])
+				forced.See(violation * scale[g.Lo])
 			}
 			continue
 		}
 		slope := j.meanSlope(g)
 		for i := g.Lo; i < g.Hi; i++ {
-			costs.see(slope / scale[i])
+			costs.See(slope / scale[i])
 		}
 	}
 }

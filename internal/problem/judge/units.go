@@ -23,33 +23,15 @@ type units struct {
 
 var userUnits = units{primal: 1, dual: 1, objective: 1, leastColumn: 1}
 
-// A geometricMean is that of the finite, nonzero magnitudes that it has seen, within a factor of two.
-type geometricMean struct{ exponents, count int }
-
-func (m *geometricMean) see(v float64) {
-	if v != 0 && !math.IsInf(v, 0) {
-		m.exponents += math.Ilogb(v)
-		m.count++
-	}
-}
-
-// or returns the mean, or the given size if it has seen nothing.
-func (m *geometricMean) or(size float64) float64 {
-	if m.count == 0 {
-		return size
-	}
-	return math.Exp2(float64(m.exponents) / float64(m.count))
-}
-
 func (j *Judge) findUnits() units {
 	d, s := j.data, j.Equilibration()
 	// forced sees how far the constraints keep a value from zero, natural where the objective alone is
 	// least, and limits every finite bound.
-	var forced, natural, limits, costs, curvatures geometricMean
+	var forced, natural, limits, costs, curvatures form.GeometricMean
 	see := func(lo, hi, scale float64) {
-		forced.see(form.Clip(0, lo, hi) * scale)
-		limits.see(lo * scale)
-		limits.see(hi * scale)
+		forced.See(form.Clip(0, lo, hi) * scale)
+		limits.See(lo * scale)
+		limits.See(hi * scale)
 	}
 	for i, scale := range s.Row {
 		see(d.Lo[i], d.Hi[i], scale)
@@ -58,18 +40,18 @@ func (j *Judge) findUnits() units {
 		see(d.Theta.LB[k], d.Theta.UB[k], 1/scale)
 		piece := d.Theta.Piece(k)
 		cost, curvature := max(math.Abs(j.linearAt(k)), -piece.Left, piece.Right)*scale, (j.rays.diagonal[k]+piece.Quadratic)*scale*scale
-		costs.see(cost)
-		curvatures.see(curvature)
+		costs.See(cost)
+		curvatures.See(curvature)
 		if curvature > 0 {
-			natural.see(cost / curvature)
+			natural.See(cost / curvature)
 		}
 	}
 	j.seeTermSizes(s.Row[d.FirstTermRow():], &forced, &natural, &limits, &costs)
-	u := units{scaling: s, primal: forced.or(min(natural.or(math.Inf(1)), limits.or(math.Inf(1))))}
+	u := units{scaling: s, primal: forced.Or(min(natural.Or(math.Inf(1)), limits.Or(math.Inf(1))))}
 	if math.IsInf(u.primal, 1) {
 		u.primal = 1
 	}
-	u.dual = costs.or(curvatures.or(math.Inf(1)) * u.primal)
+	u.dual = costs.Or(curvatures.Or(math.Inf(1)) * u.primal)
 	u.objective, u.leastColumn = min(1, u.primal*u.dual), min(1, u.dual/kernels.MaxAbs(s.Column))
 	return u
 }

@@ -66,7 +66,7 @@ func (f *Set) RegisterLimits(flags *pflag.FlagSet) {
 
 // RegisterMethod adds the flags that choose the method.
 func (f *Set) RegisterMethod(flags *pflag.FlagSet) {
-	flags.Func("method", "the method's `NAME`: auto (default), split, interior, newton, coordinate,\nor a sweep over blocks: admm, rpadmm, bcd, rpbcd, bcpg",
+	flags.Func("method", "the method's `NAME`: auto (default), split, interior, newton, coordinate, activeset,\nor a sweep over blocks: admm, rpadmm, bcd, rpbcd, bcpg",
 		func(text string) error { return f.Method.UnmarshalText([]byte(text)) })
 	flags.BoolVar(&f.Vertex, "vertex", false, "return a corner of a linear program's solutions")
 	flags.BoolVar(&f.Sweep.Plain, "plain", false, "run a sweep exactly as published: no scaling, acceleration or polishing")

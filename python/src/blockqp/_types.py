@@ -21,7 +21,7 @@ Matrix: TypeAlias = ArrayLike | Sparse
 Path: TypeAlias = str | PathLike[str]
 Start: TypeAlias = Result | Mapping[str, ArrayLike] | ArrayLike
 Method: TypeAlias = Literal[
-    "auto", "split", "interior", "newton", "coordinate", "admm", "rpadmm", "bcd", "rpbcd", "bcpg"
+    "auto", "split", "interior", "newton", "coordinate", "activeset", "admm", "rpadmm", "bcd", "rpbcd", "bcpg"
 ]
 
 
