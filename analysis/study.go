@@ -58,6 +58,9 @@ func (s *study) begin(ctx context.Context) (context.Context, func()) {
 
 // divide finds the blocks.
 func (s *study) divide(ctx context.Context) (err error) {
+	if !s.Data.Matrices().HasEntries() { // runs side by side could not share it
+		return &solve.InputError{Field: "Method", Reason: "a study of the sweep reads the matrices block by block, which an operator does not allow"}
+	}
 	if err := s.CheckConvex(ctx); err != nil {
 		return err
 	}

@@ -22,6 +22,7 @@ const (
 	denseEngine
 	coordinateEngine
 	newtonEngine
+	sweepTrial
 	splitCG
 	splitLinearized
 	splitCholesky
@@ -42,6 +43,7 @@ var engineList = [kinds]struct {
 	denseEngine:      {"activeset", engine.ActiveSet, engine.AutoInner, false, func() engine.Engine { return new(activeset.Engine) }},
 	coordinateEngine: {"coordinate", engine.Coordinate, engine.AutoInner, false, func() engine.Engine { return new(coordinate.Engine) }},
 	newtonEngine:     {"newton", engine.Newton, engine.CG, true, func() engine.Engine { return new(newton.Engine) }},
+	sweepTrial:       {"rpadmm", engine.RPADMM, engine.AutoInner, true, func() engine.Engine { return new(sweep.Trial) }},
 	splitCG:          {"split with cg", engine.Split, engine.CG, true, func() engine.Engine { return split.New(engine.CG) }},
 	splitLinearized:  {"split with linearized steps", engine.Split, engine.Linearized, true, func() engine.Engine { return split.New(engine.Linearized) }},
 	splitCholesky:    {"split", engine.Split, engine.Cholesky, true, func() engine.Engine { return split.New(engine.Cholesky) }},
@@ -73,6 +75,8 @@ func (k kind) allowedBy(s *engine.Settings) bool {
 	switch {
 	case k == sweepEngine:
 		return engine.IsSweep(s.Method)
+	case k == sweepTrial:
+		return s.Method == engine.Auto && s.Inner == engine.AutoInner
 	case s.Method == engine.Split || s.Method == engine.Auto && s.Inner == engine.CG:
 		return method == engine.Split && innerAgrees
 	case s.Method == engine.Auto:

@@ -21,7 +21,9 @@ func EveryEngine() (choices []Choice) {
 		}
 	}
 	for k := sweepEngine + 1; k < kinds; k++ {
-		choices = append(choices, Choice{engineList[k].method, engineList[k].inner, k == conicEngine})
+		if k != sweepTrial { // it is rpadmm again
+			choices = append(choices, Choice{engineList[k].method, engineList[k].inner, k == conicEngine})
+		}
 	}
 	return slices.Compact(choices)
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/blockqp/blockqp/internal/testkit"
+	"github.com/blockqp/blockqp/internal/testkit/sweeptest"
 	"github.com/blockqp/blockqp/prox"
 	"github.com/blockqp/blockqp/solve"
 )
@@ -116,6 +117,7 @@ func TestTheFirstStageIsThePredictedCheapest(t *testing.T) {
 		"few rows, but all free":   {free, solve.Options{}, solve.Interior},
 		"few rows, but small":      {boxedRows(20, 1000, 6), solve.Options{}, solve.Interior},
 		"a dense factor":           {boxedRows(5000, 15_000, 6), solve.Options{}, solve.Newton},
+		"the same with a sparse H": {sweeptest.Scattered(testkit.Seeded(1).Rand, 30_000, false).Problem, solve.Options{}, solve.RPADMM},
 		"a warm start":             {boxedRows(20, 1000, 3), warm, solve.Split},
 		"no rows":                  {chain(20_000, false), solve.Options{}, solve.Coordinate},
 		"no rows, but small":       {chain(500, false), solve.Options{}, solve.Interior},

@@ -78,6 +78,9 @@ func (s *State) objective() (value, size float64) {
 	theta, k := &s.problem.Theta, s.coupling
 	value = kernels.Dot(s.fit, s.fit) / 2
 	size = value
+	if s.products != nil {
+		s.problem.H.Mul(s.products.columns, s.x)
+	}
 	for j, x := range s.x {
 		var part float64
 		if g := theta.GroupOf(j); g == nil && theta.HasTerm(j) {
@@ -87,6 +90,9 @@ func (s *State) objective() (value, size float64) {
 		}
 		if x != 0 {
 			slope := s.problem.G[j]
+			if s.products != nil {
+				slope += s.products.columns[j] / 2
+			}
 			for at := k.Ptr[j]; at < k.tail[j]; at++ {
 				slope += k.Val[at] * s.x[k.Idx[at]] / 2
 			}
@@ -103,7 +109,11 @@ func (a *accelerator) begin(s *State) {
 	a.primed, a.objective = true, math.Inf(1)
 	metric := a.anderson.Metric
 	for j := range s.x {
-		metric[j] = math.Sqrt(max(s.diagonal(int32(j)), 0))
+		if s.hasOperator() {
+			metric[j] = 1 / math.Sqrt(s.step[j])
+		} else {
+			metric[j] = math.Sqrt(max(s.diagonal(int32(j)), 0))
+		}
 	}
 	for k := range s.dual {
 		metric[len(s.x)+k] = 1

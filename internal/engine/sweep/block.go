@@ -42,30 +42,44 @@ type block struct {
 	kind       kind
 	linearized bool
 	disjoint   bool // its variables share no row, so they can move at once
-	large      bool
+	large      bool // it computes on the whole pool by itself
+	isClass    bool // of the colouring
+	inPlace    bool // its members are offset, offset + 1 and so on
 	label      int32
 	members    []int32
 	offset     int   // of its share in a state's workspace
 	work       int   // entries of K, and one for each variable
+	tasks      int   // in a pass over it
 	terms      []int // the places in members where a term that is not separable starts
 
 	part      part
-	solver    inner.Solver // nil where Sᵢᵢ + Rᵢ is diagonal
+	byRows    *rowView     // nil unless it is large and not disjoint
+	solver    inner.Solver // nil where Sᵢᵢ + Rᵢ is diagonal, and in a colour class
 	curvature float64      // rᵢ
 	estimate  float64      // a bound on λmax(Sᵢᵢ + Rᵢ), for a linearized block
 	singular  bool
 }
 
-// divide builds the blocks that the labels describe. If freeMayPart is set, it returns
-// errDearFreeBlock rather than leave some of the variables to CG.
-func (pl *Plan) divide(ctx context.Context, labels []int32, freeMayPart bool) error {
+// share returns the block's part of a vector of a state's workspace.
+func (b *block) share(v []float64) []float64 { return v[b.offset:][:len(b.members)] }
+
+// A division gives each variable the number of its block.
+type division struct {
+	labels      []int32
+	freeMayPart bool       // return errDearFreeBlock rather than leave some of the variables to CG
+	colouring   *colouring // whose classes are among the blocks, or nil
+}
+
+// divide builds the blocks.
+func (pl *Plan) divide(ctx context.Context, d division) error {
+	labels := d.labels
 	members, start := sortByLabel(labels)
 	pl.labels, pl.count, pl.blocks = labels, len(start)-1, nil
-	if err := pl.checkProximal(); err != nil {
+	if err := cmp.Or(pl.checkProximal(), pl.checkOperatorBlocks()); err != nil {
 		return err
 	}
 	pl.visits = make([]int32, pl.count, pl.count+1)
-	mostlySingleton, pr := 2*pl.count > len(labels), pl.newProbe(labels)
+	mostlySingleton, pr := 2*pl.count > len(labels) && !pl.hasOperator() || d.colouring != nil, pl.newProbe(labels)
 	for label := range int32(pl.count) {
 		own := members[start[label]:start[label+1]]
 		if mostlySingleton && len(own) == 1 && jointTerm(&pl.problem.Theta, int(own[0])) == nil {
@@ -73,7 +87,8 @@ func (pl *Plan) divide(ctx context.Context, labels []int32, freeMayPart bool) er
 			continue
 		}
 		b := block{label: label, members: own, offset: int(start[label])}
-		if err := cmp.Or(pr.classify(&b), ctx.Err()); err != nil {
+		b.inPlace = own[0] == start[label] && own[len(own)-1] == start[label+1]-1
+		if err := cmp.Or(pr.chooseUpdate(&b, d.colouring), ctx.Err()); err != nil {
 			return err
 		}
 		pl.visits[label], pl.blocks = ^int32(len(pl.blocks)), append(pl.blocks, b)
@@ -82,19 +97,43 @@ func (pl *Plan) divide(ctx context.Context, labels []int32, freeMayPart bool) er
 		pl.visits, pl.blocks = append(pl.visits, ^int32(len(pl.blocks))), append(pl.blocks, block{kind: slacks, large: true})
 	}
 	pl.links = pl.findLinks()
-	return pl.eachBlock(func(b *block) error { return pl.attachSolver(ctx, b, freeMayPart && pl.count > 1) })
+	return pl.eachBlock(func(b *block) error { return pl.attachSolver(ctx, b, d.freeMayPart && pl.count > 1) })
+}
+
+// chooseUpdate sets how the block is updated, and how that is shared among the cores.
+func (pr *probe) chooseUpdate(b *block, c *colouring) (err error) {
+	switch {
+	case pr.hasOperator():
+		pr.makeOperatorBlock(b)
+	case c != nil && c.class[pr.renumbering.variable[b.offset]] != gathered:
+		pr.makeClass(b, c.shared)
+	default:
+		err = pr.classify(b)
+	}
+	b.tasks = pr.taskCount(b.work)
+	if b.large && !b.disjoint && !pr.hasOperator() && (b.tasks > 1 || b.isClass) {
+		b.byRows = pr.viewByRows(b)
+	}
+	return err
+}
+
+// makeClass sets the kind of a colour class.
+func (pl *Plan) makeClass(b *block, sharesRows bool) {
+	b.work = len(b.members) + int(pl.coupling.Ptr[b.offset+len(b.members)]-pl.coupling.Ptr[b.offset])
+	b.isClass, b.large, b.disjoint, b.linearized = true, true, !sharesRows, sharesRows || pl.linearizesAll()
+	if sharesRows {
+		b.kind = joint
+	}
 }
 
 // classify sets the block's kind, and extracts its matrices unless they are diagonal.
 func (pr *probe) classify(b *block) error {
 	theta, smooth := &pr.problem.Theta, true
-	for at, j := range b.members {
+	for _, j := range b.members {
 		b.work += 1 + pr.coupling.Len(int(j))
 		smooth = smooth && theta.Free(int(j))
-		if g := jointTerm(theta, int(j)); g != nil && g.Lo == int(j) {
-			b.terms = append(b.terms, at)
-		}
 	}
+	b.terms = jointTermsIn(theta, b.members)
 	b.large = float64(b.work) >= largeShare*float64(len(pr.coupling.Idx)+pr.problem.N)
 	b.linearized, b.disjoint = pr.linearizesAll(), pr.disjoint(b.label, b.members)
 	if !b.disjoint {
@@ -137,6 +176,7 @@ func (pl *Plan) poolOf(b *block) *par.Pool {
 func (pl *Plan) attachSolver(ctx context.Context, b *block, mayPart bool) error {
 	pool, choice := pl.poolOf(b), pl.settings.Inner
 	switch {
+	case b.isClass:
 	case b.linearized && !b.disjoint && pl.inUserUnits():
 		b.solver = inner.NewLinearized(pool, b.part.Matrices, inner.Uniform)
 	case b.linearized && !b.disjoint:

@@ -33,7 +33,7 @@ type coordinate struct {
 // loadCoordinates copies the problem's vectors and terms to the records, and keeps their steps.
 func (pl *Plan) loadCoordinates() {
 	p, k := pl.problem, pl.coupling
-	if !pl.hasSingleton() && !pl.anyBlock(func(b block) bool { return b.kind == separate || b.kind == joint }) {
+	if !pl.hasSingleton() {
 		return
 	}
 	if pl.coordinates == nil {
@@ -51,15 +51,12 @@ func (pl *Plan) loadCoordinates() {
 	})
 }
 
-// propose returns prox(xⱼ − step·∇ⱼ). For a variable of a term that is not separable, it leaves out
-// the prox.
+// propose returns prox(xⱼ − step·∇ⱼ).
 func (s *State) propose(j int32, c *coordinate) float64 {
 	v := s.v[j] - c.step*(c.g+s.coupling.dot(j, c.lo, c.hi, s.v))
 	switch {
 	case c.piece != nil:
 		v = c.piece.Prox(v, c.step)
-	case c.custom && jointTerm(&s.problem.Theta, int(j)) != nil:
-		return v
 	case c.custom:
 		return s.problem.Theta.ProxAt(int(j), v, c.step)
 	}

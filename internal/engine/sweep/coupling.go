@@ -6,6 +6,7 @@ import (
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // vectorRow is the length from which a row's product is worth a call of the vector kernels.
@@ -20,34 +21,38 @@ type coupling struct {
 }
 
 // newCoupling lays out K. The entries of M are set by weigh. Without F and M, K is H itself.
+// With an operator, it has no entries.
 func newCoupling(p *form.Problem) coupling {
+	if !p.Matrices().HasEntries() {
+		return coupling{csr.Zero(p.N, p.N+p.F.Rows+p.M.Rows), make([]int32, p.N)}
+	}
 	h := p.H.ByRows()
 	if p.F.Rows+p.M.Rows == 0 {
 		return coupling{h, h.Ptr[1:]}
 	}
 	f, m := p.F.ByColumns(), p.M.ByColumns()
+	entries := p.Matrices().Entries()
 	ptr, tail := make([]int32, p.N+1), make([]int32, p.N)
-	idx, val := make([]int32, p.Matrices().Entries()), make([]float64, p.Matrices().Entries())
-	at := int32(0)
-	put := func(from *csr.Matrix, j, offset int) {
+	idx, val := memory.Make[int32](entries), memory.Make[float64](entries)
+	put := func(at int32, from *csr.Matrix, j, offset int) int32 {
 		for k := from.Ptr[j]; k < from.Ptr[j+1]; k++ {
 			idx[at], val[at] = from.Idx[k]+int32(offset), from.Val[k]
 			at++
 		}
+		return at
 	}
-	for j := range p.N {
-		put(h, j, 0)
-		tail[j] = at
-		put(f, j, p.N)
-		put(m, j, p.N+p.F.Rows)
-		ptr[j+1] = at
-	}
+	p.Pool.Range(p.N, func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			tail[j] = put(h.Ptr[j]+f.Ptr[j]+m.Ptr[j], h, j, 0)
+			ptr[j+1] = put(put(tail[j], f, j, p.N), m, j, p.N+p.F.Rows)
+		}
+	})
 	return coupling{csr.New(p.N, p.N+p.F.Rows+p.M.Rows, ptr, idx, val), tail}
 }
 
 // weigh sets the entries of Mᵀ√β.
 func (c coupling) weigh(p *form.Problem, root []float64) {
-	if p.M.IsZero() {
+	if p.M.IsZero() || !p.Matrices().HasEntries() {
 		return
 	}
 	m := p.M.ByColumns()

@@ -8,10 +8,11 @@ import (
 	"github.com/blockqp/blockqp/internal/engine"
 )
 
-func (e *Engine) describe(task *engine.Task, s *State) {
+func (e *Engine) describe(task *engine.Task) {
+	s := e.state
 	result := s.Describe()
 	task.RecordSweep(result)
-	if changed := e.tuner != nil && e.tuner.changes > 0; changed || e.anderson != nil && e.anderson.primed {
+	if changed := e.tuner != nil && e.tuner.changes > 0; changed || e.anderson != nil && e.anderson.primed || e.momentum != nil && e.momentum.age > 0 {
 		result.Guarantee = "none: the paper's results are for a fixed β without acceleration, as in the plain iteration"
 	}
 	if s.repaired >= 0 && s.visits[s.repaired] < 0 {
@@ -26,6 +27,9 @@ func (e *Engine) describe(task *engine.Task, s *State) {
 func (pl *Plan) Describe() *engine.SweepResult {
 	result := &engine.SweepResult{Partition: make([]int, len(pl.labels)), Guarantee: pl.Guarantee(pl.permutes())}
 	for j, label := range pl.labels {
+		if pl.renumbering != nil {
+			j = int(pl.renumbering.variable[j])
+		}
 		result.Partition[j] = int(label)
 	}
 	if pl.problem.M.Rows > 0 {
@@ -40,7 +44,7 @@ func (pl *Plan) Describe() *engine.SweepResult {
 		case visit < 0:
 			result.Curvature[label] = pl.blocks[^visit].curvature
 		case pl.linearizesAll() && pl.inUserUnits():
-			result.Curvature[label] = 1 / pl.coordinates[visit].step
+			result.Curvature[label] = 1 / pl.step[visit]
 		case pl.linearizesAll():
 			result.Curvature[label] = 1
 		}

@@ -16,9 +16,13 @@ const (
 	// maxCheckGap bounds the sweeps between two tests. Below it the gap is the root of the sweeps so
 	// far, which balances the cost of the tests against that of noticing late.
 	maxCheckGap = 32
-	// firstRay is the sweep of the first search for a certificate, and rayGrowth the ratio between later ones.
-	firstRay  = 20
-	rayGrowth = 1.25
+	// classSpeed is about how many sweeps over colour classes take as long as two tests.
+	classSpeed = 8
+	// testPasses is the work of a test, in passes over the problem.
+	testPasses = 4
+	// A solve is predicted to take so many passes, over colour classes and over other blocks. The
+	// former is some 1,500 sweeps; problems need from a twentieth of that to several times as many.
+	classPasses, otherPasses = 3000, 37_500
 )
 
 // An Engine runs the sweep methods. It keeps its blocks, factors and penalties for as long as the
@@ -30,6 +34,12 @@ type Engine struct {
 	tuner    *tuner       // nil if the penalties are in the user's units
 	shrinker *shrinker    // nil if no variable can be skipped
 	anderson *accelerator // nil until it is needed
+	momentum *momentum    // nil unless it takes Anderson's place
+
+	far *State // nil until a far run is due
+
+	trialColouring *colouring // the classes that a Trial has found, or nil
+	gathering      bool       // the free variables are yet to be tried as one block
 
 	point, anchor form.Point // under test, and at the last search for a certificate
 
@@ -39,73 +49,106 @@ type Engine struct {
 	nextCheck, nextRay int
 }
 
-// passes is what a solve is predicted to take.
-const passes = 37_500
-
 // Accepts implements engine.Engine.
 func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error { return checkMethod(p, s) }
 
 // Cost implements engine.Engine. It divides the problem into blocks and factors them, within the
 // memory limit, since only that shows whether each can be updated as asked.
 func (e *Engine) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
-	if err := e.setUp(task, task.Problem); err != nil {
-		e.state = nil
+	if err := e.setUp(task); err != nil {
 		return engine.Cost{}, err
 	}
-	cost := engine.CostWithoutFactor(task.Method, task.Problem, passes)
+	cost := engine.CostWithoutFactor(task.Method, task.Problem, otherPasses)
+	if e.state.coloured() {
+		cost = engine.CostWithoutFactor(task.Method, task.Problem, classPasses)
+	}
 	cost.Bytes += e.state.factorBytes()
 	return cost, nil
 }
 
 // Solve implements engine.Engine.
 func (e *Engine) Solve(task *engine.Task) error {
-	s := e.begin(task, task.Start)
+	defer e.describe(task)
+	return e.iterate(task)
+}
+
+func (e *Engine) iterate(task *engine.Task) error {
+	e.begin(task, task.Start)
 	e.keep(task)
-	defer e.describe(task, s)
 	for task.Next() {
+		s := e.state
 		whole := s.Sweep(task.Context, s.permutes())
 		if !whole {
 			return e.abandon(task)
 		}
+		task.Spend(s.sweepWork())
 		if s.sweeps >= e.nextCheck || task.AtLastIteration() {
 			if err := e.review(task); err != nil {
-				e.state = nil
+				e.matrices = form.Matrices{} // so that the next solve sets up anew
 				return err
 			}
 		}
-		if e.accelerating && s.sweeps >= unaccelerated && !task.Done() && !task.AtLastIteration() {
+		if e.accelerating && e.state.sweeps >= unaccelerated && !task.Done() && !task.AtLastIteration() {
 			e.accelerate()
 		}
 	}
-	if task.Stopped() {
-		e.checkLast(task)
-	}
+	e.checkLast(task)
 	return nil
 }
 
-func (e *Engine) setUp(task *engine.Task, p *form.Problem) error {
-	shape := shapeOf(p)
-	if e.state != nil && e.matrices == p.Matrices() && slices.Equal(e.shape, shape) {
-		e.state.problem = p
-		return e.state.resume(task.Context)
+// holds reports whether the engine is set up for p's matrices and shape.
+func (e *Engine) holds(p *form.Problem) bool {
+	return e.matrices == p.Matrices() && slices.Equal(e.shape, shapeOf(p))
+}
+
+func (e *Engine) setUp(task *engine.Task) (err error) {
+	p := task.Problem
+	if e.holds(p) {
+		e.state.adopt(p)
+		err = e.state.resume(task.Context)
+	} else {
+		err = e.setUpAnew(task)
 	}
-	*e = Engine{matrices: p.Matrices(), shape: shape}
-	pl, err := NewPlan(task.Context, p, task.Blocks, task.Settings)
+	if err != nil {
+		e.matrices = form.Matrices{}
+	}
+	return err
+}
+
+func (e *Engine) setUpAnew(task *engine.Task) (err error) {
+	*e = Engine{trialColouring: e.trialColouring}
+	var pl *Plan
+	if e.isTrial() {
+		pl, err = e.trialPlan(task)
+	} else {
+		pl, err = NewPlan(task.Context, task.Problem, task.Blocks, task.Settings)
+	}
 	if err != nil {
 		return err
 	}
+	return e.install(task, pl)
+}
+
+// install prepares a plan, and makes it the engine's.
+func (e *Engine) install(task *engine.Task, pl *Plan) error {
+	p := task.Problem
+	*e = Engine{matrices: p.Matrices(), shape: shapeOf(p), trialColouring: e.trialColouring, state: pl.newState(p.Pool)}
 	if p.M.Rows > 0 && !pl.inUserUnits() {
-		e.tuner = newTuner(pl)
+		e.tuner = newTuner(pl, p)
 	}
-	e.state = pl.newState(p.Pool)
-	e.shrinker = newShrinker(e.state)
-	e.point = form.Point{X: e.state.x, Lambda: make([]float64, p.M.Rows)}
+	if pl.takesMomentum() {
+		e.momentum = newMomentum(e.state)
+	} else {
+		e.shrinker = newShrinker(e.state)
+	}
+	e.gathering = e.mayGather(p)
+	e.point = form.Point{Lambda: make([]float64, p.M.Rows)}
 	e.anchor = form.Point{X: make([]float64, p.N), Lambda: make([]float64, p.M.Rows)}
 	task.Explain("sweep: %s", plural.Of(pl.Blocks(), "block"))
 	return pl.Prepare(task.Context)
 }
 
-func (e *Engine) begin(task *engine.Task, start *form.Point) *State {
+func (e *Engine) begin(task *engine.Task, start *form.Point) {
 	s := e.state
 	if start == nil {
 		start = &form.Point{}
@@ -114,15 +157,17 @@ func (e *Engine) begin(task *engine.Task, start *form.Point) *State {
 	s.Seed(task.Seed, 0)
 	e.monitor, e.checked = monitor{}, 0
 	e.monitor.resetRecords(0)
-	e.accelerating, e.nextCheck, e.nextRay = !s.plain() && !s.permutes(), 1, firstRay
+	e.accelerating, e.nextCheck, e.nextRay = !s.plain() && !s.permutes() || e.momentum != nil, 1, firstRay
 	e.forgetHistory()
+	if e.momentum != nil {
+		e.momentum.reset()
+	}
 	if e.tuner != nil {
 		e.tuner.restart()
 	}
 	if e.shrinker != nil {
 		e.shrinker.primed = false
 	}
-	return s
 }
 
 // abandon ends a run in the middle of a sweep, which is not counted.
@@ -133,7 +178,7 @@ func (e *Engine) abandon(task *engine.Task) error {
 	return nil
 }
 
-// checkLast tests the point at which a run was stopped, unless it has been, or Plain wants a whole sweep.
+// checkLast tests the point at which a run has ended, unless it has been, or Plain wants a whole sweep.
 func (e *Engine) checkLast(task *engine.Task) {
 	if !task.Checked() || !e.state.plain() && e.state.sweeps != e.checked {
 		e.check(task)
@@ -142,6 +187,7 @@ func (e *Engine) checkLast(task *engine.Task) {
 
 func (e *Engine) check(task *engine.Task) judge.Report {
 	e.checked = e.state.sweeps
+	e.point.X = e.state.X()
 	e.state.Multipliers(e.point.Lambda)
 	return task.Check(&e.point, nil)
 }
@@ -150,22 +196,56 @@ func (e *Engine) check(task *engine.Task) judge.Report {
 func (e *Engine) review(task *engine.Task) error {
 	s := e.state
 	report := e.check(task)
+	task.Spend(testPasses * engine.Pass(task.Problem))
 	e.nextCheck = s.sweeps + 1
-	if task.Done() {
-		return nil
+	if task.Done() || s.plain() && task.Tolerance.IsZero() && task.MaxIterations > 0 && s.finite() {
+		return nil // in the second case a fixed number of sweeps was asked for
 	}
-	if !s.finite() {
-		task.GiveUp(engine.Diverged, s.divergedMessage())
+	if s.finite() {
+		if err := e.seekRays(task); err != nil {
+			return err
+		}
 	}
-	if s.plain() && task.Tolerance.IsZero() && task.MaxIterations > 0 {
-		return nil // a fixed number of sweeps was asked for
-	}
-	e.seekRays(task)
-	e.judgeProgress(task, &report)
-	if task.Done() || s.plain() {
-		return nil
+	if err := e.judgeProgress(task, &report); err != nil || task.Done() || s.plain() || e.state != s {
+		return err
 	}
 	return e.adapt(task, &report)
+}
+
+// judgeProgress changes the course of a run that does badly, or else ends it.
+func (e *Engine) judgeProgress(task *engine.Task, report *judge.Report) (err error) {
+	s := e.state
+	switch diverged, stalled := e.monitor.observe(s.sweeps, report); {
+	case task.Done():
+	case diverged || !s.finite():
+		return e.fail(task, task.Start, engine.Diverged, s.divergedMessage())
+	case e.isTrial() && e.monitor.tooSlow(s.sweeps):
+		task.GiveUp(engine.Stalled, "the sweeps converge too slowly")
+	case stalled && e.accelerating:
+		e.accelerating = false
+		e.monitor.resetRecords(s.sweeps)
+	case stalled:
+		if err := e.seekLastRay(task); err != nil {
+			return err
+		}
+		return e.fail(task, e.point.Clone(), engine.Stalled,
+			"the sweeps stopped making progress short of the tolerance; try fewer blocks, a looser tolerance, or the method auto")
+	case e.gathering && s.sweeps >= gatherSweep:
+		_, err = e.redivide(task, (*Plan).divideGathered, e.point.Clone())
+	}
+	return err
+}
+
+// fail ends the run, unless it has colour classes and rows, and can go on from the given point without the classes.
+func (e *Engine) fail(task *engine.Task, from *form.Point, status engine.Status, message string) error {
+	if e.state.coloured() && len(e.state.dual) > 0 && !e.isTrial() && !task.Done() && !task.AtLastIteration() {
+		changed, err := e.redivide(task, (*Plan).divideNaturally, from)
+		if changed || err != nil {
+			return err
+		}
+	}
+	task.GiveUp(status, message)
+	return nil
 }
 
 // adapt chooses the skipped variables, the time of the next test and the penalties.
@@ -174,8 +254,11 @@ func (e *Engine) adapt(task *engine.Task, report *judge.Report) error {
 	if e.shrinker != nil {
 		e.shrinker.choose()
 	}
-	e.nextCheck = s.sweeps + int(math.Sqrt(float64(min(s.sweeps, maxCheckGap*maxCheckGap)*s.thinning())))
-	if e.tuner == nil || task.Beta != 0 || !e.tuner.observe(s, report) {
+	if e.momentum != nil {
+		e.momentum.observe(report.Objective)
+	}
+	e.nextCheck = s.sweeps + int(math.Sqrt(float64(min(s.sweeps, maxCheckGap*maxCheckGap)*s.testCost())))
+	if e.tuner == nil || task.Beta != 0 || !e.tuner.observe(s, task.Problem, e.point.X, report) {
 		return nil
 	}
 	e.forgetHistory()
@@ -186,33 +269,19 @@ func (e *Engine) adapt(task *engine.Task, report *judge.Report) error {
 	return err
 }
 
-// seekRays tries the change since the last search as a certificate.
-func (e *Engine) seekRays(task *engine.Task) {
-	sweeps := e.state.sweeps
-	if sweeps < e.nextRay {
-		return
+// testCost returns how many times dearer a test is, in sweeps, than where all variables are singleton blocks.
+func (s *State) testCost() int {
+	if s.coloured() {
+		return classSpeed
 	}
-	if e.nextRay > firstRay {
-		task.CheckDrift(&e.anchor, &e.point, nil)
-	}
-	e.anchor.CopyFrom(&e.point)
-	e.nextRay = int(rayGrowth * float64(sweeps))
-}
-
-func (e *Engine) judgeProgress(task *engine.Task, report *judge.Report) {
-	s := e.state
-	switch diverged, stalled := e.monitor.observe(s.sweeps, report); {
-	case diverged:
-		task.GiveUp(engine.Diverged, s.divergedMessage())
-	case stalled && e.accelerating:
-		e.accelerating = false
-		e.monitor.resetRecords(s.sweeps)
-	case stalled:
-		task.GiveUp(engine.Stalled, "the sweeps stopped making progress short of the tolerance; try fewer blocks, a looser tolerance, or the method auto")
-	}
+	return s.thinning()
 }
 
 func (e *Engine) accelerate() {
+	if e.momentum != nil {
+		e.momentum.step()
+		return
+	}
 	if e.anderson == nil {
 		e.anderson = newAccelerator(e.state, e.shrinker)
 	}

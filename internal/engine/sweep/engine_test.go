@@ -136,13 +136,55 @@ func TestRunsWithoutASolutionEndByThemselves(t *testing.T) {
 		if r := minimize(t, infeasible, solve.Options{Method: method}); r.Status != solve.PrimalInfeasible || r.Ray.Mu[0] >= 0 {
 			t.Errorf("%v: %v with the ray %v", method, r.Status, r.Ray)
 		}
+		if r := minimize(t, unbounded, solve.Options{Method: method}); r.Status != solve.DualInfeasible || r.Ray.X[0] <= 0 {
+			t.Errorf("%v: %v with the ray %v", method, r.Status, r.Ray)
+		}
 		p := sweeptest.Random(seeded(1), []int{3, 3}, 6, 2).Problem()
 		if r := minimize(t, p, solve.Options{Method: method, Tolerance: &solve.Tolerance{}}); r.Status != solve.Stalled || r.Dual > 1e-10 {
 			t.Errorf("%v without a tolerance: %v with the residual %g", method, r.Status, r.Dual)
 		}
 	}
-	if r := minimize(t, unbounded, solve.Options{Method: solve.ADMM}); r.Status != solve.DualInfeasible || r.Ray.X[0] <= 0 {
-		t.Errorf("%v with the ray %v", r.Status, r.Ray)
+}
+
+// The rows and H vanish on a planted direction, along which the cost falls and no bound is met.
+func TestUnboundedProblemsGetTheirRay(t *testing.T) {
+	const n = 12
+	for seed := range 12 {
+		random := seeded(seed)
+		ray := sweeptest.Normal(random, n)
+		orthogonalRows := func(rows int) *mat.Dense {
+			m := mat.NewDense(rows, n, sweeptest.Normal(random, rows*n))
+			for i := range rows {
+				floats.AddScaled(m.RawRowView(i), -floats.Dot(m.RawRowView(i), ray)/floats.Dot(ray, ray), ray)
+			}
+			return m
+		}
+		f, a := orthogonalRows(4+seed%3), orthogonalRows(3)
+		p := &solve.Problem{F: f, G: floats.ScaleTo(make([]float64, n), -math.Pow(10, float64(seed%4-1)), ray),
+			LB: slices.Repeat([]float64{math.Inf(-1)}, n), UB: slices.Repeat([]float64{math.Inf(1)}, n)}
+		for j, d := range ray {
+			if d > 0 {
+				p.LB[j] = -1
+			} else {
+				p.UB[j] = 1
+			}
+		}
+		method := solve.RPBCD
+		if seed%2 == 0 {
+			method, p.A, p.B = solve.RPADMM, a, sweeptest.Times(a, slices.Repeat([]float64{0.5}, n))
+		}
+		r := minimize(t, p, solve.Options{Method: method})
+		if r.Status != solve.DualInfeasible {
+			t.Errorf("seed %d: %v after %d sweeps", seed, r.Status, r.Iterations)
+			continue
+		}
+		moved, fall := floats.Norm(sweeptest.Times(f, r.Ray.X), 2), -floats.Dot(p.G, r.Ray.X)
+		if p.A != nil {
+			moved += floats.Norm(sweeptest.Times(a, r.Ray.X), 2)
+		}
+		if !(moved <= 1e-6*fall) || slices.Min(floats.MulTo(make([]float64, n), ray, r.Ray.X)) < 0 {
+			t.Errorf("seed %d: along %v the objective falls by %g, and the rows move by %g", seed, r.Ray.X, fall, moved)
+		}
 	}
 }
 
@@ -196,9 +238,10 @@ func TestThreadsDoNotChangeTheBits(t *testing.T) {
 			p := sweeptest.Chain(17_000, 3)
 			o.MaxIterations, o.Sweep, o.Threads = 4, solve.Sweep{BlockCount: blocks, Contiguous: blocks > 0}, 1
 			want := minimize(t, p, o)
-			o.Threads = 3
-			if got := minimize(t, p, o); !slices.Equal(got.X, want.X) || !slices.Equal(got.Mu, want.Mu) {
-				t.Errorf("%d blocks, %v, %v: the result depends on the threads", blocks, o.Method, o.Inner)
+			for _, o.Threads = range []int{2, 64} {
+				if got := minimize(t, p, o); !slices.Equal(got.X, want.X) || !slices.Equal(got.Mu, want.Mu) {
+					t.Errorf("%d blocks, %v, %v: the result differs on %d threads", blocks, o.Method, o.Inner, o.Threads)
+				}
 			}
 		}
 	}
@@ -217,6 +260,9 @@ func TestSweepAllocatesNothing(t *testing.T) {
 		{mixed, solve.Options{Method: solve.RPADMM, Inner: solve.CG}},
 		{unconstrained, solve.Options{Method: solve.BCPG}},
 		{bounded, solve.Options{Method: solve.RPADMM}},
+		{hidden(mixed), solve.Options{Method: solve.RPADMM}},
+		{sweeptest.Scattered(seeded(1), 5000, true).Problem, solve.Options{Method: solve.RPADMM}},
+		{hangingString(9000), solve.Options{Method: solve.RPBCD}},
 		{sweeptest.Chain(8000, 3), solve.Options{Method: solve.RPADMM, Sweep: solve.Sweep{BlockCount: 40, Contiguous: true}}},
 	}
 	for k, c := range cases {

@@ -24,11 +24,15 @@ type monitor struct {
 	early    float64
 	records  [3]float64
 	improved int // the last sweep that set a record
+	// distance is that of the test at the sweep halved, the last to have halved the one before.
+	distance float64
+	halved   int
 }
 
 // resetRecords starts the records anew at the given sweep.
 func (w *monitor) resetRecords(sweep int) {
 	w.records, w.improved = [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}, sweep
+	w.distance, w.halved = math.Inf(1), sweep
 }
 
 func (w *monitor) observe(sweep int, report *judge.Report) (diverged, stalled bool) {
@@ -36,6 +40,9 @@ func (w *monitor) observe(sweep int, report *judge.Report) (diverged, stalled bo
 	size := max(errors.Primal, errors.Dual)
 	if sweep <= earlySweeps {
 		w.early = max(w.early, size, errors.Gap)
+	}
+	if report.Distance < w.distance/2 {
+		w.distance, w.halved = report.Distance, sweep
 	}
 	// An error that passes already, or is nil by chance, must not set a record that hides the others' progress.
 	for k, value := range [3]float64{report.Distance, max(1, report.Ratios.Primal), max(1, report.Ratios.Dual)} {

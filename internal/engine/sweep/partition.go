@@ -21,7 +21,7 @@ func requestedLabels(ctx context.Context, p *form.Problem, sizes []int, s *engin
 		return labels, checkGroups(p, labels, "Sweep.Partition")
 	case s.BlockCount == 1:
 		return make([]int32, p.N), nil
-	case s.BlockCount > 1 && s.Contiguous:
+	case s.BlockCount > 1 && (s.Contiguous || !p.Matrices().HasEntries()):
 		return blocks.Contiguous(couplingOf(p), s.BlockCount), nil
 	case s.BlockCount > 1:
 		return blocks.Multilevel(ctx, p.Pool, couplingOf(p), s.BlockCount)
@@ -52,13 +52,24 @@ func ranks(given []int) []int32 {
 }
 
 func couplingOf(p *form.Problem) blocks.Coupling {
-	c := blocks.Coupling{N: p.N, H: p.H.ByRows(), Rows: []*csr.Matrix{p.F.ByRows(), p.M.ByRows()}}
+	c := blocks.Coupling{N: p.N, H: entriesOfH(p)}
+	if p.Matrices().HasEntries() {
+		c.Rows = []*csr.Matrix{p.F.ByRows(), p.M.ByRows()}
+	}
 	for _, g := range p.Theta.Groups {
 		if g.Separable == nil {
 			c.Groups = append(c.Groups, [2]int{g.Lo, g.Hi})
 		}
 	}
 	return c
+}
+
+// entriesOfH returns H, or no entries if the problem has an operator.
+func entriesOfH(p *form.Problem) *csr.Matrix {
+	if !p.Matrices().HasEntries() {
+		return csr.Zero(p.N, p.N)
+	}
+	return p.H.ByRows()
 }
 
 func checkGroups(p *form.Problem, labels []int32, field string) error {
@@ -79,7 +90,17 @@ func jointTerm(theta *form.Theta, j int) *form.Group {
 	return nil
 }
 
-// naturalLabels returns the blocks to use when none are given. The free variables come first, as
+// jointTermsIn returns the places in members where a term that is not separable starts.
+func jointTermsIn(theta *form.Theta, members []int32) (places []int) {
+	for at, j := range members {
+		if g := jointTerm(theta, int(j)); g != nil && g.Lo == int(j) {
+			places = append(places, at)
+		}
+	}
+	return places
+}
+
+// naturalLabels returns the blocks of a problem that is not coloured. The free variables come first, as
 // one block if gatherFree is set. The others are one block if they do not touch each other, and
 // otherwise each is alone, or with the rest of its term.
 func (pl *Plan) naturalLabels(gatherFree bool) []int32 {

@@ -14,8 +14,11 @@ import (
 	"context"
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
+	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/kernels"
 )
 
 const (
@@ -46,7 +49,7 @@ var many, few = penaltyRule{6, 8}, penaltyRule{32, 1.5}
 // A tuner chooses the penalties of one plan.
 type tuner struct {
 	penaltyRule
-	inverseDiagonal []float64 // 1/dⱼ
+	inverseDiagonal []float64 // 1/dⱼ, negated while the variable is pinned, so that a row reads one vector
 	proposal        []float64
 	review          int // the sweep from which the next change may come
 	changes         int
@@ -55,9 +58,8 @@ type tuner struct {
 	samples   int
 }
 
-// newTuner gives the plan its first penalties.
-func newTuner(pl *Plan) *tuner {
-	p := pl.problem
+// newTuner gives the plan its first penalties. It works on p, the problem in the user's order.
+func newTuner(pl *Plan, p *form.Problem) *tuner {
 	t := &tuner{penaltyRule: many, inverseDiagonal: inverseDiagonal(p), proposal: make([]float64, p.M.Rows)}
 	if pl.Blocks() <= fewBlocks {
 		t.penaltyRule = few
@@ -86,18 +88,14 @@ func inverseDiagonal(p *form.Problem) []float64 {
 
 // propose computes the penalties for beta at the point x, or with every variable free if x is nil.
 func (t *tuner) propose(p *form.Problem, beta float64, x []float64) {
-	rows := p.M.ByRows()
-	for k := range t.proposal {
-		columns, values := rows.Row(k)
-		all, free := 0.0, 0.0
-		for at, j := range columns {
-			term := values[at] * values[at] * t.inverseDiagonal[j]
-			all += term
-			if x == nil || !math.IsInf(p.Theta.Curvature(int(j), x[j]), 1) {
-				free += term
-			}
+	if p.M.HasEntries() {
+		if x != nil {
+			p.Pool.Range(p.N, func(lo, hi int) { t.markPinned(&p.Theta, x, lo, hi) })
 		}
-		t.proposal[k] = max(free, all/float64(max(1, len(columns))))
+		linop.EachBand(p.Pool, p.M.ByRows(), func(lo, hi int) { t.sumRows(p, lo, hi) })
+	} else { // the sums are estimates, too rough to follow the pinned variables
+		clear(t.proposal)
+		p.M.AddRowSquares(t.proposal, t.inverseDiagonal)
 	}
 	p.Phi.ShareLargest(t.proposal[p.FirstTermRow():])
 	for k, sum := range t.proposal {
@@ -105,12 +103,36 @@ func (t *tuner) propose(p *form.Problem, beta float64, x []float64) {
 	}
 }
 
+func (t *tuner) markPinned(theta *form.Theta, x []float64, lo, hi int) {
+	for j := lo; j < hi; j++ {
+		t.inverseDiagonal[j] = math.Abs(t.inverseDiagonal[j])
+		if math.IsInf(theta.Curvature(j, x[j]), 1) {
+			t.inverseDiagonal[j] = -t.inverseDiagonal[j]
+		}
+	}
+}
+
+// sumRows sets the proposals to Σⱼ Mₖⱼ²/dⱼ over the variables that are not pinned, or to the mean term if that is more.
+func (t *tuner) sumRows(p *form.Problem, lo, hi int) {
+	rows := p.M.ByRows()
+	for k := lo; k < hi; k++ {
+		columns, values := rows.Row(k)
+		all, free := 0.0, 0.0
+		for at, j := range columns {
+			square := values[at] * values[at]
+			all += square * math.Abs(t.inverseDiagonal[j])
+			free += square * max(t.inverseDiagonal[j], 0)
+		}
+		t.proposal[k] = max(free, all/float64(max(1, len(columns))))
+	}
+}
+
 // restart begins the schedule of changes anew, for another solve.
 func (t *tuner) restart() { t.review, t.changes, t.imbalance, t.samples = firstReview, 0, 0, 0 }
 
-// observe takes note of a test, and reports whether it has set new penalties in the plan.
-func (t *tuner) observe(s *State, report *judge.Report) bool {
-	if ratio := math.Log(report.Ratios.Primal / report.Ratios.Dual); !math.IsNaN(ratio) {
+// observe takes note of the test of x, and reports whether it has set new penalties in the plan.
+func (t *tuner) observe(s *State, p *form.Problem, x []float64, report *judge.Report) bool {
+	if ratio := math.Log(s.primalOverDual(report)); !math.IsNaN(ratio) {
 		limit := math.Log(t.tolerated * betaStep * betaStep)
 		t.imbalance += form.Clip(ratio, -limit, limit)
 		t.samples++
@@ -122,7 +144,7 @@ func (t *tuner) observe(s *State, report *judge.Report) bool {
 	factor := math.Exp((imbalance - form.Clip(imbalance, -math.Log(t.tolerated), math.Log(t.tolerated))) / 2)
 	t.review, t.imbalance, t.samples = int(reviewGrowth*float64(s.sweeps))+firstReview, 0, 0
 	beta := form.Clip(s.beta*factor, t.first/betaRange, t.first*betaRange)
-	t.propose(s.problem, beta, s.x)
+	t.propose(p, beta, x)
 	if !t.worthwhile(s.Plan) {
 		return false
 	}
@@ -132,14 +154,35 @@ func (t *tuner) observe(s *State, report *judge.Report) bool {
 	return true
 }
 
+// primalOverDual returns the ratio of the two errors, in units of their tolerances. The gap is the
+// sum of a part λᵀ(Mx − s) and a part from the dual error, and each counts towards its own.
+func (s *State) primalOverDual(report *judge.Report) float64 {
+	ratios, gap := report.Ratios, report.Errors.Gap
+	if !(gap > 0) {
+		return ratios.Primal / ratios.Dual
+	}
+	primalPart := math.Abs(s.pool.Reduce(len(s.dual), s.rowPasses.gap).Sum[0])
+	return max(ratios.Primal, ratios.Gap*primalPart/gap) / max(ratios.Dual, ratios.Gap*math.Abs(gap-primalPart)/gap)
+}
+
+// sumPrimalGap sums λₖ(Mx − s)ₖ.
+func (s *State) sumPrimalGap(lo, hi int) (t par.Tally) {
+	dual := s.dual[lo:hi]
+	t.Sum[0] = kernels.Dot(dual, s.multiplierEstimate[lo:hi]) + kernels.Dot(dual, dual)
+	return t
+}
+
 func (t *tuner) worthwhile(pl *Plan) bool {
-	worth, moved := worthSteps, 0.0
+	worth := worthSteps
 	if pl.anyBlock(func(b block) bool { return b.solver != nil }) {
 		worth = worthFactors
 	}
-	for k, next := range t.proposal {
-		change := math.Log(next / pl.weight[k])
-		moved += change * change / float64(len(t.proposal))
-	}
-	return math.Sqrt(moved) > math.Log(worth)
+	moved := pl.problem.Pool.Reduce(len(t.proposal), func(lo, hi int) (sum par.Tally) {
+		for k := lo; k < hi; k++ {
+			change := math.Log(t.proposal[k] / pl.weight[k])
+			sum.Sum[0] += change * change
+		}
+		return sum
+	}).Sum[0]
+	return math.Sqrt(moved/float64(len(t.proposal))) > math.Log(worth)
 }

@@ -14,18 +14,19 @@ package sweep
 
 import (
 	"context"
-	"errors"
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // A Plan is a problem divided into blocks, with the means to update each. Any number of states can
 // sweep with one prepared plan at once.
 type Plan struct {
-	problem  *form.Problem
-	settings *engine.Settings
-	memory   int64 // for all factors together
+	problem     *form.Problem // in the plan's own order of the variables
+	renumbering *renumbering  // nil if that is the user's
+	settings    *engine.Settings
+	memory      int64 // for all factors together
 
 	labels []int32 // the block of each variable
 	count  int     // of the blocks of variables
@@ -37,15 +38,13 @@ type Plan struct {
 
 	coupling    coupling
 	own         proximalHessian
-	coordinates []coordinate // nil if every block is solved
+	step        []float64    // of each variable that moves by a proximal map
+	coordinates []coordinate // nil without singleton blocks
 
 	beta, gamma  float64
 	weight, root []float64 // βₖ and √βₖ
 	repaired     int       // a block that needed a proximal term to be definite, or −1
 }
-
-// errDearFreeBlock says that the free variables, which nobody asked to keep together, had better part.
-var errDearFreeBlock = errors.New("sweep: the free variables have no cheap factor")
 
 // NewPlan divides p into blocks and chooses their updates. sizes are the problem's own blocks, or
 // nil. An error is a *engine.InputError, or the context's.
@@ -53,32 +52,49 @@ func NewPlan(ctx context.Context, p *form.Problem, sizes []int, s *engine.Settin
 	if err := checkMethod(p, s); err != nil {
 		return nil, err
 	}
-	pl := &Plan{problem: p, settings: s, memory: s.MemoryFor(p.N + p.F.Rows + p.M.Rows), beta: orOne(s.Beta), gamma: orOne(s.Gamma),
-		coupling: newCoupling(p), own: newProximalHessian(p, &s.Sweep), ranged: rangedRows(p)}
-	pl.weight, pl.root = form.Filled(p.M.Rows, pl.beta), make([]float64, p.M.Rows)
-
 	labels, err := requestedLabels(ctx, p, sizes, &s.Sweep)
 	if err != nil {
 		return nil, err
 	}
-	if labels != nil {
-		return pl, pl.divide(ctx, labels, false)
+	pl := emptyPlan(p, s)
+	if labels == nil {
+		return pl, pl.divideByDefault(ctx, p)
 	}
-	err = pl.divide(ctx, pl.naturalLabels(!pl.linearizesAll()), true)
-	if errors.Is(err, errDearFreeBlock) {
-		err = pl.divide(ctx, pl.naturalLabels(false), false)
+	pl.layOut(p, nil)
+	return pl, pl.divide(ctx, division{labels: labels})
+}
+
+// emptyPlan returns a plan that is yet to be laid out and divided.
+func emptyPlan(p *form.Problem, s *engine.Settings) *Plan {
+	pl := &Plan{settings: s, memory: s.MemoryFor(p.N + p.F.Rows + p.M.Rows), beta: orOne(s.Beta), gamma: orOne(s.Gamma),
+		step: memory.Make[float64](p.N), ranged: rangedRows(p)}
+	pl.weight, pl.root = form.Filled(p.M.Rows, pl.beta), make([]float64, p.M.Rows)
+	return pl
+}
+
+// layOut gives the plan its problem, and builds K unless it has.
+func (pl *Plan) layOut(p *form.Problem, r *renumbering) {
+	if pl.problem != p {
+		pl.problem, pl.renumbering, pl.coupling, pl.own = p, r, newCoupling(p), newProximalHessian(p, &pl.settings.Sweep)
 	}
-	return pl, err
+}
+
+// adopt gives the plan a problem with the same matrices and shape as the one that it was made for.
+func (pl *Plan) adopt(p *form.Problem) {
+	if pl.renumbering != nil {
+		p = pl.renumbering.problem(p, pl.problem.Matrices())
+	}
+	pl.problem = p
 }
 
 func checkMethod(p *form.Problem, s *engine.Settings) error {
 	switch {
-	case !p.Matrices().HasEntries():
-		return &engine.InputError{Field: "Method", Reason: "a sweep reads the matrices block by block, which an operator does not allow; use auto or split"}
 	case p.M.Rows > 0 && (s.Method == engine.BCD || s.Method == engine.RPBCD || s.Method == engine.BCPG):
 		return &engine.InputError{Field: "Method", Reason: "block coordinate descent cannot take the rows of A, C or K; use admm, rpadmm or auto"}
 	case s.Method == engine.BCPG && (s.Inner == engine.Cholesky || s.Inner == engine.CG):
 		return &engine.InputError{Field: "Inner", Reason: "bcpg takes linearized steps; use bcd to solve the blocks"}
+	case !p.Matrices().HasEntries():
+		return checkOperatorOptions(s)
 	}
 	return nil
 }
@@ -103,6 +119,9 @@ func orOne(v float64) float64 {
 }
 
 func (pl *Plan) plain() bool { return pl.settings.Sweep.Plain }
+
+// coloured reports whether there are colour classes among the blocks.
+func (pl *Plan) coloured() bool { return pl.renumbering != nil }
 
 func (pl *Plan) linearizesAll() bool {
 	return pl.settings.Inner == engine.Linearized || pl.settings.Method == engine.BCPG

@@ -13,6 +13,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 const (
@@ -54,21 +55,35 @@ func (pl *Plan) prepareBlocks(ctx context.Context, keep bool) error {
 	if err != nil {
 		return err
 	}
-	for label, visit := range pl.visits {
-		var singular bool
-		if visit >= 0 {
-			singular = !pl.prepareSingleton(visit)
-		} else {
-			singular = pl.blocks[^visit].singular
-		}
-		if singular {
-			if pl.plain() {
-				return pl.singularError(label)
-			}
-			pl.repaired = label
-		}
+	first := pl.prepareSingletons()
+	if first >= 0 && pl.plain() {
+		return pl.singularError(first)
 	}
+	pl.repaired = first
 	return nil
+}
+
+// prepareSingletons prepares the singleton blocks, and returns the first of all blocks that is singular, or −1.
+func (pl *Plan) prepareSingletons() int {
+	// A maximum of the distance from the end finds the first.
+	fromEnd := pl.problem.Pool.Reduce(len(pl.visits), func(lo, hi int) (t par.Tally) {
+		for label := hi - 1; label >= lo; label-- {
+			var singular bool
+			if visit := pl.visits[label]; visit >= 0 {
+				singular = !pl.prepareSingleton(visit)
+			} else {
+				singular = pl.blocks[^visit].singular
+			}
+			if singular {
+				t.Max[0] = float64(len(pl.visits) - label)
+			}
+		}
+		return t
+	}).Max[0]
+	if fromEnd == 0 {
+		return -1
+	}
+	return len(pl.visits) - int(fromEnd)
 }
 
 func (pl *Plan) singularError(label int) error {
@@ -113,6 +128,9 @@ func (pl *Plan) prepareBlock(ctx context.Context, b *block) error {
 		return nil
 	case b.kind == solved:
 		return pl.prepareSolved(ctx, b)
+	case b.isClass && !b.disjoint:
+		pl.prepareMajorized(b)
+		return nil
 	case b.solver != nil:
 		return pl.prepareLinearized(ctx, b)
 	}

@@ -22,6 +22,8 @@ type probe struct {
 	*Plan
 	labels []int32
 	place  []int32 // −1 for each entry of v, between calls
+
+	whole, image []float64 // shared by the blocks' parts of operators
 }
 
 func (pl *Plan) newProbe(labels []int32) *probe { return &probe{Plan: pl, labels: labels} }

@@ -19,10 +19,12 @@ type proximalHessian struct {
 
 func newProximalHessian(p *form.Problem, s *engine.SweepSettings) proximalHessian {
 	if s.ProximalMatrix == nil {
-		return proximalHessian{p.H.ByRows(), s.Proximal}
+		return proximalHessian{entriesOfH(p), s.Proximal}
 	}
 	return proximalHessian{add(p.H.ByRows(), s.ProximalMatrix), s.Proximal}
 }
+
+func (h proximalHessian) diagonal(j int32) float64 { return h.matrix.At(int(j), int(j)) + h.shift }
 
 // add returns a + b by merging their rows.
 func add(a, b *csr.Matrix) *csr.Matrix {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
@@ -29,11 +30,20 @@ type State struct {
 	solvers        []inner.Solver
 	target, result []float64 // of the blocks' updates, each at its offset
 	spare          []float64 // for Residual
+	products       *products // nil without an operator
 	terms          termSlacks
-	current        *block
-	passes         [passKinds]func(lo, hi int)
+	current        *block // with pass, what task and rowTask work on
+	pass           pass
+	task, rowTask  func(index, worker int)
+	rowPasses      rowPasses
 	waves          *waves
 	touched        float64 // keeps the loads of touch alive
+}
+
+// rowPasses are a state's loops over the rows, bound once.
+type rowPasses struct {
+	offset, dualStep, slacks func(lo, hi int)
+	gap                      func(lo, hi int) par.Tally
 }
 
 // NewReplica returns a state that can sweep while others do, until the plan is prepared again.
@@ -61,10 +71,14 @@ func (pl *Plan) newState(pool *par.Pool) *State {
 	for k := range pl.blocks {
 		s.solvers[k] = pl.blocks[k].solver
 	}
-	if len(pl.blocks) > 0 {
+	if len(pl.blocks) > 0 || pl.coloured() {
 		s.target, s.result = padded[float64](p.N), padded[float64](p.N)
 	}
-	s.bindPasses()
+	s.task, s.rowTask = s.runTask, s.runRowTask
+	s.rowPasses = rowPasses{s.offsetRows, s.stepMultipliers, s.updateRangeSlacks, s.sumPrimalGap}
+	if pl.hasOperator() {
+		s.products = &products{make([]float64, p.N), make([]float64, p.M.Rows)}
+	}
 	if p.HasRowTerms() {
 		s.newTermSlacks()
 	}
@@ -78,14 +92,18 @@ func (pl *Plan) newState(pool *par.Pool) *State {
 // cache line.
 func padded[T any](length int) []T {
 	const room = 32
-	return make([]T, length, length+room)
+	return memory.Make[T](length + room)[:length]
 }
 
 // Load sets the iterate to x and the multipliers lambda, with the slacks nearest to Mx. A nil
 // vector is zero.
 func (s *State) Load(x, lambda []float64) {
 	p := s.problem
-	clear(s.x[copy(s.x, x):])
+	if r := s.renumbering; r != nil && x != nil {
+		r.gather(s.pool, s.x, x, r.variable)
+	} else {
+		clear(s.x[copy(s.x, x):])
+	}
 	clear(s.dual)
 	for k, value := range lambda {
 		s.dual[k] = value / s.root[k]
@@ -96,7 +114,7 @@ func (s *State) Load(x, lambda []float64) {
 		s.slack[k] = form.Clip(s.multiplierEstimate[k]/s.root[k], p.Lo[k], p.Hi[k])
 	}
 	s.loadTermSlacks()
-	s.offsetRows()
+	s.pool.Range(len(s.root), s.rowPasses.offset)
 	s.sweeps = 0
 }
 
@@ -115,8 +133,14 @@ func scramble(z uint64) uint64 {
 	return z ^ z>>31
 }
 
-// X returns the iterate's variables. The caller must not modify them.
-func (s *State) X() []float64 { return s.x }
+// X returns the iterate's variables in the user's order. The caller must not modify them, and they
+// are valid until the state next changes.
+func (s *State) X() []float64 {
+	if r := s.renumbering; r != nil {
+		return r.gather(s.pool, s.target, s.x, r.place)
+	}
+	return s.x
+}
 
 // Multipliers sets dst to λ.
 func (s *State) Multipliers(dst []float64) { kernels.Multiply(dst, s.dual, s.root) }
@@ -124,7 +148,7 @@ func (s *State) Multipliers(dst []float64) { kernels.Multiply(dst, s.dual, s.roo
 // refresh computes afresh the parts of v that the updates keep current.
 func (s *State) refresh() {
 	s.multiply()
-	s.offsetRows()
+	s.pool.Range(len(s.root), s.rowPasses.offset)
 }
 
 // multiply sets fit to Fx − y and multiplierEstimate to √βMx.
@@ -134,37 +158,54 @@ func (s *State) multiply() {
 	}
 	kernels.Combine(s.fit, -1, s.problem.Y, 0, s.problem.Y)
 	clear(s.multiplierEstimate)
-	for j, x := range s.x {
-		if x != 0 {
-			s.coupling.spread(s.coupling.tail[j], s.coupling.Ptr[j+1], x, s.v)
+	for _, visit := range s.visits {
+		if visit < 0 {
+			s.over(&s.blocks[^visit], true, (*State).takeVariablesAsMoves)
+			s.spread(&s.blocks[^visit], true)
+		} else if x := s.x[visit]; x != 0 {
+			s.coupling.spread(s.coupling.tail[visit], s.coupling.Ptr[visit+1], x, s.v)
 		}
 	}
 }
 
-func (s *State) offsetRows() {
-	for k, root := range s.root {
-		s.multiplierEstimate[k] -= root*s.slack[k] + s.dual[k]
+func (s *State) takeVariablesAsMoves(b *block, lo, hi int) {
+	result := b.share(s.result)[lo:hi]
+	for at, j := range b.members[lo:hi] {
+		result[at] = s.x[j]
+	}
+}
+
+func (s *State) offsetRows(lo, hi int) {
+	for k := lo; k < hi; k++ {
+		s.multiplierEstimate[k] -= s.root[k]*s.slack[k] + s.dual[k]
 	}
 }
 
 // DualStep takes the step λ −= γβ(Mx − s).
-func (s *State) DualStep() {
-	for k, multiplierEstimate := range s.multiplierEstimate {
-		step := s.gamma * (multiplierEstimate + s.dual[k])
-		s.dual[k] -= step
-		s.multiplierEstimate[k] = multiplierEstimate + step
+func (s *State) DualStep() { s.pool.Range(len(s.dual), s.rowPasses.dualStep) }
+
+func (s *State) stepMultipliers(lo, hi int) {
+	dual, estimate := s.dual[lo:hi], s.multiplierEstimate[lo:hi]
+	for k := range dual {
+		step := s.gamma * (estimate[k] + dual[k])
+		dual[k] -= step
+		estimate[k] += step
 	}
 }
 
 // updateSlacks minimizes L over the slacks.
 func (s *State) updateSlacks() {
+	s.pool.Range(len(s.withRange()), s.rowPasses.slacks)
+	s.updateTermSlacks()
+}
+
+func (s *State) updateRangeSlacks(lo, hi int) {
 	p := s.problem
-	for _, k := range s.withRange() {
+	for _, k := range s.ranged[lo:hi] {
 		next := form.Clip(s.slack[k]+s.multiplierEstimate[k]/s.root[k], p.Lo[k], p.Hi[k])
 		s.multiplierEstimate[k] -= s.root[k] * (next - s.slack[k])
 		s.slack[k] = next
 	}
-	s.updateTermSlacks()
 }
 
 // finite reports whether no value has overflowed.

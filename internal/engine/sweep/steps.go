@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 const (
@@ -23,7 +24,7 @@ const (
 
 // diagonal returns (S + R)ⱼⱼ.
 func (pl *Plan) diagonal(j int32) float64 {
-	return pl.own.matrix.At(int(j), int(j)) + pl.own.shift + pl.coupling.diagonal(j)
+	return pl.own.diagonal(j) + pl.coupling.diagonal(j)
 }
 
 // setCurvature sets the step of variable j, and reports whether it did so without a repair.
@@ -35,26 +36,34 @@ func (pl *Plan) setCurvature(j int32, curvature float64) (definite bool) {
 	if !definite {
 		curvature = looseCurvature
 	}
-	pl.coordinates[j].step = 1 / curvature
+	pl.step[j] = 1 / curvature
 	return definite
 }
 
 func (pl *Plan) prepareSingleton(j int32) (definite bool) {
+	curvature := pl.diagonal(j)
 	if given := pl.givenCurvature(pl.labels[j]); given > 0 && pl.linearizesAll() {
-		return pl.setCurvature(j, given)
+		curvature = given
 	}
-	return pl.setCurvature(j, pl.diagonal(j))
+	definite = pl.setCurvature(j, curvature)
+	pl.coordinates[j].step = pl.step[j]
+	return definite
 }
 
 func (pl *Plan) prepareDiagonal(b *block) error {
-	b.estimate = 0
-	for _, j := range b.members {
-		d := pl.diagonal(j)
-		b.estimate = max(b.estimate, d)
-		if !pl.setCurvature(j, d) && jointTerm(&pl.problem.Theta, int(j)) == nil {
-			b.singular = true
+	found := pl.poolOf(b).Reduce(len(b.members), func(lo, hi int) (t par.Tally) {
+		for _, j := range b.members[lo:hi] {
+			d := pl.diagonal(j)
+			t.Max[0] = max(t.Max[0], d)
+			definite := pl.setCurvature(j, d)
+			if !definite && jointTerm(&pl.problem.Theta, int(j)) == nil {
+				t.Sum[0]++
+			}
 		}
-	}
+		return t
+	})
+	// The variables of a class are blocks of their own in all but their order, so one without curvature is no fault.
+	b.estimate, b.singular = found.Max[0], found.Sum[0] > 0 && !b.isClass
 	switch {
 	case b.linearized && pl.inUserUnits():
 		pl.setUniform(b)
@@ -83,13 +92,13 @@ func (pl *Plan) evenOutTerms(b *block) (even bool) {
 	even = true
 	for _, at := range b.terms {
 		g := jointTerm(&pl.problem.Theta, int(b.members[at]))
-		own, shortest := pl.coordinates[g.Lo:g.Hi], math.Inf(1)
+		own, shortest := pl.step[g.Lo:g.Hi], math.Inf(1)
 		for k := range own {
-			shortest = min(shortest, own[k].step)
+			shortest = min(shortest, own[k])
 		}
 		for k := range own {
-			even = even && own[k].step <= shortest*(1+evenDiagonal)
-			own[k].step = shortest
+			even = even && own[k] <= shortest*(1+evenDiagonal)
+			own[k] = shortest
 		}
 	}
 	return even
@@ -108,8 +117,10 @@ func (pl *Plan) prepareLinearized(ctx context.Context, b *block) error {
 		return nil
 	}
 	for at, j := range b.members {
-		if pl.setCurvature(j, pl.diagonal(j)) {
-			pl.coordinates[j].step = solver.Step[at]
+		if pl.hasOperator() || pl.diagonal(j) > 0 {
+			pl.step[j] = solver.Step[at]
+		} else {
+			pl.setCurvature(j, 0)
 		}
 	}
 	pl.evenOutTerms(b)

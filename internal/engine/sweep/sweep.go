@@ -50,6 +50,13 @@ func (s *State) Sweep(ctx context.Context, permute bool) bool {
 // thinning returns by what factor the skipped variables have shortened a sweep.
 func (s *State) thinning() int { return min(maxThinning, len(s.visits)/max(1, len(s.active))) }
 
+// sweepWork returns the work of a sweep over the blocks that are not skipped, in the units of package engine.
+func (s *State) sweepWork() float64 {
+	p := s.problem
+	work := engine.Pass(p) + float64(p.F.Entries()+p.M.Entries()+len(s.v))
+	return work * float64(len(s.active)) / float64(len(s.visits))
+}
+
 // updateAll updates the blocks one after another, and runs of singleton blocks in one loop.
 func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bool {
 	singletonWork := s.Entries() / len(s.x)

@@ -3,7 +3,11 @@ package sweep
 // This file holds the updates of whole blocks. Each is a step from the current point, so that the
 // proximal term ½‖xᵢ − xᵢᵏ‖² in the metric Rᵢ needs no product of its own.
 
-import "math"
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/kernels"
+)
 
 // Without Plain, CG shrinks a block's gradient by firstReduction/k^reductionPower in sweep k. The
 // power exceeds 1, so that the errors are summable.
@@ -12,47 +16,37 @@ const (
 	reductionPower = 1.1
 )
 
-// A pass is a loop over a block's variables whose turns do not depend on each other.
-type pass int
-
+// A pass over a block is cut into manyTasks, enough to keep a server's cores level, as long as each
+// has between leastTaskWork entries, which outweighs claiming it, and mostTaskWork, which stays in cache.
 const (
-	updatePass  pass = iota // update each variable of a disjoint block
-	proposePass             // set target to the proximal gradient step
-	descentPass             // set target to minus the gradient
-	passKinds
+	manyTasks                   = 128
+	leastTaskWork, mostTaskWork = 1 << 11, 1 << 14
 )
 
-func (s *State) bindPasses() {
-	for kind := range passKinds {
-		s.passes[kind] = func(lo, hi int) { s.runPass(kind, s.current, lo, hi) }
+// A pass is a loop over the variables [lo, hi) of a block, whose turns do not depend on each other.
+type pass func(s *State, b *block, lo, hi int)
+
+// taskCount returns the number of tasks in a pass over a block with the given work.
+func (pl *Plan) taskCount(work int) int {
+	if pl.Entries() < parallelSetup || work < 4*leastTaskWork {
+		return 1
 	}
+	return work / min(max(work/manyTasks, leastTaskWork), mostTaskWork)
 }
 
 // over runs a pass over the block, on the pool unless other blocks are using that.
-func (s *State) over(kind pass, b *block, alone bool) {
-	if !alone || s.pool == nil {
-		s.runPass(kind, b, 0, len(b.members))
+func (s *State) over(b *block, alone bool, body pass) {
+	if !alone || s.pool == nil || b.tasks <= 1 {
+		body(s, b, 0, len(b.members))
 		return
 	}
-	s.current = b
-	s.pool.Range(len(b.members), s.passes[kind])
+	s.current, s.pass = b, body
+	s.pool.Run(b.tasks, s.task)
 }
 
-func (s *State) runPass(kind pass, b *block, lo, hi int) {
-	members, target := b.members[lo:hi], s.target[b.offset+lo:]
-	switch kind {
-	case updatePass:
-		s.updateEach(members)
-	case proposePass:
-		for at, j := range members {
-			target[at] = s.propose(j, &s.coordinates[j])
-		}
-	case descentPass:
-		k := s.coupling
-		for at, j := range members {
-			target[at] = -s.problem.G[j] - k.dot(j, k.Ptr[j], k.Ptr[j+1], s.v)
-		}
-	}
+func (s *State) runTask(t, _ int) {
+	b := s.current
+	s.pass(s, b, len(b.members)*t/b.tasks, len(b.members)*(t+1)/b.tasks)
 }
 
 // Update minimizes over one block, counted from 0 in cyclic order.
@@ -68,7 +62,7 @@ func (s *State) Update(block int) {
 func (s *State) update(k int32, alone bool) {
 	switch b := &s.blocks[k]; b.kind {
 	case separate:
-		s.over(updatePass, b, alone)
+		s.over(b, alone, (*State).updateSeparately)
 	case joint:
 		s.updateJoint(b, alone)
 	case solved:
@@ -78,31 +72,37 @@ func (s *State) update(k int32, alone bool) {
 	}
 }
 
+// updateSeparately minimizes over each variable of a disjoint block.
+func (s *State) updateSeparately(b *block, lo, hi int) {
+	s.proposeSteps(b, lo, hi)
+	s.moveToTargets(b, lo, hi)
+	s.spreadMoves(b, lo, hi)
+}
+
 // updateJoint takes the step xᵢ ← prox(xᵢ − step∘∇ᵢ).
 func (s *State) updateJoint(b *block, alone bool) {
-	s.over(proposePass, b, alone)
+	if s.products != nil {
+		s.multiplyOperators()
+	}
+	s.over(b, alone, (*State).proposeSteps)
 	target, result := s.target[b.offset:], s.result[b.offset:]
 	for _, at := range b.terms {
 		g := s.problem.Theta.GroupOf(int(b.members[at]))
 		end := at + g.Hi - g.Lo
-		g.Prox(result[at:end], target[at:end], s.coordinates[g.Lo].step)
+		g.Prox(result[at:end], target[at:end], s.step[g.Lo])
 		copy(target[at:end], result[at:end])
 	}
-	for at, j := range b.members {
-		s.move(j, target[at])
-	}
+	s.over(b, alone, (*State).moveToTargets)
+	s.spread(b, alone)
 }
 
 // updateSolved takes the step xᵢ −= (Sᵢᵢ + Rᵢ)⁻¹∇ᵢ.
 func (s *State) updateSolved(k int32, alone bool) {
 	b := &s.blocks[k]
-	s.over(descentPass, b, alone)
-	descent, step := s.target[b.offset:][:len(b.members)], s.result[b.offset:][:len(b.members)]
-	clear(step)
-	s.solvers[k].Solve(step, nil, descent, nil, s.reduction())
-	for at, j := range b.members {
-		s.move(j, s.x[j]+step[at])
-	}
+	s.over(b, alone, (*State).findDescent)
+	s.solvers[k].Solve(b.share(s.result), nil, b.share(s.target), nil, s.reduction())
+	s.over(b, alone, (*State).moveByResults)
+	s.spread(b, alone)
 }
 
 func (s *State) reduction() float64 {
@@ -112,10 +112,106 @@ func (s *State) reduction() float64 {
 	return max(toRounding, firstReduction/math.Pow(float64(s.sweeps+1), reductionPower))
 }
 
-// move sets xⱼ, and keeps the rest of v current.
-func (s *State) move(j int32, next float64) {
-	if now := s.x[j]; next != now {
-		s.x[j] = next
-		s.coupling.spread(s.coupling.tail[j], s.coupling.Ptr[j+1], next-now, s.v)
+// multiplyRows sets the targets to Kv, which is the gradient without g, and returns them.
+func (s *State) multiplyRows(b *block, lo, hi int) []float64 {
+	k, target := s.coupling, b.share(s.target)[lo:hi]
+	switch {
+	case s.products != nil:
+		gather(target, s.products.columns, b.members[lo:hi])
+	case b.inPlace:
+		k.Pattern.MulRows(s.target, k.Val, s.v, b.offset+lo, b.offset+hi)
+	default:
+		for at, j := range b.members[lo:hi] {
+			target[at] = k.dot(j, k.Ptr[j], k.Ptr[j+1], s.v)
+		}
+	}
+	return target
+}
+
+// findDescent sets the targets to minus the gradient, and clears the results.
+func (s *State) findDescent(b *block, lo, hi int) {
+	target := s.multiplyRows(b, lo, hi)
+	for at, j := range b.members[lo:hi] {
+		target[at] = -s.problem.G[j] - target[at]
+	}
+	clear(b.share(s.result)[lo:hi])
+}
+
+// proposeSteps sets the targets to prox(xⱼ − stepⱼ·∇ⱼ). For a variable of a term that is not
+// separable, it leaves out the prox.
+func (s *State) proposeSteps(b *block, lo, hi int) {
+	target, theta := s.multiplyRows(b, lo, hi), &s.problem.Theta
+	if b.inPlace && len(theta.Groups) == 0 {
+		s.proposeInPlace(b.offset+lo, b.offset+hi)
+		return
+	}
+	for at, j := range b.members[lo:hi] {
+		target[at] = s.x[j] - s.step[j]*(s.problem.G[j]+target[at])
+		if jointTerm(theta, int(j)) == nil {
+			target[at] = theta.ProxAt(int(j), target[at], s.step[j])
+		}
+	}
+}
+
+// proposeInPlace is the rest of proposeSteps for the variables [lo, hi), by the vector kernels.
+func (s *State) proposeInPlace(lo, hi int) {
+	target, theta := s.target[lo:hi], &s.problem.Theta
+	kernels.Axpy(1, s.problem.G[lo:hi], target)
+	kernels.Multiply(target, target, s.step[lo:hi])
+	kernels.Combine(target, 1, s.x[lo:hi], -1, target)
+	if !theta.OnlyBounds() {
+		for j := lo; j < hi; j++ {
+			if theta.HasTerm(j) {
+				s.target[j] = theta.Piece(j).Prox(s.target[j], s.step[j])
+			}
+		}
+	}
+	kernels.Reflect(target, s.result[lo:hi], target, theta.LB[lo:hi], theta.UB[lo:hi])
+}
+
+// moveToTargets sets the variables to their targets, and the results to their moves.
+func (s *State) moveToTargets(b *block, lo, hi int) {
+	target, result := b.share(s.target)[lo:hi], b.share(s.result)[lo:hi]
+	if b.inPlace {
+		x := b.share(s.x)[lo:hi]
+		kernels.Combine(result, 1, target, -1, x)
+		copy(x, target)
+		return
+	}
+	for at, j := range b.members[lo:hi] {
+		s.x[j], result[at] = target[at], target[at]-s.x[j]
+	}
+}
+
+// moveByResults adds the results to the variables, and sets them to the moves as rounded.
+func (s *State) moveByResults(b *block, lo, hi int) {
+	result := b.share(s.result)[lo:hi]
+	for at, j := range b.members[lo:hi] {
+		next := s.x[j] + result[at]
+		s.x[j], result[at] = next, next-s.x[j]
+	}
+}
+
+// spread brings the rest of v up to date with the moves in the block's results.
+func (s *State) spread(b *block, alone bool) {
+	switch {
+	case s.products != nil:
+		s.spreadByOperators(b)
+	case b.disjoint:
+		s.over(b, alone, (*State).spreadMoves)
+	case b.byRows != nil:
+		s.spreadByRows(b, alone)
+	default:
+		s.spreadMoves(b, 0, len(b.members))
+	}
+}
+
+func (s *State) spreadMoves(b *block, lo, hi int) {
+	if len(s.v) == len(s.x) {
+		return
+	}
+	k, result := s.coupling, b.share(s.result)[lo:hi]
+	for at, j := range b.members[lo:hi] {
+		k.spread(k.tail[j], k.Ptr[j+1], result[at], s.v)
 	}
 }

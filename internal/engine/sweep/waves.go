@@ -22,7 +22,7 @@ const (
 // nil where waves would not pay.
 func (pl *Plan) findLinks() [][]int32 {
 	k, n := pl.coupling, pl.problem.N
-	if pl.hasSingleton() || pl.count < 2 || pl.problem.Pool.Threads() == 1 || pl.Entries() < max(4*waveWork, waveBlockWork*pl.count) {
+	if pl.hasSingleton() || pl.coloured() || pl.hasOperator() || pl.count < 2 || pl.problem.Pool.Threads() == 1 || pl.Entries() < max(4*waveWork, waveBlockWork*pl.count) {
 		return nil
 	}
 	rows, start := pl.blocksByRow()

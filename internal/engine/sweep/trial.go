@@ -1,0 +1,74 @@
+package sweep
+
+// This file makes the permuted sweeps over colour classes a stage of the method auto.
+
+import (
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/problem/form"
+)
+
+const (
+	// leastTrialEntries is the size below which looking for classes would add a noticeable share to
+	// a solve, and a factor is seldom dear enough to lose.
+	leastTrialEntries = 100_000
+	// The trial hands over after mostTrialSweeps, and from trialPatience sweeps on as soon as the
+	// latter half of the run has not halved the distance to the tolerance. Conjugate gradients cope
+	// better with a problem so ill conditioned.
+	mostTrialSweeps = 5000
+	trialPatience   = 500
+)
+
+var errUnsuited = &engine.InputError{Field: "Method", Reason: "the sweeps are tried only on large problems with a quadratic objective"}
+
+// A Trial is an Engine that takes only problems that it can colour, and gives up early.
+type Trial struct{ engine Engine }
+
+// Accepts implements engine.Engine. It leaves a linear objective to others, since the sweeps have
+// only the penalties for a curvature there, and take very long.
+func (t *Trial) Accepts(p *form.Problem, s *engine.Settings) error {
+	if !colourable(p) || p.Matrices().Entries() < leastTrialEntries || p.H.IsZero() && p.F.IsZero() || p.GroupCount() > 0 {
+		return errUnsuited
+	}
+	return engine.RefuseADMMOptions(p, s, engine.AutoInner)
+}
+
+// Cost implements engine.Engine. It colours the problem, and leaves all other set-up to Solve.
+func (t *Trial) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
+	p, e := task.Problem, &t.engine
+	if !e.holds(p) {
+		if !colourable(p) {
+			return engine.Cost{}, engine.ErrTooCostly
+		}
+		*e = Engine{trialColouring: colourVariables(p, false)}
+		if e.trialColouring == nil {
+			return engine.Cost{}, engine.ErrTooCostly
+		}
+	}
+	cost := engine.CostWithoutFactor(engine.RPADMM, p, classPasses)
+	cost.Bytes += engine.ScaledBytes(p)
+	return cost, nil
+}
+
+// Solve implements engine.Engine.
+func (t *Trial) Solve(task *engine.Task) error {
+	if err := t.engine.setUp(task); err != nil {
+		return err
+	}
+	return t.engine.iterate(task)
+}
+
+// trialPlan returns the plan of rpadmm on the classes that Cost has found.
+func (e *Engine) trialPlan(task *engine.Task) (*Plan, error) {
+	settings := *task.Settings
+	settings.Method = engine.RPADMM
+	pl := emptyPlan(task.Problem, &settings)
+	return pl, pl.divideByColour(task.Context, task.Problem, e.trialColouring)
+}
+
+// isTrial reports whether the engine runs for a Trial.
+func (e *Engine) isTrial() bool { return e.trialColouring != nil }
+
+// tooSlow reports whether a trial should hand over.
+func (w *monitor) tooSlow(sweep int) bool {
+	return sweep >= mostTrialSweeps || sweep >= trialPatience && 2*w.halved < sweep
+}
