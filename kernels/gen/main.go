@@ -1,4 +1,4 @@
-// Command gen writes the assembly of packages kernels and dense, and its Go declarations. Run it
+// Command gen writes the assembly of packages kernels, dense and ldl, and its Go declarations. Run it
 // through go generate in the directory above. It is a module of its own, so that users of the
 // solver do not depend on avo.
 //
@@ -13,11 +13,15 @@ import (
 
 func main() {
 	panels := flag.Bool("panels", false, "write the kernels of internal/linalg/dense")
+	thin := flag.Bool("thin", false, "write the kernel of internal/linalg/ldl")
 	flag.Parse()
 	asm.ConstraintExpr("amd64,!purego")
-	if *panels {
+	switch {
+	case *panels:
 		panelKernels()
-	} else {
+	case *thin:
+		subtractColumns()
+	default:
 		publicKernels()
 	}
 	asm.Generate()

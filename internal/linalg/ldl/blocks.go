@@ -1,7 +1,7 @@
 package ldl
 
-// This file cuts a step's batches into tasks, by rows. An entry takes the same sums in any block, so
-// this cut alone may follow the number of cores. It should, since each block packs its updates again.
+// This file cuts the updates of the top into tasks. An entry takes the same sums in any task, so
+// these cuts alone may follow the number of cores. Blocks should, since each packs its updates again.
 
 import (
 	"cmp"
@@ -46,4 +46,26 @@ func (s *supernodal) cutBlocks(st *step, cores int) []block {
 	}
 	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(b.price, a.price) })
 	return blocks
+}
+
+// A slice is the thin columns' updates of some columns of a panel.
+type slice struct {
+	panel   int32
+	columns span
+}
+
+// cutSlices cuts at whole cache lines of a row, so that cores seldom write to the same one.
+func (s *supernodal) cutSlices(thin *simplicial) (list []slice) {
+	const line = 8
+	for _, i := range s.top {
+		columns := s.panels[i].columns()
+		for next := (span{columns.lo, columns.lo}); next.hi < columns.hi; {
+			next.hi = min(next.hi+line, columns.hi)
+			entries := thin.entriesIn(next)
+			if thinEntryPrice*float64(entries) >= leastBatch || next.hi == columns.hi && entries > 0 {
+				list, next.lo = append(list, slice{i, next}), next.hi
+			}
+		}
+	}
+	return list
 }

@@ -16,10 +16,8 @@ const (
 // An eliminator is one worker's scratch space.
 type eliminator struct {
 	*panelStore
-	watch
-	outcome           Outcome
+	*worker
 	tiles             *kernels.Tiles
-	place             []int32 // of each row in the panel being updated
 	relative, columns []int32 // the places of an update's rows and columns
 }
 
@@ -31,8 +29,28 @@ func (w *eliminator) load(target int32) {
 	for _, in := range w.inputs[w.inputPtr[target]:w.inputPtr[target+1]] {
 		values[in.place] = val[in.source]
 	}
-	for j, entry := range w.pivots[p.first:][:p.width] {
+	for j, entry := range w.d.pivots[p.first:][:p.width] {
 		values[j*int(p.width+1)] = entry
+	}
+}
+
+// gatherThin subtracts the updates of the thin columns from some of a panel's columns.
+func (w *eliminator) gatherThin(p *panel, columns span) {
+	if w.thin == nil || w.thin.entriesIn(columns) == 0 {
+		return
+	}
+	values, last := w.valuesOf(p), int32(len(w.place)-1)
+	for k, i := range w.rowsOf(p) {
+		w.place[last-i] = int32(k) * p.width
+	}
+	for k := columns.lo; k < columns.hi; k++ {
+		entries, column := w.thin.rowEntries(k), values[k-p.first:]
+		if w.expired(w.d.ctx, thinEntryPrice*float64(entries.hi-entries.lo)) {
+			return
+		}
+		if entries.lo < entries.hi {
+			column[(k-p.first)*p.width] -= w.thin.subtractColumns(column, w.place, entries)
+		}
 	}
 }
 
@@ -50,7 +68,7 @@ func (w *eliminator) gather(p *panel, block span, updates []update) {
 			part.lo += search(rows[part.lo:], targetRows[0])
 			part.hi = part.lo + search(rows[part.lo:], targetRows[len(targetRows)-1]+1)
 		}
-		if w.expired(w.ctx, u.price(source, part)) {
+		if w.expired(w.d.ctx, u.price(source, part)) {
 			return
 		}
 		switch {
@@ -72,16 +90,7 @@ func (w *eliminator) subtractPanel(p *panel, u update, part span) {
 		columns[k] = j - p.first
 	}
 	w.tiles.SubtractProduct(w.valuesOf(p), int(p.width), lookUp(w.relative, w.place, rows[part.lo:part.hi]), columns,
-		l[int(part.lo)*depth:], l[int(u.lo)*depth:], depth, w.pivots[source.first:][:depth])
-}
-
-// settle takes what elimination left of the k-th diagonal entry, and returns its pivot's inverse.
-func (w *eliminator) settle(k int, pivot float64) float64 {
-	if entry := w.pivots[k]; !w.d.accepts(k, entry, pivot) {
-		pivot = w.d.replace(k, entry, pivot, &w.outcome)
-	}
-	w.pivots[k], w.d.inverse[k] = pivot, 1/pivot
-	return 1 / pivot
+		l[int(part.lo)*depth:], l[int(u.lo)*depth:], depth, w.d.pivots[source.first:][:depth])
 }
 
 // factorDiagonal factors a panel's diagonal block, a few rows at a time from the top.
@@ -95,7 +104,7 @@ func (w *eliminator) factorDiagonal(p *panel) {
 				rows[k] = int32(lo + k)
 			}
 			w.tiles.Substitute(band, size, values, width, w.d.inverse[first:][:lo])
-			w.tiles.SubtractProduct(values, width, rows, rows, band, band, width, w.pivots[first:][:lo])
+			w.tiles.SubtractProduct(values, width, rows, rows, band, band, width, w.d.pivots[first:][:lo])
 		}
 		w.factorTriangle(band[lo:], width, first+lo, size)
 	}
@@ -105,7 +114,7 @@ func (w *eliminator) factorDiagonal(p *panel) {
 func (w *eliminator) factorTriangle(a []float64, stride, first, size int) {
 	var unscaled [diagonalBlock]float64
 	for j := range size {
-		inverse := w.settle(first+j, a[j*stride+j])
+		inverse := w.settle(w.d, first+j, a[j*stride+j])
 		for i := j + 1; i < size; i++ {
 			row := a[i*stride:][:i+1]
 			unscaled[i] = row[j]

@@ -31,9 +31,9 @@ func (f *fuse) Err() error {
 }
 
 func TestCancellationStopsAFactorizationAndLeavesNoTrace(t *testing.T) {
-	eachLayout(t, func(t *testing.T, inPanels bool) {
+	eachLayout(t, func(t *testing.T, longest int32) {
 		a, pool := grid(15, 15, 15), newPool(t, 2)
-		f, b := analyzeAs(t, pool, a.Matrix, inPanels).NewFactor(pool), randomVector(a.Rows)
+		f, b := analyzeAs(t, pool, a.Matrix, longest).NewFactor(pool), randomVector(a.Rows)
 		a.factorize(t, f)
 		want := solved(f, b)
 		for looks := range 4 {

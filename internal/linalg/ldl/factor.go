@@ -14,36 +14,46 @@ import (
 type Factor struct {
 	pool     *par.Pool
 	pivoting *pivoting
-	solver   solver
-	store    store // nil in a share
+	thin     *columnSolver // nil if the layout has no such part
+	panels   *panelSolver  // likewise
+	store    *store        // nil in a share
 
 	x, permuted      []float64
 	permute, restore func(lo, hi int)
 }
 
-// A solver solves with a factor, in the new numbering.
-type solver interface {
-	solve(x []float64)
-	share() solver
-}
-
-// A store is a solver that can also compute its factor.
-type store interface {
-	solver
-	factorize(ctx context.Context) (Outcome, error)
+// A store is what computes a factor.
+type store struct {
+	thin         *columnStore
+	panels       *panelStore
+	workers      []*worker
+	loadDiagonal func(lo, hi int)
 }
 
 // NewFactor allocates a factor that computes on the given pool.
 func (s *Symbolic) NewFactor(pool *par.Pool) *Factor {
-	d := &pivoting{Symbolic: s, inverse: make([]float64, len(s.perm))}
-	store := s.layout.newStore(pool, d)
-	f := newFactor(pool, d, store)
-	f.store = store
+	n := len(s.perm)
+	diagonals := largeArray[float64](2 * int64(n))
+	d := &pivoting{Symbolic: s, pivots: diagonals[:n], inverse: diagonals[n:]}
+	f := newFactor(pool, d)
+	f.store = &store{loadDiagonal: d.loadDiagonal}
+	shared := s.thin != nil && s.thin.shared() || s.panels != nil && s.panels.shared()
+	for range poolIf(pool, shared).Threads() {
+		f.store.workers = append(f.store.workers, &worker{place: make([]int32, n)})
+	}
+	if s.thin != nil {
+		f.store.thin = s.thin.newStore(pool, d, f.store.workers)
+		f.thin = f.store.thin.columnSolver
+	}
+	if s.panels != nil {
+		f.store.panels = s.panels.newStore(pool, d, f.store.thin, f.store.workers)
+		f.panels = f.store.panels.panelSolver
+	}
 	return f
 }
 
-func newFactor(pool *par.Pool, d *pivoting, solver solver) *Factor {
-	f := &Factor{pool: pool, pivoting: d, solver: solver, permuted: make([]float64, len(d.perm))}
+func newFactor(pool *par.Pool, d *pivoting) *Factor {
+	f := &Factor{pool: pool, pivoting: d, permuted: largeArray[float64](int64(len(d.perm)))}
 	f.permute, f.restore = f.permuteRange, f.restoreRange
 	return f
 }
@@ -59,20 +69,45 @@ func (f *Factor) Factorize(ctx context.Context, val, shift []float64, p Pivots) 
 		return none, fmt.Errorf("ldl: got %d values and %d shifts for a matrix of %d entries and %d rows",
 			len(val), len(shift), d.values, len(d.perm))
 	}
-	d.rule, d.val, d.shift = p, val, shift
-	outcome, err := f.store.factorize(ctx)
-	d.val, d.shift = nil, nil
-	if err != nil || outcome.Failed == 0 {
+	d.ctx, d.rule, d.val, d.shift = ctx, p, val, shift
+	f.pool.Range(len(d.perm), f.store.loadDiagonal)
+	outcome := f.store.factorize(ctx)
+	d.ctx, d.val, d.shift = nil, nil, nil
+	if err := ctx.Err(); err != nil || outcome.Failed == 0 {
 		return none, err
 	}
 	return outcome, nil
+}
+
+func (s *store) factorize(ctx context.Context) (outcome Outcome) {
+	for _, w := range s.workers {
+		w.outcome, w.watch = Outcome{}, watch{}
+	}
+	if s.thin != nil && ctx.Err() == nil {
+		s.thin.factorize()
+	}
+	if s.panels != nil && ctx.Err() == nil {
+		s.panels.factorize()
+	}
+	for _, w := range s.workers {
+		outcome.merge(w.outcome)
+	}
+	return outcome
 }
 
 // Solve replaces x by the solution of the factored system with x on its right.
 func (f *Factor) Solve(x []float64) {
 	f.x = x
 	f.pool.Range(len(f.permuted), f.permute)
-	f.solver.solve(f.permuted)
+	if f.thin != nil {
+		f.thin.solveLower(f.permuted)
+	}
+	if f.panels != nil {
+		f.panels.solve(f.permuted)
+	}
+	if f.thin != nil {
+		f.thin.solveUpper()
+	}
 	f.pool.Range(len(f.permuted), f.restore)
 	f.x = nil
 }
@@ -85,4 +120,13 @@ func (f *Factor) restoreRange(lo, hi int) {
 
 // Share returns a factor with the same numbers, now and after any later Factorize, that can Solve
 // while f does. It uses no pool, and cannot Factorize.
-func (f *Factor) Share() *Factor { return newFactor(nil, f.pivoting, f.solver.share()) }
+func (f *Factor) Share() *Factor {
+	shared := newFactor(nil, f.pivoting)
+	if f.thin != nil {
+		shared.thin = f.thin.share()
+	}
+	if f.panels != nil {
+		shared.panels = f.panels.share()
+	}
+	return shared
+}

@@ -31,10 +31,13 @@ type cut struct {
 	top   []int32
 }
 
+// shared reports whether the work is for more than one core.
+func (c *cut) shared() bool { return len(c.tasks) > 1 || len(c.top) > 0 }
+
 func (c *cut) runsOf(task int) []span { return c.runs[c.tasks[task].lo:c.tasks[task].hi] }
 
 // cutForest takes each node's own price, and overwrites it with its subtree's. A pinned node, and
-// so all its ancestors, goes to the top.
+// so all its ancestors, goes to the top. A parent past the last node counts as absent.
 func cutForest(parents []int32, prices []float64, pinned []int32) cut {
 	total := 0.0
 	for _, price := range prices {
@@ -48,7 +51,7 @@ func cutForest(parents []int32, prices []float64, pinned []int32) cut {
 		prices[node] += 2 * grain
 	}
 	for node, parent := range parents {
-		if parent != absent {
+		if uint(parent) < uint(len(parents)) {
 			prices[parent] += prices[node]
 		}
 	}
@@ -58,7 +61,7 @@ func cutForest(parents []int32, prices []float64, pinned []int32) cut {
 		switch parent := parents[node]; {
 		case prices[node] > grain:
 			c.top, first = append(c.top, node), node+1
-		case parent == absent || prices[parent] > grain:
+		case uint(parent) >= uint(len(parents)) || prices[parent] > grain:
 			if load > grain/2 {
 				c.tasks, load = append(c.tasks, span{int32(len(c.runs)), int32(len(c.runs))}), 0
 			}

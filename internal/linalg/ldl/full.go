@@ -37,7 +37,7 @@ func layOutFull(ctx context.Context, pool *par.Pool, a *csr.Matrix, budget Budge
 		}
 	}
 	b := &builder{supernodal: &supernodal{}, perm: s.perm, nodes: []supernode{{width: int32(n), parent: absent}}}
-	c := b.cutWork()
+	c := b.cutWork(nil)
 	copy(b.rows, s.perm)
 	if len(c.top) == 0 {
 		b.setHeights(0, int32(n))
@@ -48,7 +48,8 @@ func layOutFull(ctx context.Context, pool *par.Pool, a *csr.Matrix, budget Budge
 	if err := b.complete(ctx, pool, c); err != nil {
 		return nil, err
 	}
-	s.adopt(pool, b.supernodal)
+	s.panels = b.supernodal
+	s.complete(pool, s.perm)
 	return s, nil
 }
 

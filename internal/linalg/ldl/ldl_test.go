@@ -17,9 +17,9 @@ import (
 // accuracy is the backward error allowed on the dominant test matrices.
 const accuracy = 1e-12
 
-func eachLayout(t *testing.T, test func(t *testing.T, inPanels bool)) {
-	for name, inPanels := range layouts {
-		t.Run(name, func(t *testing.T) { test(t, inPanels) })
+func eachLayout(t *testing.T, test func(t *testing.T, longest int32)) {
+	for name, longest := range layouts {
+		t.Run(name, func(t *testing.T) { test(t, longest) })
 	}
 }
 
@@ -30,7 +30,7 @@ func newPool(t testing.TB, threads int) *par.Pool {
 }
 
 func TestRandomStructuresAreSolved(t *testing.T) {
-	eachLayout(t, func(t *testing.T, inPanels bool) {
+	eachLayout(t, func(t *testing.T, longest int32) {
 		random := rand.New(rand.NewPCG(4, 4))
 		for trial := range 300 {
 			n := trial % 150
@@ -39,7 +39,7 @@ func TestRandomStructuresAreSolved(t *testing.T) {
 				edges[k] = edge{random.Int32N(int32(n)), random.Int32N(1 + random.Int32N(int32(n)))}
 			}
 			a, b := newSystem(n, random.IntN(n+1), edges), randomVector(n)
-			f := analyzeAs(t, nil, a.Matrix, inPanels).NewFactor(nil)
+			f := analyzeAs(t, nil, a.Matrix, longest).NewFactor(nil)
 			a.factorize(t, f)
 			if e := backwardError(a.Matrix, nil, solved(f, b), b); !(e < accuracy) {
 				t.Fatalf("trial %d: backward error %g", trial, e)
@@ -51,23 +51,23 @@ func TestRandomStructuresAreSolved(t *testing.T) {
 func TestLargerSystemsHaveTheSameBitsOnAnyThreads(t *testing.T) {
 	for name, c := range map[string]struct {
 		system
-		inPanels bool
+		longest int32
 	}{
-		"plane":         {grid(90, 90), true},
-		"cube":          {grid(17, 17, 17), true},
-		"dense":         {dense(601), true},
-		"band":          {band(2000, 70), true},
-		"few rows":      {saddle(5000, 420, 6), true},
-		"full rows":     {saddle(700, 90, 200), true},
-		"thin plane":    {grid(4000, 6), false},
-		"thin few rows": {saddle(30_000, 40, 2), false},
+		"plane":         {grid(90, 90), thinColumn},
+		"cube":          {grid(17, 17, 17), thinColumn},
+		"dense":         {dense(601), thinColumn},
+		"band":          {band(2000, 70), thinColumn},
+		"few rows":      {saddle(5000, 420, 6), thinColumn},
+		"full rows":     {saddle(700, 90, 200), thinColumn},
+		"thin plane":    {grid(4000, 6), everyColumn},
+		"thin few rows": {saddle(30_000, 40, 2), everyColumn},
 	} {
 		t.Run(name, func(t *testing.T) {
 			b := randomVector(c.Rows)
 			var want []float64
 			for _, threads := range []int{1, 2, 64} {
 				pool := newPool(t, threads)
-				f := analyzeAs(t, pool, c.Matrix, c.inPanels).NewFactor(pool)
+				f := analyzeAs(t, pool, c.Matrix, c.longest).NewFactor(pool)
 				c.factorize(t, f)
 				x := solved(f, b)
 				if want == nil {
@@ -91,7 +91,7 @@ func TestFullTrianglesSkipTheOrdering(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if general := analyzeAs(t, nil, a.Matrix, true); s.Entries != general.Entries || s.Flops != general.Flops {
+		if general := analyzeAs(t, nil, a.Matrix, 0); s.Entries != general.Entries || s.Flops != general.Flops {
 			t.Errorf("order %d: %d entries and %g flops, want %d and %g", n, s.Entries, s.Flops, general.Entries, general.Flops)
 		}
 		f := s.NewFactor(pool)
@@ -147,7 +147,7 @@ func TestPanelsTallerThanATask(t *testing.T) {
 		o.Counts = append(o.Counts, int32(a.Rows)-max(j, 2))
 	}
 	o.Parent[a.Rows-1] = absent
-	s, err := layOut(t.Context(), pool, g, o, len(a.Idx), true)
+	s, err := layOut(t.Context(), pool, g, o, len(a.Idx), 0)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -161,8 +161,8 @@ func TestPanelsTallerThanATask(t *testing.T) {
 func TestAKnownSolution(t *testing.T) {
 	nan := math.NaN()
 	a := csr.New(3, 3, []int32{0, 3, 6, 8}, []int32{0, 1, 2, 0, 1, 2, 0, 1}, []float64{4, nan, nan, 1, 2, nan, 1, 2})
-	eachLayout(t, func(t *testing.T, inPanels bool) {
-		f := analyzeAs(t, nil, a, inPanels).NewFactor(nil)
+	eachLayout(t, func(t *testing.T, longest int32) {
+		f := analyzeAs(t, nil, a, longest).NewFactor(nil)
 		outcome, err := f.Factorize(t.Context(), a.Val, []float64{0, 1, -1}, Pivots{Positive: 2})
 		if err != nil || outcome.Failed != 0 {
 			t.Fatal(outcome, err)
@@ -176,9 +176,9 @@ func TestAKnownSolution(t *testing.T) {
 }
 
 func TestSharesSolveAtOnce(t *testing.T) {
-	eachLayout(t, func(t *testing.T, inPanels bool) {
+	eachLayout(t, func(t *testing.T, longest int32) {
 		a := grid(12, 12, 12)
-		f, b := analyzeAs(t, nil, a.Matrix, inPanels).NewFactor(nil), randomVector(a.Rows)
+		f, b := analyzeAs(t, nil, a.Matrix, longest).NewFactor(nil), randomVector(a.Rows)
 		shares := []*Factor{f, f.Share(), f.Share().Share()}
 		a.factorize(t, f)
 		var group sync.WaitGroup
@@ -194,9 +194,9 @@ func TestSharesSolveAtOnce(t *testing.T) {
 }
 
 func TestRepeatedCallsAllocateNothing(t *testing.T) {
-	eachLayout(t, func(t *testing.T, inPanels bool) {
+	eachLayout(t, func(t *testing.T, longest int32) {
 		a, pool, ctx := grid(15, 15, 15), newPool(t, 2), t.Context()
-		f, x := analyzeAs(t, pool, a.Matrix, inPanels).NewFactor(pool), randomVector(a.Rows)
+		f, x := analyzeAs(t, pool, a.Matrix, longest).NewFactor(pool), randomVector(a.Rows)
 		// Enough runs that what the runtime allocates for a sleeping worker rounds down to none.
 		if count := testing.AllocsPerRun(20, func() {
 			_, _ = f.Factorize(ctx, a.Val, nil, Pivots{Positive: a.positive})
@@ -208,13 +208,34 @@ func TestRepeatedCallsAllocateNothing(t *testing.T) {
 }
 
 func TestSmallSystemsStartNoGoroutine(t *testing.T) {
-	eachLayout(t, func(t *testing.T, inPanels bool) {
+	eachLayout(t, func(t *testing.T, longest int32) {
 		a, pool, before := dense(100), newPool(t, 8), runtime.NumGoroutine()
-		f := analyzeAs(t, pool, a.Matrix, inPanels).NewFactor(pool)
+		f := analyzeAs(t, pool, a.Matrix, longest).NewFactor(pool)
 		a.factorize(t, f)
 		f.Solve(randomVector(a.Rows))
 		if after := runtime.NumGoroutine(); after > before {
 			t.Errorf("%d goroutines started", after-before)
 		}
 	})
+}
+
+func TestThinKernelMatchesItsGenericForm(t *testing.T) {
+	a := grid(9, 9, 9)
+	f := analyzeAs(t, nil, a.Matrix, everyColumn).NewFactor(nil)
+	a.factorize(t, f)
+	place := make([]int32, a.Rows)
+	for i := range place {
+		place[i] = int32(a.Rows - 1 - i)
+	}
+	for k := range int32(a.Rows) {
+		entries := f.thin.rowEntries(k)
+		if entries.lo == entries.hi {
+			continue
+		}
+		got, want := randomVector(a.Rows), randomVector(a.Rows)
+		got[k], want[k] = f.thin.subtractColumns(got, place, entries), f.thin.subtractColumnsGeneric(want, place, entries)
+		if !slices.EqualFunc(got, want, func(x, y float64) bool { return math.Abs(x-y) < accuracy }) {
+			t.Fatalf("column %d differs", k)
+		}
+	}
 }

@@ -120,10 +120,10 @@ func backwardError(a *csr.Matrix, shift, x, b []float64) float64 {
 	return worst
 }
 
-var layouts = map[string]bool{"simplicial": false, "supernodal": true}
+var layouts = map[string]int32{"simplicial": everyColumn, "mixed": 5, "supernodal": 0}
 
-// analyzeAs is Analyze with the layout given.
-func analyzeAs(t testing.TB, pool *par.Pool, a *csr.Matrix, inPanels bool) *Symbolic {
+// analyzeAs is Analyze with the length of thin columns given.
+func analyzeAs(t testing.TB, pool *par.Pool, a *csr.Matrix, longest int32) *Symbolic {
 	t.Helper()
 	g, err := newGraph(t.Context(), pool, a)
 	if err != nil {
@@ -133,7 +133,7 @@ func analyzeAs(t testing.TB, pool *par.Pool, a *csr.Matrix, inPanels bool) *Symb
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := layOut(t.Context(), pool, g, o, len(a.Idx), inPanels)
+	s, err := layOut(t.Context(), pool, g, o, len(a.Idx), longest)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,37 +4,36 @@ package ldl
 // earlier ones straight into its own storage, so the only large array is the factor itself.
 
 import (
-	"context"
-
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// panelStore holds the numbers of a supernodal factor.
+// panelStore holds the numbers of the panels.
 type panelStore struct {
 	*panelSolver
-	pivots  []float64 // D; until it is computed, the matrix's diagonal
+	thin    *columnStore // or nil
 	workers []*eliminator
+	slices  []slice
 	blocks  [][]block // of each step
 	current []block
-	ctx     context.Context // of the call in progress
 
-	loadDiagonal                    func(lo, hi int)
-	startTask, blockTask, lowerTask func(index, worker int)
+	startTask, sliceTask, blockTask, lowerTask func(index, worker int)
 }
 
-func (s *supernodal) newStore(pool *par.Pool, d *pivoting) store {
-	n := len(d.perm)
-	f := &panelStore{panelSolver: newPanelSolver(s, pool, d, largeArray[float64](s.stored)), pivots: make([]float64, n)}
-	f.loadDiagonal, f.startTask, f.blockTask, f.lowerTask = f.loadDiagonalRange, f.start, f.block, f.lower
+func (s *supernodal) newStore(pool *par.Pool, d *pivoting, thin *columnStore, workers []*worker) *panelStore {
+	f := &panelStore{panelSolver: newPanelSolver(s, pool, d, largeArray[float64](s.stored)), thin: thin}
+	f.startTask, f.sliceTask, f.blockTask, f.lowerTask = f.start, f.slice, f.block, f.lower
+	if thin != nil {
+		f.slices = s.cutSlices(thin.simplicial)
+	}
 	for i := range s.steps {
 		f.blocks = append(f.blocks, s.cutBlocks(&s.steps[i], f.pool.Cores()))
 	}
-	for range f.pool.Threads() {
+	for _, w := range workers[:f.pool.Threads()] {
 		f.workers = append(f.workers, &eliminator{
 			panelStore: f,
+			worker:     w,
 			tiles:      kernels.NewTiles(s.widest),
-			place:      make([]int32, n),
 			relative:   make([]int32, min(s.tallest, maxTaskRows)),
 			columns:    make([]int32, s.widest),
 		})
@@ -42,28 +41,16 @@ func (s *supernodal) newStore(pool *par.Pool, d *pivoting) store {
 	return f
 }
 
-func (f *panelStore) factorize(ctx context.Context) (Outcome, error) {
-	f.ctx = ctx
-	defer func() { f.ctx = nil }()
-	for _, w := range f.workers {
-		w.outcome, w.watch = Outcome{}, watch{}
-	}
-	f.pool.Range(len(f.pivots), f.loadDiagonal)
+func (f *panelStore) factorize() {
 	f.pool.Run(len(f.tasks)+len(f.top), f.startTask)
-	for i := 0; i < len(f.steps) && ctx.Err() == nil; i++ {
+	f.pool.Run(len(f.slices), f.sliceTask)
+	for i := 0; i < len(f.steps) && f.d.ctx.Err() == nil; i++ {
 		f.step, f.current = &f.steps[i], f.blocks[i]
 		pool := poolIf(f.pool, f.step.price > leastTask)
 		pool.Run(len(f.current), f.blockTask)
 		pool.Run(len(f.step.lowers), f.lowerTask)
 	}
-	var outcome Outcome
-	for _, w := range f.workers {
-		outcome.merge(w.outcome)
-	}
-	return outcome, ctx.Err()
 }
-
-func (f *panelStore) loadDiagonalRange(lo, hi int) { f.d.loadDiagonal(f.pivots[lo:hi], lo) }
 
 // start factors a task's subtrees, or loads the matrix into a panel above them.
 func (f *panelStore) start(index, worker int) {
@@ -72,18 +59,24 @@ func (f *panelStore) start(index, worker int) {
 		for _, run := range f.runsOf(index) {
 			w.factorRun(run)
 		}
-	} else if f.ctx.Err() == nil {
+	} else if f.d.ctx.Err() == nil {
 		w.load(f.top[index-len(f.tasks)])
 	}
+}
+
+func (f *panelStore) slice(index, worker int) {
+	s := f.slices[index]
+	f.workers[worker].gatherThin(&f.panels[s.panel], s.columns)
 }
 
 func (w *eliminator) factorRun(run span) {
 	for target := run.lo; target < run.hi; target++ {
 		p := &w.panels[target]
-		if w.expired(w.ctx, columnPrice+lowerPrice(p, p.height)) {
+		if w.expired(w.d.ctx, columnPrice+lowerPrice(p, p.height)) {
 			return
 		}
 		w.load(target)
+		w.gatherThin(p, p.columns())
 		if updates := w.updatesOf(target); len(updates) > 0 {
 			w.gather(p, span{0, p.height}, updates)
 		}
@@ -100,14 +93,14 @@ func (f *panelStore) block(index, worker int) {
 	w, b := f.workers[worker], &f.current[index]
 	p := &f.panels[b.target]
 	w.gather(p, b.rows, b.updates)
-	if b.completes && !w.expired(f.ctx, lowerPrice(p, p.width)) {
+	if b.completes && !w.expired(f.d.ctx, lowerPrice(p, p.width)) {
 		w.factorDiagonal(p)
 	}
 }
 
 func (f *panelStore) lower(index, worker int) {
 	w, l := f.workers[worker], &f.step.lowers[index]
-	if p := &f.panels[l.panel]; !w.expired(f.ctx, lowerPrice(p, l.rows.hi-l.rows.lo)) {
+	if p := &f.panels[l.panel]; !w.expired(f.d.ctx, lowerPrice(p, l.rows.hi-l.rows.lo)) {
 		w.solveLower(p, l.rows)
 	}
 }

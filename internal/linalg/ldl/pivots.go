@@ -2,7 +2,10 @@ package ldl
 
 // This file decides which pivots are accepted, and what replaces the others.
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // Pivots says what the pivots should be. Indices below Positive must give positive pivots, and
 // the rest negative ones. With s the magnitude of the shifted diagonal entry, a pivot d fails
@@ -29,14 +32,16 @@ func (o *Outcome) merge(other Outcome) {
 // pivoting holds the input of the factorization in progress, and D.
 type pivoting struct {
 	*Symbolic
+	ctx        context.Context
 	rule       Pivots
 	val, shift []float64
+	pivots     []float64 // D; until it is computed, the diagonal of the matrix
 	inverse    []float64 // of D
 }
 
-// loadDiagonal fills dst with the diagonal of the permuted, shifted matrix, from the first entry on.
-func (p *pivoting) loadDiagonal(dst []float64, first int) {
-	val, shift := p.val, p.shift
+// loadDiagonal sets some pivots to the diagonal of the permuted, shifted matrix.
+func (p *pivoting) loadDiagonal(first, end int) {
+	dst, val, shift := p.pivots[first:end], p.val, p.shift
 	for k, source := range p.diagonal[first:][:len(dst)] {
 		dst[k] = 0
 		if source != absent {
@@ -68,4 +73,21 @@ func (p *pivoting) replace(k int, entry, d float64, outcome *Outcome) float64 {
 		return p.sign(k) * size
 	}
 	return p.sign(k) * p.rule.Replacement
+}
+
+// A worker is one thread's state in a factorization.
+type worker struct {
+	watch
+	outcome Outcome
+	place   []int32  // of each row in the column or panel being updated
+	_       [64]byte // keeps workers off each other's cache lines
+}
+
+// settle takes what elimination left of the k-th diagonal entry, and returns its pivot's inverse.
+func (w *worker) settle(p *pivoting, k int, pivot float64) float64 {
+	if entry := p.pivots[k]; !p.accepts(k, entry, pivot) {
+		pivot = p.replace(k, entry, pivot, &w.outcome)
+	}
+	p.pivots[k], p.inverse[k] = pivot, 1/pivot
+	return 1 / pivot
 }

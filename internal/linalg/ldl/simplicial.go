@@ -1,8 +1,8 @@
 package ldl
 
-// This file lays out a thin factor entry by entry, in O(entries of L) time and memory.
+// This file lays out the thin columns entry by entry, in O(their entries) time and memory.
 //
-// The strict lower triangle is kept twice: by rows, and by columns with the numbering reversed.
+// They are kept twice without their diagonal: by rows, and by columns with the numbering reversed.
 // Each is then a lower triangle in compressed rows, and both solves are the same kernel.
 
 import (
@@ -14,12 +14,13 @@ import (
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// simplicial is the layout of a thin factor. It has fewer than 2³¹ entries.
+// simplicial is the layout of the thin columns. They have fewer than 2³¹ entries.
 type simplicial struct {
+	thin              int // the number of columns
 	forward, backward triangle
 	twin              []int32 // where each entry of forward is in backward
-	inputs            []input // with places in backward
-	ends              []int32 // of the rows of each task; the rows above them follow
+	source            []int32 // where each entry of backward is in the matrix's Val, or absent
+	ends              []int32 // of the columns of each task; those above them follow
 }
 
 type triangle struct {
@@ -27,107 +28,143 @@ type triangle struct {
 	ptr, idx []int32
 }
 
-// newSimplicial returns the layout, and its own variant of the ordering.
-func newSimplicial(ctx context.Context, pool *par.Pool, g *graph, o *order.Ordering) (*simplicial, []int32, error) {
-	n := len(o.Perm)
-	prices := make([]float64, n)
-	for j, count := range o.Counts {
-		prices[j] = supernode{width: 1, below: count - 1}.price()
-	}
-	columns, ends := byLevels(o, cutForest(o.Parent, prices, nil))
-	renumbered := invert(pool, columns)
-	perm, parents := permuted(pool, o.Perm, columns), permuted(pool, o.Parent, columns)
-	s := &simplicial{ends: ends}
-	s.backward.ptr = make([]int32, n+1)
-	for j, column := range columns {
-		s.backward.ptr[n-j] = o.Counts[column] - 1
-		if parents[j] != absent {
-			parents[j] = renumbered[parents[j]]
-		}
-	}
-	accumulate(s.backward.ptr)
-	if err := s.findColumns(ctx, pool, g, perm, parents); err != nil {
-		return nil, nil, err
-	}
-	if err := s.findRows(ctx); err != nil {
-		return nil, nil, err
-	}
-	return s, perm, errors.Join(s.forward.check(), s.backward.check())
-}
-
 func (t *triangle) check() (err error) {
 	t.Pattern, err = kernels.NewPattern(len(t.ptr)-1, t.ptr, t.idx)
 	return err
 }
 
-// findColumns fills each column from its end. Row k of L has the columns on the paths from the
+// A tracer finds the rows of the thin columns. Row k of L has the columns on the paths from the
 // matrix's entries in that row up the tree to k (Liu, 1990).
-func (s *simplicial) findColumns(ctx context.Context, pool *par.Pool, g *graph, perm, parents []int32) error {
-	n := int32(len(perm))
-	idx, rowPtr := largeArray[int32](int64(s.backward.ptr[n])), make([]int32, n+1)
-	inputs := largeArray[input](int64(len(g.Idx) / 2))[:0]
-	inverse, columns := invert(pool, perm), make([]struct{ lastRow, lastPlace int32 }, n)
-	for k := range n {
-		if k%par.Chunk == 0 && ctx.Err() != nil {
-			return ctx.Err()
+type tracer struct {
+	*simplicial
+	ctx           context.Context
+	graph         *graph
+	perm, inverse []int32
+	columns       []tracedColumn
+	rank          []int32 // of each entry of backward, within its row
+}
+
+// A tracedColumn fills from its end.
+type tracedColumn struct{ parent, lastRow, lastPlace int32 }
+
+// newTracer cuts the first columns of o into tasks, and writes their new order to perm.
+func newTracer(ctx context.Context, pool *par.Pool, g *graph, o *order.Ordering, thin int, perm []int32) *tracer {
+	n, prices := len(perm), largeArray[float64](int64(thin))
+	pool.Range(thin, func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			prices[j] = thinPrice(o.Counts[j] - 1)
 		}
-		columns[k].lastRow, columns[k].lastPlace = k, s.backward.ptr[n-k]
-		entries := rowPtr[k]
-		for edge := g.Ptr[perm[k]]; edge < g.Ptr[perm[k]+1]; edge++ {
-			start := inverse[g.Idx[edge]]
-			if start > k {
+	})
+	columns, ends := byLevels(pool, o, thin, cutForest(o.Parent[:thin], prices, nil))
+	t := &tracer{
+		simplicial: &simplicial{thin: thin, ends: ends}, ctx: ctx, graph: g, perm: perm,
+		columns: largeArray[tracedColumn](int64(thin)),
+	}
+	t.forward.ptr, t.backward.ptr = make([]int32, n+1), make([]int32, n+1)
+	renumbered, ptr := invert(pool, columns), t.backward.ptr
+	pool.Range(thin, func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			old, parent := columns[j], int32(thin)
+			if above := o.Parent[old]; above != absent && int(above) < thin {
+				parent = renumbered[above]
+			}
+			perm[j], ptr[n-j], t.columns[j].parent = o.Perm[old], o.Counts[old]-1, parent
+		}
+	})
+	accumulate(ptr[n-thin:])
+	entries := int64(ptr[n])
+	t.backward.idx, t.source, t.rank = largeArray[int32](entries), largeArray[int32](entries), largeArray[int32](entries)
+	return t
+}
+
+// traceThinRows starts the columns, with the rows that are thin themselves.
+func (t *tracer) traceThinRows(pool *par.Pool) {
+	n := len(t.perm)
+	trace := func(task, _ int) {
+		if t.ctx.Err() != nil {
+			return // earlier rows may be missing
+		}
+		rows := t.columnsOf(task)
+		for k := rows.lo; k < rows.hi; k++ {
+			t.columns[k].lastRow, t.columns[k].lastPlace = k, t.backward.ptr[n-int(k)]
+		}
+		t.traceRows(rows)
+	}
+	pool.Run(len(t.ends), trace)
+	trace(len(t.ends), 0)
+}
+
+// traceRows adds some rows to the columns, which must have all their earlier rows.
+func (t *tracer) traceRows(rows span) {
+	g, columns, inverse, last := t.graph, t.columns, t.inverse, int32(len(t.perm)-1)
+	for k := rows.lo; k < rows.hi; k++ {
+		if k%tracedRows == 0 && t.ctx.Err() != nil {
+			return
+		}
+		entries, end, first := int32(0), min(k, int32(len(columns))), g.Ptr[t.perm[k]]
+		for edge, v := range g.neighbours(t.perm[k]) {
+			start := inverse[v]
+			if start >= end {
 				continue
 			}
-			for j := start; columns[j].lastRow != k; j = parents[j] {
-				column := &columns[j]
-				column.lastRow, column.lastPlace = k, column.lastPlace-1
-				idx[column.lastPlace] = n - 1 - k
+			for j := start; j < end && columns[j].lastRow != k; j = columns[j].parent {
+				place := columns[j].lastPlace - 1
+				columns[j].lastRow, columns[j].lastPlace = k, place
+				t.backward.idx[place], t.source[place], t.rank[place] = last-k, absent, entries
 				entries++
 			}
-			inputs = append(inputs, input{g.source[edge], columns[start].lastPlace})
+			t.source[columns[start].lastPlace] = g.source[int(first)+edge]
 		}
-		rowPtr[k+1] = entries
+		t.forward.ptr[k+1] = entries
 	}
-	s.backward.idx, s.forward.ptr, s.inputs = idx, rowPtr, inputs
-	return nil
 }
 
-// findRows transposes the columns.
-func (s *simplicial) findRows(ctx context.Context) error {
-	ptr, reversedRows := s.backward.ptr, s.backward.idx
-	n := int32(len(ptr) - 1)
-	entries := int64(len(reversedRows))
-	idx, twin, next := largeArray[int32](entries), largeArray[int32](entries), make([]int32, n)
-	for i := range n {
-		next[n-1-i] = s.forward.ptr[i]
+// tracedRows is the number of rows between two looks at the context.
+const tracedRows = 256
+
+// transpose completes the layout once all rows are traced.
+func (t *tracer) transpose(pool *par.Pool) error {
+	if err := t.ctx.Err(); err != nil {
+		return err
 	}
-	for j := range n {
-		if j%par.Chunk == 0 && ctx.Err() != nil {
-			return ctx.Err()
+	accumulate(t.forward.ptr)
+	entries, last := int64(len(t.rank)), int32(len(t.perm)-1)
+	idx, twin := largeArray[int32](entries), largeArray[int32](entries)
+	pool.Range(t.thin, func(lo, hi int) {
+		rowPtr, reversedRows := t.forward.ptr, t.backward.idx
+		for j := int32(lo); j < int32(hi); j++ {
+			for place := t.backward.ptr[last-j]; place < t.backward.ptr[last-j+1]; place++ {
+				entry := rowPtr[last-reversedRows[place]] + t.rank[place]
+				idx[entry], twin[entry] = j, place
+			}
 		}
-		for place := ptr[n-1-j]; place < ptr[n-j]; place++ {
-			entry := &next[reversedRows[place]]
-			idx[*entry], twin[*entry] = j, place
-			*entry++
-		}
-	}
-	s.forward.idx, s.twin = idx, twin
-	return nil
+	})
+	t.forward.idx, t.twin = idx, twin
+	return errors.Join(t.forward.check(), t.backward.check())
 }
 
-// rowsOf returns the rows of a task, or of the top for the index after the last task.
-func (s *simplicial) rowsOf(task int) (lo, hi int) {
+// columnsOf returns the columns of a task, or of the top for the index after the last task.
+func (s *simplicial) columnsOf(task int) span {
+	columns := span{0, int32(s.thin)}
 	if task > 0 {
-		lo = int(s.ends[task-1])
+		columns.lo = s.ends[task-1]
 	}
-	if task == len(s.ends) {
-		return lo, len(s.forward.ptr) - 1
+	if task < len(s.ends) {
+		columns.hi = s.ends[task]
 	}
-	return lo, int(s.ends[task])
+	return columns
 }
 
-func (s *simplicial) reverses() bool { return true }
+// shared reports whether the work is for more than one core.
+func (s *simplicial) shared() bool { return len(s.ends) > 1 }
 
-func (s *simplicial) bytes(n int) int64 {
-	return 3*sizeOf(s.twin) + sizeOf(s.inputs) + 2*sizeOf(s.forward.ptr) + 8*(2*int64(len(s.twin))+int64(n))
+func (s *simplicial) rowEntries(k int32) span { return span{s.forward.ptr[k], s.forward.ptr[k+1]} }
+
+// entriesIn returns the number of entries in some rows.
+func (s *simplicial) entriesIn(rows span) int32 {
+	return s.forward.ptr[rows.hi] - s.forward.ptr[rows.lo]
+}
+
+func (s *simplicial) bytes() int64 {
+	return 4*sizeOf(s.twin) + 2*sizeOf(s.forward.ptr) + 2*8*int64(len(s.twin))
 }

@@ -1,7 +1,7 @@
 package ldl
 
-// This file finds the rows of each supernode, the union of its children's and the matrix's own,
-// and the place of each entry of the matrix among them. Subtrees are done in parallel.
+// This file finds the rows of each supernode, the union of its children's, thin ones too, and the
+// matrix's own, and the place of each entry of the matrix among them. Subtrees are done in parallel.
 
 import (
 	"context"
@@ -129,6 +129,7 @@ func (w *surveyor) findRows(s, runEnd int32) {
 				w.add(i, s)
 			}
 		}
+		w.addThinChildren(j, s)
 	}
 	slices.Sort(w.extra)
 	node.below = int32(len(sorted) + len(w.extra))
@@ -138,6 +139,22 @@ func (w *surveyor) findRows(s, runEnd int32) {
 	}
 	merge(rows[node.width:], sorted, w.extra)
 	w.setHeights(s, runEnd)
+}
+
+// addThinChildren adds the rows of the thin columns whose first row is k, a column of supernode s.
+func (w *surveyor) addThinChildren(k, s int32) {
+	t, last, end := w.thin, int32(len(w.perm)-1), w.nodes[s].end()
+	for p := t.forward.ptr[k]; p < t.forward.ptr[k+1]; p++ {
+		column := t.backward.ptr[last-t.forward.idx[p]:]
+		if t.twin[p] < column[1]-1 {
+			continue
+		}
+		for _, reversed := range t.backward.idx[column[0]:column[1]] {
+			if i := last - reversed; i >= end {
+				w.add(i, s)
+			}
+		}
+	}
 }
 
 func (b *builder) setHeights(s, runEnd int32) {

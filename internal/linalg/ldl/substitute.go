@@ -25,7 +25,7 @@ type panelSolver struct {
 
 func newPanelSolver(s *supernodal, pool *par.Pool, d *pivoting, values []float64) *panelSolver {
 	f := &panelSolver{supernodal: s, d: d, values: values, sums: make([]float64, s.partials)}
-	f.pool = poolIf(pool, len(s.tasks) > 1 || len(s.top) > 0)
+	f.pool = poolIf(pool, s.shared())
 	for range f.pool.Threads() {
 		f.scratch = append(f.scratch, make([]float64, min(s.tallest, maxTaskRows)))
 	}
@@ -34,7 +34,9 @@ func newPanelSolver(s *supernodal, pool *par.Pool, d *pivoting, values []float64
 	return f
 }
 
-func (f *panelSolver) share() solver { return newPanelSolver(f.supernodal, nil, f.d, f.values) }
+func (f *panelSolver) share() *panelSolver {
+	return newPanelSolver(f.supernodal, nil, f.d, f.values)
+}
 
 func (f *panelSolver) valuesOf(p *panel) []float64 {
 	return f.values[p.values:][:int(p.width)*int(p.height)]

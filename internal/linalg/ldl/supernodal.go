@@ -1,12 +1,11 @@
 package ldl
 
-// This file lays out a factor as dense panels. It takes time and memory in proportion to the
+// This file lays out the columns that are not thin as dense panels. It takes time and memory in proportion to the
 // matrix's entries and the supernodes' rows, far less than the factor's entries.
 
 import (
 	"context"
 
-	"github.com/blockqp/blockqp/internal/linalg/order"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
@@ -14,7 +13,7 @@ import (
 // at the context. A taller panel is worked on in blocks.
 const maxTaskRows = 2048
 
-// supernodal is the layout of a factor whose columns share their structure.
+// supernodal is the layout of the columns that share their structure.
 type supernodal struct {
 	panels  []panel
 	rows    []int32 // the rows of each supernode, in order, from its own columns on
@@ -38,6 +37,8 @@ type panel struct {
 	rows, values         int64 // where they start
 }
 
+func (p *panel) columns() span { return span{p.first, p.first + p.width} }
+
 // An input is an entry of the matrix below the diagonal: its places in Val and in its panel.
 type input struct{ source, place int32 }
 
@@ -48,24 +49,25 @@ type builder struct {
 	*supernodal
 	graph                      *graph
 	perm, inverse              []int32
+	thin                       *simplicial // nil in a full triangle
 	nodes                      []supernode
 	firstPanel                 []int32 // of each supernode, and one more
 	lastChild, previousSibling []int32
 }
 
-// newSupernodal returns the layout, and its own variant of the ordering.
-func newSupernodal(ctx context.Context, pool *par.Pool, g *graph, o *order.Ordering) (*supernodal, []int32, error) {
-	b := &builder{supernodal: &supernodal{}, graph: g, nodes: findSupernodes(o)}
-	b.perm = sortColumns(pool, g, o.Perm, b.nodes)
-	if err := ctx.Err(); err != nil {
-		return nil, nil, err
+// traceRows adds the panels' rows to the thin columns. Those below a run have no rows in another.
+func (b *builder) traceRows(pool *par.Pool, t *tracer) {
+	if t.thin == 0 {
+		return
 	}
-	b.inverse = invert(pool, b.perm)
-	c := b.cutWork()
-	if err := b.findStructure(ctx, pool, c); err != nil {
-		return nil, nil, err
+	pool.Run(len(b.tasks), func(task, _ int) {
+		for _, run := range b.runsOf(task) {
+			t.traceRows(span{b.panels[run.lo].first, b.panels[run.hi-1].columns().hi})
+		}
+	})
+	for i := 0; i < len(b.top) && t.ctx.Err() == nil; i++ {
+		t.traceRows(b.panels[b.top[i]].columns())
 	}
-	return b.supernodal, b.perm, b.complete(ctx, pool, c)
 }
 
 // complete does what needs the rows of every panel.
@@ -79,11 +81,17 @@ func (b *builder) complete(ctx context.Context, pool *par.Pool, c cut) error {
 }
 
 // cutWork cuts the supernodes into panels and into tasks, and returns the cut of the supernodes.
-func (b *builder) cutWork() cut {
+// Their columns may bring further prices.
+func (b *builder) cutWork(further []float32) cut {
 	parents, prices := make([]int32, len(b.nodes)), make([]float64, len(b.nodes))
 	var tall []int32
 	for s, node := range b.nodes {
 		parents[s], prices[s] = node.parent, node.price()
+		if further != nil {
+			for _, price := range further[node.first-b.nodes[0].first:][:node.width] {
+				prices[s] += float64(price)
+			}
+		}
 		if node.width+node.below > maxTaskRows {
 			tall = append(tall, int32(s))
 		}
@@ -124,10 +132,8 @@ func (b *builder) placeValues() {
 	}
 }
 
-func (s *supernodal) reverses() bool { return false }
-
-func (s *supernodal) bytes(n int) int64 {
+func (s *supernodal) bytes() int64 {
 	layout := sizeOf(s.panels) + sizeOf(s.rows) + sizeOf(s.inputs) + sizeOf(s.updates) + sizeOf(s.updatePtr)
-	worker := 4*int64(n) + 8*int64(s.widest*s.widest) + 12*int64(min(s.tallest, maxTaskRows))
-	return 8*(s.stored+int64(n)+int64(s.partials)) + layout + worker
+	worker := 8*int64(s.widest*s.widest) + 12*int64(min(s.tallest, maxTaskRows))
+	return 8*(s.stored+int64(s.partials)) + layout + worker
 }

@@ -12,13 +12,15 @@ import (
 
 // Rough prices in processor cycles. They are the same on every machine, so the layout is too.
 const (
-	flopPrice    = 1.0 / 12 // in the tile kernel
-	entryPrice   = 6        // to clear, pack and scale a stored entry, and to read it in solves
-	scatterPrice = 0.6      // to add one entry of an update to its target
-	rowPrice     = 25       // to find a row in its targets
-	panelPrice   = 1000     // to call the tile kernels
-	columnPrice  = 100      // to treat a single column, which has loops of its own
-	scalarPrice  = 2        // of a multiplication in those loops
+	flopPrice       = 1.0 / 12 // in the tile kernel
+	entryPrice      = 6        // to clear, pack and scale a stored entry, and to read it in solves
+	scatterPrice    = 0.6      // to add one entry of an update to its target
+	rowPrice        = 25       // to find a row in its targets
+	panelPrice      = 1000     // to call the tile kernels
+	columnPrice     = 100      // to treat a single column, which has loops of its own
+	thinEntryPrice  = 50       // to apply a thin column to one other
+	thinColumnPrice = 40       // to treat a thin column
+	scalarPrice     = 2        // of a multiplication in those loops
 )
 
 const (
@@ -51,12 +53,12 @@ func (s supernode) price() float64 {
 	return panelPrice + rowPrice*b + scatterPrice*b*b/2 + entryPrice*entries + flopPrice*flops
 }
 
-// findSupernodes takes the runs of columns with one structure, and joins each with those before it
-// for as long as that lowers the price.
-func findSupernodes(o *order.Ordering) []supernode {
+// findSupernodes takes the runs of columns with one structure, from a column on, and joins each
+// with those before it for as long as that lowers the price.
+func findSupernodes(o *order.Ordering, start int32) []supernode {
 	n := int32(len(o.Parent))
-	nodes := largeArray[supernode](int64(n))[:0]
-	for first, last := int32(0), int32(0); last < n; last++ {
+	nodes := largeArray[supernode](int64(n - start))[:0]
+	for first, last := start, start; last < n; last++ {
 		if o.Parent[last] == last+1 && o.Counts[last] == o.Counts[last+1]+1 {
 			continue
 		}
@@ -72,14 +74,14 @@ func findSupernodes(o *order.Ordering) []supernode {
 		}
 		nodes, first = append(nodes, node), last+1
 	}
-	owner := largeArray[int32](int64(n))
+	owner := largeArray[int32](int64(n - start))
 	for s := len(nodes) - 1; s >= 0; s-- {
 		node := &nodes[s]
 		for j := node.first; j < node.end(); j++ {
-			owner[j] = int32(s)
+			owner[j-start] = int32(s)
 		}
 		if node.parent != absent {
-			node.parent = owner[node.parent]
+			node.parent = owner[node.parent-start]
 		}
 	}
 	return nodes
@@ -101,30 +103,36 @@ func join(previous, node supernode, counts []int32) (joined supernode, ok bool) 
 	return joined, false
 }
 
-// sortColumns returns the ordering with each wide supernode's columns sorted by their first
-// neighbour in an earlier supernode. That changes no fill, and makes the columns that one subtree
-// updates mostly consecutive, which is what the tile kernel wants.
-func sortColumns(pool *par.Pool, g *graph, perm []int32, nodes []supernode) []int32 {
-	inverse, sorted := invert(pool, perm), slices.Clone(perm)
-	pool.Range(len(nodes), func(lo, hi int) {
+// sortColumns sorts each wide supernode's columns by their first neighbour in a postorder of the
+// whole tree. That changes no fill, and makes the columns that one subtree updates mostly
+// consecutive, which is what the tile kernel wants.
+func sortColumns(pool *par.Pool, g *graph, postorder, perm []int32, nodes []supernode) {
+	var wide []supernode
+	for _, node := range nodes {
+		if node.width > sortedWidth {
+			wide = append(wide, node)
+		}
+	}
+	if len(wide) == 0 {
+		return
+	}
+	rank, tasks := invert(pool, postorder), min(len(wide), 1+len(g.Idx)/stripEntries, pieces)
+	pool.Run(tasks, func(task, _ int) {
 		var keys []int64
-		for _, node := range nodes[lo:hi] {
-			if node.width <= sortedWidth {
-				continue
-			}
+		for s := task; s < len(wide); s += tasks {
+			vertices := perm[wide[s].first:wide[s].end()]
 			keys = keys[:0]
-			for j := node.first; j < node.end(); j++ {
-				earliest := node.first
-				for _, v := range g.neighbours(perm[j]) {
-					earliest = min(earliest, inverse[v])
+			for _, v := range vertices {
+				earliest := rank[vertices[0]]
+				for _, u := range g.neighbours(v) {
+					earliest = min(earliest, rank[u])
 				}
-				keys = append(keys, int64(earliest)<<32|int64(j))
+				keys = append(keys, int64(earliest)<<32|int64(rank[v]))
 			}
 			slices.Sort(keys)
 			for k, key := range keys {
-				sorted[int(node.first)+k] = perm[int32(key)]
+				vertices[k] = postorder[int32(key)]
 			}
 		}
 	})
-	return sorted
 }

@@ -1,9 +1,10 @@
 // Package ldl factors sparse symmetric quasi-definite matrices as PᵀLDLᵀP, without pivoting.
 //
 // Analyze orders the matrix and lays out its factor once. Any number of Factors then hold numbers
-// in that layout. A thin factor is simplicial, kept entry by entry (simplicial.go, rows.go). Any
-// other is supernodal, kept as dense panels (supernodal.go, schedule.go, panels.go). Structure
-// alone fixes the order of every sum, so a result has the same bits on any number of threads.
+// in that layout. The thin columns, at the bottom of the elimination tree, come first and are kept
+// entry by entry (thin.go, simplicial.go, columns.go). The others are kept as dense panels
+// (supernodal.go, schedule.go, panels.go). Structure alone fixes the order of every sum, so a result
+// has the same bits on any number of threads.
 package ldl
 
 import (
@@ -24,19 +25,12 @@ type Symbolic struct {
 	Flops   float64 // of one factorization
 	Bytes   int64   // of this and one Factor, with one thread's workspace
 
-	values   int     // the length of the matrix's Val
-	perm     []int32 // from the new numbering to the original one
-	exit     []int32 // where a solve leaves each original unknown
-	diagonal []int32 // where each new diagonal entry is in Val, or absent
-	layout   layout
-}
-
-// A layout is one way to store L.
-type layout interface {
-	bytes(n int) int64
-	// reverses reports whether a solve leaves the unknowns in reverse order.
-	reverses() bool
-	newStore(pool *par.Pool, d *pivoting) store
+	values   int         // the length of the matrix's Val
+	perm     []int32     // from the new numbering to the original one
+	exit     []int32     // where a solve leaves each original unknown
+	diagonal []int32     // where each new diagonal entry is in Val, or absent
+	thin     *simplicial // nil if there are no such columns
+	panels   *supernodal // likewise
 }
 
 // Analyze orders the square matrix a and lays out its factor. It reads only the places of the
@@ -56,60 +50,60 @@ func Analyze(ctx context.Context, pool *par.Pool, a *csr.Matrix, budget Budget) 
 	if err != nil {
 		return nil, err
 	}
-	return layOut(ctx, pool, g, ordering, len(a.Idx), wantsPanels(ordering))
+	return layOut(ctx, pool, g, ordering, len(a.Idx), longestThin(ordering))
 }
 
-// Dense panels pay once there are enough flops for each entry of L. A factor that is nearly all one
-// triangle needs fewer, as it has no short columns to slow the panels down.
-const (
-	panelFlops    = 30
-	triangleFlops = 14
-	// triangleShare is the part of the entries that must be in columns nested in each other.
-	triangleShare = 0.8
-)
-
-func wantsPanels(o *order.Ordering) bool {
-	switch entries := float64(o.Entries); {
-	case o.Entries > csr.MaxSize || o.Flops > panelFlops*entries:
-		return true
-	case o.Flops <= triangleFlops*entries:
-		return false
-	}
-	nested := 0.0
-	for j := 1; j < len(o.Counts); j++ {
-		if int(o.Parent[j-1]) == j && o.Counts[j-1] >= o.Counts[j] {
-			nested += float64(o.Counts[j-1])
-		}
-	}
-	return nested >= triangleShare*float64(o.Entries)
-}
-
-func layOut(ctx context.Context, pool *par.Pool, g *graph, o *order.Ordering, values int, inPanels bool) (*Symbolic, error) {
-	s := &Symbolic{Entries: o.Entries, Flops: o.Flops, values: values}
-	var l layout
-	var err error
-	if inPanels {
-		l, s.perm, err = newSupernodal(ctx, pool, g, o)
-	} else {
-		l, s.perm, err = newSimplicial(ctx, pool, g, o)
-	}
-	if err != nil {
+// layOut makes the columns up to a length thin, where their descendants are too.
+func layOut(ctx context.Context, pool *par.Pool, g *graph, original *order.Ordering, values int, longest int32) (*Symbolic, error) {
+	o, thin := thinFirst(pool, original, longest)
+	s := &Symbolic{Entries: o.Entries, Flops: o.Flops, values: values, perm: make([]int32, len(o.Perm))}
+	t := newTracer(ctx, pool, g, o, thin, s.perm)
+	nodes := findSupernodes(o, int32(thin))
+	copy(s.perm[thin:], o.Perm[thin:])
+	sortColumns(pool, g, original.Perm, s.perm, nodes)
+	t.inverse = invert(pool, s.perm)
+	t.traceThinRows(pool)
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+	b := &builder{supernodal: &supernodal{}, graph: g, perm: s.perm, inverse: t.inverse, nodes: nodes, thin: t.simplicial}
+	c := b.cutWork(thinPrices(o, thin))
+	b.traceRows(pool, t)
+	if err := t.transpose(pool); err != nil {
+		return nil, err
+	}
+	if thin > 0 {
+		s.thin = t.simplicial
+	}
+	if len(nodes) > 0 {
+		s.panels = b.supernodal
+		if err := b.findStructure(ctx, pool, c); err != nil {
+			return nil, err
+		}
+		if err := b.complete(ctx, pool, c); err != nil {
+			return nil, err
+		}
+	}
 	s.diagonal = permuted(pool, g.diagonal, s.perm)
-	s.adopt(pool, l)
+	s.complete(pool, t.inverse)
 	return s, nil
 }
 
-// adopt completes s with a layout in the numbering of s.perm.
-func (s *Symbolic) adopt(pool *par.Pool, l layout) {
+// complete sets what follows from the layouts. It takes over the inverse of s.perm.
+func (s *Symbolic) complete(pool *par.Pool, inverse []int32) {
 	n := len(s.perm)
-	s.layout, s.exit = l, invert(pool, s.perm)
-	if l.reverses() {
-		for j, k := range s.exit {
-			s.exit[j] = int32(n-1) - k
-		}
+	s.exit = inverse
+	// A Factor adds three vectors, and a worker's places.
+	s.Bytes = sizeOf(s.perm) + sizeOf(s.exit) + sizeOf(s.diagonal) + (3*8+4)*int64(n)
+	if s.panels != nil {
+		s.Bytes += s.panels.bytes()
 	}
-	// A Factor adds two vectors of its own to the store's.
-	s.Bytes = l.bytes(n) + sizeOf(s.perm) + sizeOf(s.exit) + sizeOf(s.diagonal) + 2*8*int64(n)
+	if s.thin != nil {
+		s.Bytes += s.thin.bytes()
+		pool.Range(n, func(lo, hi int) {
+			for j := lo; j < hi; j++ {
+				inverse[j] = int32(n-1) - inverse[j]
+			}
+		})
+	}
 }

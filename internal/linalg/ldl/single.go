@@ -1,12 +1,12 @@
 package ldl
 
-// This file treats the panels that are a single column. Most panels are, at the leaves of the
-// tree, and they are so short that a call to a kernel would cost more than their arithmetic.
+// This file treats the panels that are a single column. A call to a kernel would cost more than
+// their arithmetic.
 
 // factorColumn completes a column that has taken its updates.
 func (w *eliminator) factorColumn(p *panel) {
 	values := w.values[p.values:][:p.height]
-	inverse := w.settle(int(p.first), values[0])
+	inverse := w.settle(w.d, int(p.first), values[0])
 	for i := 1; i < len(values); i++ {
 		values[i] *= inverse
 	}
@@ -17,7 +17,7 @@ func (w *eliminator) subtractColumn(c []float64, p, source *panel, columns, part
 	rows := w.rows[source.rows:][:part.hi]
 	values, place := w.values[source.values:], w.place
 	for j := columns.lo; j < min(columns.hi, part.hi); j++ {
-		column, factor := rows[j]-p.first, values[j]*w.pivots[source.first]
+		column, factor := rows[j]-p.first, values[j]*w.d.pivots[source.first]
 		for i := int(max(j, part.lo)); i < len(rows); i++ {
 			c[place[rows[i]]*p.width+column] -= values[i] * factor
 		}
