@@ -118,9 +118,10 @@ func (j *Judge) measureRows(lo, hi int) (t par.Tally) {
 		ratio.See(violation * inverse)
 		terms.See(j.magnitude[i] * inverse)
 
-		term := rowValue(j.z.Lambda[i], d.Lo[i], d.Hi[i])
-		gap.Add(-term)
-		noteSize(&t, math.Abs(term))
+		if term := rowValue(j.z.Lambda[i], d.Lo[i], d.Hi[i]); term != 0 {
+			gap.Add(-term)
+			noteSize(&t, math.Abs(term))
+		}
 	}
 	t.Sum[gapSum] = gap.Value()
 	t.Max[errorMax], t.Max[ratioMax], t.Max[termsMax] = worst.Value(), ratio.Value(), terms.Value()
