@@ -99,6 +99,8 @@ func TestFaults(t *testing.T) {
 		"min inf x;end":                      "infinite",
 		"min x\x00;end":                      "control character",
 		"min " + strings.Repeat("x", 5000):   "longer than the limit",
+		"min " + strings.Repeat("(+", 200):   "a bracket that is not closed",
+		"min 1,5" + strings.Repeat("(", 300): "is not a number",
 		start + "x >= 1;":                    "line 3: the file is truncated",
 		start + "x >=":                       "truncated",
 		start + "x >= y;end":                 "line 3: expected a number",

@@ -18,6 +18,9 @@ import (
 const (
 	// maxToken bounds the bytes of a name or a number. Other readers stop at 255.
 	maxToken = 4 << 10
+	// maxUnclosed bounds the bytes of a word after a bracket that never closes. Each such bracket is
+	// followed to the word's end, so their cost is the square of this.
+	maxUnclosed = 255
 	// lookahead is how far the window reaches past the start of a token, unless the text ends there.
 	lookahead = 2 * maxToken
 	// windowBytes is large enough for refills to cost nothing, and fits in a core's cache.
@@ -150,7 +153,7 @@ func (s *scanner) next() {
 	s.end += length
 	switch {
 	case length > maxToken:
-		s.fail("%s is longer than the limit of %d bytes", textio.Quote(rest), maxToken)
+		s.fail("%s is longer than the limit of %d bytes, or has a bracket that is not closed", textio.Quote(rest), maxToken)
 	case length > 0 && rest[0] < ' ':
 		s.fail("there is the control character %q", rest[0])
 	case s.kind == number:
@@ -164,7 +167,7 @@ func (s *scanner) readNumber() {
 	var err error
 	s.value, err = textio.ParseFloat(s.text())
 	if after := s.window[s.end:]; len(after) > 1 && (after[0] == ',' || after[0] == '.') && isDigit(after[1]) && !s.isLabel() {
-		s.fail("%s is not a number: write decimals with one point, and no commas", textio.Quote(s.window[s.start:s.end+nameLength(after)]))
+		s.fail("%s is not a number: write decimals with one point, and no commas", textio.Quote(s.window[s.start:s.end+min(nameLength(after), len(after))]))
 	} else if err != nil && !s.isLabel() {
 		s.fail("%w", err)
 	}
@@ -221,36 +224,41 @@ var endsName = func() (table [256]bool) {
 }()
 
 // nameLength takes brackets and parentheses that close within a word for part of a name, as in
-// x[a-b] and y(-1).
+// x[a-b] and y(-1). It returns more than maxToken for a word that passes maxUnclosed.
 func nameLength(text []byte) int {
 	for at := 0; at < len(text); at++ {
 		switch c := text[at]; {
 		case endsName[c] || c >= utf8.RuneSelf && blankWidth(text[at:]) > 0:
 			return at
 		case c == '[' || c == '(':
-			at += groupLength(text[at:])
+			end, closed := groupEnd(text[at:])
+			if closed {
+				at += end
+			} else if end > maxUnclosed {
+				return maxToken + 1
+			}
 		}
 	}
 	return len(text)
 }
 
-// groupLength returns the place of what closes the bracket that starts text, or zero.
-func groupLength(text []byte) int {
+// groupEnd returns the place of what closes the bracket that starts text, or else the end of the word.
+func groupEnd(text []byte) (end int, closed bool) {
 	depth := 0
 	for at, c := range text {
 		switch {
 		case c <= ' ' || c == '\\':
-			return 0
+			return at, false
 		case c == '[' || c == '(':
 			depth++
 		case c == ']' || c == ')':
 			depth--
 		}
 		if depth == 0 {
-			return at
+			return at, true
 		}
 	}
-	return 0
+	return len(text), false
 }
 
 // ahead returns the text from a place in the window, without the blanks that start it.

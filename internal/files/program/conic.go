@@ -42,8 +42,8 @@ type Conic struct {
 	Maximize bool
 
 	variables, rows int // the objective is not counted
-	variableSets    []run
-	rowSets         []run
+	variableSets    memory.List[run]
+	rowSets         memory.List[run]
 	entries         Entries // column 0 has the constants
 }
 
@@ -56,23 +56,25 @@ type run struct {
 // AddVariables declares the next variables, and returns the first.
 func (c *Conic) AddVariables(s Set) (first int, err error) {
 	first = c.variables
-	c.variables, c.variableSets = first+s.Size, extend(c.variableSets, s)
+	c.variables += s.Size
+	extend(&c.variableSets, s)
 	return first, c.checkSize()
 }
 
 // AddRows declares the next rows, and returns the first.
 func (c *Conic) AddRows(s Set) (first int, err error) {
 	first = c.rows + 1
-	c.rows, c.rowSets = c.rows+s.Size, extend(c.rowSets, s)
+	c.rows += s.Size
+	extend(&c.rowSets, s)
 	return first, c.checkSize()
 }
 
-func extend(runs []run, s Set) []run {
-	if last := len(runs) - 1; last >= 0 && runs[last].Set == s {
-		runs[last].count++
-		return runs
+func extend(runs *memory.List[run], s Set) {
+	if last := runs.Len() - 1; last >= 0 && runs.At(last).Set == s {
+		runs.At(last).count++
+	} else {
+		runs.Append(run{s, 1})
 	}
-	return append(runs, run{s, 1})
 }
 
 func (c *Conic) checkSize() error {
@@ -127,7 +129,7 @@ func (c *Conic) Problem() (*Problem, error) {
 func (c *Conic) constrainVariables(p *Problem) error {
 	p.LB, p.UB = memory.Make[float64](c.variables), memory.Make[float64](c.variables)
 	j := 0
-	for _, r := range c.variableSets {
+	for _, r := range c.variableSets.All {
 		lower, upper := r.Kind.sides(0)
 		for range r.Size * r.count {
 			p.LB[j], p.UB[j] = lower, upper
@@ -140,7 +142,7 @@ func (c *Conic) constrainVariables(p *Problem) error {
 			j++
 		}
 		if !r.Kind.IsLinear() {
-			c.rowSets = append(c.rowSets, r)
+			c.rowSets.Append(*r)
 		}
 	}
 	return nil
@@ -162,7 +164,7 @@ func (k Kind) sides(constant float64) (lower, upper float64) {
 func (c *Conic) dealRows(p *Problem, all *csr.Matrix) {
 	var equalities, ranged, conic []int32
 	first := 1
-	for _, r := range c.rowSets {
+	for _, r := range c.rowSets.All {
 		for range r.count {
 			switch {
 			case r.Kind == Zero:

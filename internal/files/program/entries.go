@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// A list of entries grows by parts, and so is never copied. After the first, each is as long as those
-	// before it together, up to a length that is enough for huge pages.
-	firstPart, longestPart = 1 << 12, 1 << 21
+	// A list of entries grows by parts, and so is never copied. Each adds a share of its length, within
+	// two bounds. The upper one is enough for huge pages.
+	partShare, shortestPart, longestPart = 8, 1 << 12, 1 << 21
 	// bytesPerEntry is the memory of an entry in the list, assembled, and dealt out to its matrix.
 	bytesPerEntry = 24 + 12 + 12
 	// maxEntries leaves room for the mirror images of a triangle.
@@ -52,16 +52,19 @@ func (e *Entries) Add(i, j int, value float64, line int) error {
 }
 
 func (e *Entries) addPart() error {
-	length := min(e.count, longestPart) // the first part grows from nothing
-	if e.count+length > maxEntries {
-		return fmt.Errorf("there are more entries than the limit of %d", e.count)
+	length := min(max(e.count/partShare, shortestPart), longestPart, maxEntries-e.count)
+	if length == 0 {
+		return fmt.Errorf("there are more entries than the limit of %d", maxEntries)
 	}
 	if err := memory.Check(bytesPerEntry * float64(e.count+length)); err != nil {
 		return fmt.Errorf("reading this far %w", err)
 	}
+	e.room += length
+	if e.count == 0 {
+		length = 0 // most lists are short, so the first part grows as it is filled
+	}
 	e.parts = append(e.parts, csr.Triplets{Row: memory.Make[int32](length)[:0], Col: memory.Make[int32](length)[:0], Val: memory.Make[float64](length)[:0]})
 	e.lines = append(e.lines, memory.Make[int](length)[:0])
-	e.room += max(length, firstPart)
 	return nil
 }
 

@@ -26,7 +26,7 @@ func TestIndexNumbersNamesInOrder(t *testing.T) {
 }
 
 func TestRepeatIsFoundAcrossParts(t *testing.T) {
-	const count = 2*firstPart + 10
+	const count = 2*shortestPart + 10
 	var e Entries
 	for k := range count + 1 {
 		if err := e.Add(k%count, 0, 2, k+1); err != nil {

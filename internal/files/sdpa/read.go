@@ -17,13 +17,14 @@ import (
 	"github.com/blockqp/blockqp/internal/files/textio"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/dense"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 type parser struct {
 	words     words
 	conic     program.Conic
 	variables int
-	blocks    []block
+	blocks    memory.List[block]
 }
 
 type block struct {
@@ -97,7 +98,7 @@ func (p *parser) readBlock() error {
 		set = program.Matrices(b.order)
 	}
 	b.firstRow, err = p.conic.AddRows(set)
-	p.blocks = append(p.blocks, b)
+	p.blocks.Append(b)
 	return err
 }
 
@@ -122,11 +123,11 @@ func (p *parser) readEntry() error {
 	if err != nil {
 		return err
 	}
-	k, err := p.takeIndex("block", 1, len(p.blocks))
+	k, err := p.takeIndex("block", 1, p.blocks.Len())
 	if err != nil {
 		return err
 	}
-	b := p.blocks[k-1]
+	b := p.blocks.At(k - 1)
 	i, err := p.takeIndex("row", 1, b.order)
 	if err != nil {
 		return err
