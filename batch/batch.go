@@ -21,9 +21,12 @@ import (
 	"github.com/blockqp/blockqp/solve"
 )
 
-// writers is how many small results may wait for the disk while the threads go on to other problems.
-// A file system commits the syncs that wait together as one.
-const writers = 32
+// Small results wait for the disk while the threads go on to other problems, and share their syncs. They
+// hold under 1 MiB each outside the budget, so one may wait for each bytesPerWriter of it.
+const (
+	fewestWriters, mostWriters = 8, 128
+	bytesPerWriter             = 16 << 20
+)
 
 // A Job is one problem of a batch.
 type Job struct {
@@ -148,7 +151,7 @@ func (o *Options) check() error {
 // the other problems would be solved in vain.
 func (r *runner) runAll(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(r.budget.threads + writers)
+	group.SetLimit(r.budget.threads + int(min(max(r.budget.bytes/bytesPerWriter, fewestWriters), mostWriters)))
 	for k, job := range r.jobs {
 		grant, err := r.budget.acquire(ctx, guessBytes(job))
 		if err != nil {

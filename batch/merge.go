@@ -19,6 +19,9 @@ import (
 	"github.com/blockqp/blockqp/solve"
 )
 
+// copiers is how many results a merge writes at once, so that they share their syncs.
+const copiers = 32
+
 // Merge copies the results of all shards of a batch, which are in the given folders, to dir. That
 // is then as one call of [Run] would have left it. It returns the outcomes of all jobs in their order.
 //
@@ -48,7 +51,7 @@ func Merge(ctx context.Context, shards []string, dir string) (outcomes []Outcome
 		return nil, nil, err
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(writers)
+	group.SetLimit(copiers)
 	for job := range whole.Problems {
 		from := order[job%len(order)]
 		o := parts[from][job/len(order)]
