@@ -76,9 +76,10 @@ type evaluator struct {
 	x      []float64 // for asValue
 	err    error
 
-	stack  []visit
-	shared map[*node]*rows
-	sums   []float64 // by column, zero between rows
+	stack     []visit
+	shared    map[*node]*rows
+	flattened map[*node]*sequence
+	sums      []float64 // by column, zero between rows
 }
 
 // A visit adds factor times each of count rows of a node.
@@ -159,8 +160,8 @@ func (v *evaluator) expand(out *rows, n *node, row int32, factor float64) (offse
 	case productNode:
 		return v.expandProduct(out, n, row, factor)
 	case concatNode:
-		k := runOf(n.starts, row)
-		v.push(n.parts[k], row-n.starts[k], factor)
+		part, i := v.partOf(n, row)
+		v.push(part, i, factor)
 	}
 	return 0
 }

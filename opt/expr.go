@@ -191,7 +191,9 @@ func Mul(matrix mat.Matrix, e Expr) Expr {
 	n.reads(e, true)
 	n.mixes()
 	err := e.fault()
-	if p := matrixParamOf(matrix); p != nil {
+	if p := matrixParamOf(matrix); p != nil && p.model == nil {
+		err = faultf("a MatrixParam must come from Model.MatrixParam")
+	} else if p != nil {
 		n.param = &p.parameter
 		n.multipliesBy(n.param)
 		if matrix != mat.Matrix(p) {
@@ -220,27 +222,6 @@ func loadMatrix(matrix mat.Matrix) (*csr.Matrix, error) {
 		return nil, faultf("a matrix has %g at (%d, %d)", m.Val[k], runOf(m.Ptr, int32(k)), m.Idx[k])
 	}
 	return m, nil
-}
-
-// Concat returns the entries of all the parts in turn.
-func Concat(parts ...Expr) Expr {
-	if len(parts) == 1 {
-		return parts[0].filled()
-	}
-	n := &node{kind: concatNode, operands: &operands{parts: make([]Expr, len(parts)), starts: make([]int32, len(parts))}}
-	size := 0
-	for k, part := range parts {
-		if part.fault() != nil {
-			return part
-		}
-		if part.Len() > csr.MaxSize-size {
-			return failed(faultf("Concat has more than %d entries", csr.MaxSize))
-		}
-		n.parts[k], n.starts[k] = part.filled(), int32(size)
-		n.reads(n.parts[k], false)
-		size += part.Len()
-	}
-	return whole(n, size)
 }
 
 // runOf returns the last run that starts at i or before.

@@ -20,6 +20,7 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -133,7 +134,7 @@ func (v *variable) setBounds(name string, bounds []Bound) error {
 			return err
 		}
 		if n := b.value.Len(); n != 1 && n != v.size {
-			return faultf("a bound has %d entries for %d variables", n, v.size)
+			return faultf("a bound has %d entries for %s", n, plural.Of(v.size, "variable"))
 		}
 		if b.upper {
 			v.upper = b.value

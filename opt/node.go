@@ -55,9 +55,8 @@ type operands struct {
 	variable *variable
 	model    *Model // of a chainNode
 	matrix   *csr.Matrix
-	parts    []Expr
-	starts   []int32 // of the parts
 	err      error
+	sequence // of a concatNode
 }
 
 // one stands behind every scalar constant, as the scale of an Expr.

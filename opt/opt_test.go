@@ -296,3 +296,53 @@ func TestBadInputNamesItsPlace(t *testing.T) {
 		}
 	}
 }
+
+func TestASolverFollowsItsBoundsAndSides(t *testing.T) {
+	m := opt.New()
+	most, side, bonus := m.Param("most", 1), m.Param("side", 2), m.Param("bonus", 0)
+	x, y := m.Scalar("x", opt.Upper(most)), m.Scalar("y")
+	m.Require("fixed", opt.Le(x, 1000))
+	m.Require("range", opt.Between(0, y, side))
+	m.Maximize(x.Plus(y).Plus(opt.Const(bonus)))
+	solver := m.Solver(defaults)
+	for _, step := range []struct {
+		p           *opt.Param
+		value, want float64
+	}{{most, 1, 3}, {most, 10, 12}, {side, 20, 30}, {bonus, 300, 330}, {most, 1, 321}} {
+		step.p.Set(math.Inf(-1))
+		if _, err := solver.Solve(t.Context()); err == nil {
+			t.Fatal("−∞ is accepted")
+		}
+		step.p.Set(step.value)
+		requireNear(t, "objective", []float64{must(solver.Solve(t.Context())).Objective}, []float64{step.want}, 1e-5)
+	}
+}
+
+func TestAVectorMayBeBuiltOnePartAtATime(t *testing.T) {
+	const n = 50_000 // at which a cost by the square would take minutes
+	m := opt.New()
+	x, vector, want := m.Var("x", n), opt.Concat(), make([]float64, n)
+	for j := range n / 2 { // each step also changes the sign of all before it
+		vector = opt.Concat(x.At(n/2-1-j), vector.Scale(-1), x.At(n/2+j))
+		want[j], want[n-1-j] = float64(1-j%2*2), float64(1-j%2*2)
+	}
+	m.Require("all", opt.Eq(vector, 0))
+	ptr, columns, values := must(m.Problem()).A.(*sparse.CSR).Arrays()
+	if !slices.Equal(ptr[:n], columns) || !slices.Equal(values, want) {
+		t.Errorf("the rows start with %v in %v", values[:4], columns[:4])
+	}
+}
+
+func TestParametersOfNoModelAreErrors(t *testing.T) {
+	var vector opt.Param
+	var matrix opt.MatrixParam
+	vector.Set(1)
+	matrix.Set(sparse.Diagonal([]float64{1}))
+	for want, cost := range map[string]opt.Cost{"from Model.Param": opt.Const(&vector), "from Model.MatrixParam": opt.Mul(&matrix, opt.Const(1)), "Model: has no variables": opt.Const(1)} {
+		m := opt.New()
+		m.Minimize(cost)
+		if _, err := m.Solve(t.Context(), defaults); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/solve"
 )
 
@@ -46,7 +47,13 @@ func (m *Model) addParameter(name string, value paramValue) parameter {
 	return parameter{model: m, name: name, index: len(m.params) - 1}
 }
 
-func (p *parameter) value() *paramValue { return &p.model.params[p.index] }
+// value gives a parameter of no model an empty one. Its error comes where it is used.
+func (p *parameter) value() *paramValue {
+	if p.model == nil {
+		return &paramValue{matrix: csr.Zero(0, 0)}
+	}
+	return &p.model.params[p.index]
+}
 
 // replace gives p a copy of a new value, or else an error that lasts until it gets one.
 func (p *parameter) replace(next paramValue) {
@@ -56,7 +63,7 @@ func (p *parameter) replace(next paramValue) {
 		return
 	}
 	old.err = nil
-	if slices.Equal(old.vector, next.vector) && sameMatrix(old.matrix, next.matrix) {
+	if p.model == nil || slices.Equal(old.vector, next.vector) && sameMatrix(old.matrix, next.matrix) {
 		return
 	}
 	p.model.data++
@@ -91,7 +98,7 @@ func (m *Model) Param(name string, values ...float64) *Param {
 func (p *Param) Set(values ...float64) {
 	err := checkNumbers(values)
 	if len(values) != p.expr.Len() {
-		err = faultf("Set has %d values for %d entries", len(values), p.expr.Len())
+		err = faultf("Set has %s for %s", plural.Of(len(values), "value"), plural.Of(p.expr.Len(), "entry"))
 	}
 	p.replace(paramValue{vector: values, err: err})
 }

@@ -81,6 +81,9 @@ func (s *Solver) load() error {
 	if err != nil {
 		return err
 	}
+	if s.model.size == 0 {
+		return &solve.InputError{Field: "Model", Reason: "has no variables"}
+	}
 	s.compiler, s.problem = compiler{Model: s.model}, p
 	s.matrices = [...]solve.Matrix{p.H, p.F, p.A, p.C, p.K}
 	s.solver, err = solve.New(p, s.options)

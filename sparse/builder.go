@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/plural"
 )
 
 // A Builder collects the entries of a matrix in any order. Repeated ones are summed. It keeps its
@@ -71,7 +72,7 @@ func (b *Builder) CSR() (*CSR, error) {
 // [CSR.Arrays]. A solver that is updated with it keeps its ordering.
 func (m *CSR) WithValues(values []float64) (*CSR, error) {
 	if len(values) != m.NNZ() {
-		return nil, fmt.Errorf("sparse: %d values for %d stored entries", len(values), m.NNZ())
+		return nil, fmt.Errorf("sparse: %s for %s", plural.Of(len(values), "value"), plural.Of(m.NNZ(), "stored entry"))
 	}
 	return (*CSR)(csr.Seal(nonEmpty(m).rows().WithValues(slices.Clone(values)))), nil
 }
