@@ -1,6 +1,8 @@
 package csr
 
 import (
+	"sort"
+
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
@@ -50,12 +52,9 @@ func (m *Matrix) Transpose(pool *par.Pool) *Matrix {
 // Band b is the rows from result[b] up to result[b+1].
 func (m *Matrix) Bands(count int) []int {
 	bounds := make([]int, count+1)
-	work, row := len(m.Idx)+m.Rows, 0
+	work := len(m.Idx) + m.Rows
 	for b := 1; b < count; b++ {
-		for int(m.Ptr[row])+row < work*b/count {
-			row++
-		}
-		bounds[b] = row
+		bounds[b] = sort.Search(m.Rows, func(row int) bool { return int(m.Ptr[row])+row >= work*b/count })
 	}
 	bounds[count] = m.Rows
 	return bounds

@@ -44,7 +44,7 @@ func (s *supernodal) cutBlocks(st *step, cores int) []block {
 			blocks = append(blocks, block{b, rows})
 		}
 	}
-	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(b.price, a.price) })
+	slices.SortFunc(blocks, func(a, b block) int { return cmp.Compare(b.price, a.price) })
 	return blocks
 }
 

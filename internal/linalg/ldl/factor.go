@@ -53,7 +53,7 @@ func (s *Symbolic) NewFactor(pool *par.Pool) *Factor {
 }
 
 func newFactor(pool *par.Pool, d *pivoting) *Factor {
-	f := &Factor{pool: pool, pivoting: d, permuted: largeArray[float64](int64(len(d.perm)))}
+	f := &Factor{pool: pool, pivoting: d, permuted: largeArray[float64](len(d.perm))}
 	f.permute, f.restore = f.permuteRange, f.restoreRange
 	return f
 }

@@ -58,7 +58,7 @@ func (b *builder) listFullInputs(pool *par.Pool, a *csr.Matrix) {
 	for i, p := range b.panels {
 		b.inputPtr[i+1] = b.inputPtr[i] + p.width*p.height - p.width*(p.width+1)/2
 	}
-	b.inputs = largeArray[input](int64(b.inputPtr[len(b.panels)]))
+	b.inputs = largeArray[input](b.inputPtr[len(b.panels)])
 	poolIf(pool, len(b.top) > 0).Run(len(b.panels), func(i, _ int) {
 		p, inputs := b.panels[i], b.inputs[b.inputPtr[i]:]
 		for row := range p.height {

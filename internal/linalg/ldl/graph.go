@@ -42,8 +42,10 @@ type mirror struct {
 }
 
 func newGraph(ctx context.Context, pool *par.Pool, a *csr.Matrix) (*graph, error) {
-	m := &mirror{graph: &graph{diagonal: make([]int32, a.Rows)}, ctx: ctx, a: a, strips: cutStrips(pool, a)}
-	m.Ptr = make([]int32, a.Rows+1)
+	slab := largeArray[int32](2*a.Rows + 1)
+	m := &mirror{graph: &graph{diagonal: slab[:a.Rows]}, ctx: ctx, a: a, strips: cutStrips(pool, a)}
+	m.Ptr = slab[a.Rows:]
+	m.Ptr[0] = 0
 	pool.Run(len(m.strips), m.count)
 	if err := ctx.Err(); err != nil {
 		return nil, err

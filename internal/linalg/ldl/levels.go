@@ -6,6 +6,7 @@ package ldl
 
 import (
 	"github.com/blockqp/blockqp/internal/linalg/order"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
@@ -15,7 +16,7 @@ const longColumn = 16
 // byLevels returns the columns of each task of the cut, sorted by height and then by length, and
 // then those of its top. Task t ends at ends[t].
 func byLevels(pool *par.Pool, o *order.Ordering, thin int, c cut) (columns, ends []int32) {
-	slab := make([]int32, 3*thin)
+	slab := memory.Make[int32](3 * thin)
 	columns, heights, spare := slab[:thin], slab[thin:2*thin], slab[2*thin:]
 	ends = make([]int32, len(c.tasks)+1)
 	for task := range c.tasks {

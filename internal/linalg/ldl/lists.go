@@ -16,7 +16,7 @@ const absent = -1
 type span struct{ lo, hi int32 }
 
 func invert(pool *par.Pool, perm []int32) []int32 {
-	inverse := make([]int32, len(perm))
+	inverse := largeArray[int32](len(perm))
 	pool.Range(len(perm), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			inverse[perm[k]] = int32(k)
@@ -27,7 +27,7 @@ func invert(pool *par.Pool, perm []int32) []int32 {
 
 // permuted returns the list in the new numbering.
 func permuted(pool *par.Pool, list, perm []int32) []int32 {
-	result := make([]int32, len(perm))
+	result := largeArray[int32](len(perm))
 	pool.Range(len(perm), func(lo, hi int) { lookUp(result[lo:hi], list, perm[lo:hi]) })
 	return result
 }

@@ -13,9 +13,9 @@ import (
 //
 // make would often clear them, on one core and in small pages, which can take as long as computing
 // a factor. A strings.Builder is the one source of memory that is collected but never cleared.
-func largeArray[T float64 | int32 | input | update | panel | supernode | tracedColumn](n int64) []T {
+func largeArray[T float64 | int32 | input | update | panel | supernode | tracedColumn, N int | int32 | int64](n N) []T {
 	var element T
-	size := n * int64(unsafe.Sizeof(element))
+	size := int64(n) * int64(unsafe.Sizeof(element))
 	if size < 2*memory.HugePage {
 		return make([]T, n)
 	}

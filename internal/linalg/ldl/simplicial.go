@@ -10,6 +10,7 @@ import (
 	"errors"
 
 	"github.com/blockqp/blockqp/internal/linalg/order"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
@@ -49,7 +50,7 @@ type tracedColumn struct{ parent, lastRow, lastPlace int32 }
 
 // newTracer cuts the first columns of o into tasks, and writes their new order to perm.
 func newTracer(ctx context.Context, pool *par.Pool, g *graph, o *order.Ordering, thin int, perm []int32) *tracer {
-	n, prices := len(perm), largeArray[float64](int64(thin))
+	n, prices := len(perm), largeArray[float64](thin)
 	pool.Range(thin, func(lo, hi int) {
 		for j := lo; j < hi; j++ {
 			prices[j] = thinPrice(o.Counts[j] - 1)
@@ -58,9 +59,10 @@ func newTracer(ctx context.Context, pool *par.Pool, g *graph, o *order.Ordering,
 	columns, ends := byLevels(pool, o, thin, cutForest(o.Parent[:thin], prices, nil))
 	t := &tracer{
 		simplicial: &simplicial{thin: thin, ends: ends}, ctx: ctx, graph: g, perm: perm,
-		columns: largeArray[tracedColumn](int64(thin)),
+		columns: largeArray[tracedColumn](thin),
 	}
-	t.forward.ptr, t.backward.ptr = make([]int32, n+1), make([]int32, n+1)
+	pointers := memory.Make[int32](2*n + 2)
+	t.forward.ptr, t.backward.ptr = pointers[:n+1], pointers[n+1:]
 	renumbered, ptr := invert(pool, columns), t.backward.ptr
 	pool.Range(thin, func(lo, hi int) {
 		for j := lo; j < hi; j++ {
@@ -140,7 +142,10 @@ func (t *tracer) transpose(pool *par.Pool) error {
 		}
 	})
 	t.forward.idx, t.twin = idx, twin
-	return errors.Join(t.forward.check(), t.backward.check())
+	var errs [2]error
+	triangles := [2]*triangle{&t.forward, &t.backward}
+	poolIf(pool, entries >= leastSharedEntries).Run(len(triangles), func(i, _ int) { errs[i] = triangles[i].check() })
+	return errors.Join(errs[:]...)
 }
 
 // columnsOf returns the columns of a task, or of the top for the index after the last task.

@@ -74,21 +74,27 @@ func (b *builder) linkChildren() {
 
 func (b *builder) countInputs(pool *par.Pool) {
 	b.inputPtr = make([]int32, len(b.panels)+1)
-	pool.Range(len(b.panels), func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			p, count := &b.panels[i], int32(0)
-			for j := p.first; j < p.first+p.width; j++ {
-				for _, v := range b.graph.neighbours(b.perm[j]) {
-					if b.inverse[v] > j {
-						count++
-					}
+	count := func(i int32) {
+		p, count := &b.panels[i], int32(0)
+		for j := p.first; j < p.first+p.width; j++ {
+			for _, v := range b.graph.neighbours(b.perm[j]) {
+				if b.inverse[v] > j {
+					count++
 				}
 			}
-			b.inputPtr[i+1] = count
+		}
+		b.inputPtr[i+1] = count
+	}
+	pool.Run(len(b.tasks), func(task, _ int) {
+		for _, run := range b.runsOf(task) {
+			for i := run.lo; i < run.hi; i++ {
+				count(i)
+			}
 		}
 	})
+	pool.Run(len(b.top), func(i, _ int) { count(b.top[i]) })
 	accumulate(b.inputPtr)
-	b.inputs = largeArray[input](int64(b.inputPtr[len(b.panels)]))
+	b.inputs = largeArray[input](b.inputPtr[len(b.panels)])
 }
 
 // nodeRows returns the rows of supernode s, or the room for them.

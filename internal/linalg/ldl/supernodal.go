@@ -105,7 +105,7 @@ func (b *builder) cutWork(further []float32) cut {
 // cutPanels cuts each supernode into panels of about equal width, and makes room for its rows.
 func (b *builder) cutPanels() {
 	b.firstPanel = make([]int32, len(b.nodes)+1)
-	b.panels = largeArray[panel](int64(len(b.nodes) + len(b.perm)/maxWidth))[:0]
+	b.panels = largeArray[panel](len(b.nodes) + len(b.perm)/maxWidth)[:0]
 	rows := int64(0)
 	for s, node := range b.nodes {
 		width := node.width

@@ -57,7 +57,7 @@ func (s supernode) price() float64 {
 // with those before it for as long as that lowers the price.
 func findSupernodes(o *order.Ordering, start int32) []supernode {
 	n := int32(len(o.Parent))
-	nodes := largeArray[supernode](int64(n - start))[:0]
+	nodes := largeArray[supernode](n - start)[:0]
 	for first, last := start, start; last < n; last++ {
 		if o.Parent[last] == last+1 && o.Counts[last] == o.Counts[last+1]+1 {
 			continue
@@ -74,7 +74,7 @@ func findSupernodes(o *order.Ordering, start int32) []supernode {
 		}
 		nodes, first = append(nodes, node), last+1
 	}
-	owner := largeArray[int32](int64(n - start))
+	owner := largeArray[int32](n - start)
 	for s := len(nodes) - 1; s >= 0; s-- {
 		node := &nodes[s]
 		for j := node.first; j < node.end(); j++ {

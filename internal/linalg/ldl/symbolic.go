@@ -56,7 +56,7 @@ func Analyze(ctx context.Context, pool *par.Pool, a *csr.Matrix, budget Budget) 
 // layOut makes the columns up to a length thin, where their descendants are too.
 func layOut(ctx context.Context, pool *par.Pool, g *graph, original *order.Ordering, values int, longest int32) (*Symbolic, error) {
 	o, thin := thinFirst(pool, original, longest)
-	s := &Symbolic{Entries: o.Entries, Flops: o.Flops, values: values, perm: make([]int32, len(o.Perm))}
+	s := &Symbolic{Entries: o.Entries, Flops: o.Flops, values: values, perm: largeArray[int32](len(o.Perm))}
 	t := newTracer(ctx, pool, g, o, thin, s.perm)
 	nodes := findSupernodes(o, int32(thin))
 	copy(s.perm[thin:], o.Perm[thin:])

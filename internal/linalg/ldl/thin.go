@@ -8,6 +8,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/order"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
@@ -37,7 +38,7 @@ func thinFirst(pool *par.Pool, o *order.Ordering, longest int32) (*order.Orderin
 		return o, n
 	}
 	// A column's rank in its own part, complemented if it is not thin. Its children tell it so.
-	ranks := make([]int32, n)
+	ranks := memory.Make[int32](n)
 	thin := int32(0)
 	for j, parent := range o.Parent {
 		if ranks[j] == 0 && o.Counts[j] <= longest {

@@ -26,7 +26,7 @@ func (s *supernodal) updatesOf(target int32) []update {
 }
 
 func (s *supernodal) listUpdates(ctx context.Context, pool *par.Pool, n int) error {
-	owner := largeArray[int32](int64(n))
+	owner := largeArray[int32](n)
 	pool.Range(len(s.panels), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			for j := range s.panels[i].width {
@@ -38,7 +38,7 @@ func (s *supernodal) listUpdates(ctx context.Context, pool *par.Pool, n int) err
 	ptr := make([]int, len(s.panels)+2)
 	s.eachUpdate(ctx, pool, owner, func(target int32, _ update) { ptr[target+2]++ })
 	accumulate(ptr)
-	s.updatePtr, s.updates = ptr[:len(ptr)-1], largeArray[update](int64(ptr[len(ptr)-1]))
+	s.updatePtr, s.updates = ptr[:len(ptr)-1], largeArray[update](ptr[len(ptr)-1])
 	s.eachUpdate(ctx, pool, owner, func(target int32, u update) {
 		s.updates[ptr[target+1]] = u
 		ptr[target+1]++

@@ -7,6 +7,7 @@ import (
 	"context"
 
 	"github.com/blockqp/blockqp/internal/linalg/graph"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
@@ -27,7 +28,7 @@ type analysis struct {
 // closed spans, in increasing order, have no neighbours before them, and so can be done at once.
 func analyze(ctx context.Context, pool *par.Pool, g Graph, perm []int32, closed []span) (*Ordering, error) {
 	n := len(perm)
-	kept, scratch := make([]int32, 2*n), make([]int32, 4*n)
+	kept, scratch := memory.Make[int32](2*n), memory.Make[int32](4*n)
 	a := &analysis{
 		Ordering: Ordering{Perm: perm, Parent: carve(&kept, n), Counts: carve(&kept, n)}, Graph: g, ctx: ctx,
 		column: carve(&scratch, n), first: carve(&scratch, n), set: carve(&scratch, n),

@@ -150,7 +150,7 @@ func (c *chooser) better(first *Ordering, err error, second func(Budget) (*Order
 func (c *chooser) prepareDissection() {
 	if c.dissection == nil {
 		c.dissection = newDissection(c.ctx, c.core.Graph, c.budget, c.whole.size())
-		c.parts = c.dissection.components(part{hi: c.core.size()}, nil)
+		c.parts = c.dissection.components(c.pool, part{hi: c.core.size()}, nil)
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/linalg/graph"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
@@ -59,12 +60,13 @@ type worker struct {
 // newDissection prepares to order g, with room for capacity vertices in the result.
 func newDissection(ctx context.Context, g Graph, b Budget, capacity int) *dissection {
 	n := g.size()
+	slab, keys := memory.Make[int32](n+capacity), memory.Make[key](landmarks*n)
 	d := &dissection{
 		Graph: g, ctx: ctx, budget: b,
-		sites: make([]site, n), sides: make([]graph.Side, n), perm: make([]int32, n, capacity), local: make([]int32, n),
+		sites: memory.Make[site](n), sides: make([]graph.Side, n), local: slab[:n], perm: slab[n : 2*n],
 	}
 	for l := range d.keys {
-		d.keys[l] = make([]key, n)
+		d.keys[l] = keys[l*n:][:n]
 	}
 	for v := range d.sites {
 		d.sites[v].vertex = int32(v)
@@ -122,10 +124,10 @@ func (d *dissection) divide(pool *par.Pool, p part, w *worker, pending []part) (
 		return pending, d.orderLeaf(p, &w.leaf)
 	}
 	if !p.connected {
-		return d.components(p, pending), nil
+		return d.components(pool, p, pending), nil
 	}
 	if p.landmarks == 0 {
-		p.landmarks = d.embed(p, &w.histogram)
+		p.landmarks = d.embed(pool, p, &w.histogram)
 		return append(pending, p), nil
 	}
 	found := d.findSeparator(pool, &p, &w.histogram)

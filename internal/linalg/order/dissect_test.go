@@ -123,7 +123,7 @@ func TestOnlyMeshesFillLikeMeshes(t *testing.T) {
 	} {
 		g := c.edges.graph()
 		d := newDissection(t.Context(), g, Budget{}, g.size())
-		parts := d.components(part{hi: g.size()}, nil)
+		parts := d.components(nil, part{hi: g.size()}, nil)
 		width, _ := d.inspect(parts)
 		if d.fillsLikeMesh(parts, meshWork*cube(width)) != c.mesh {
 			t.Errorf("the %s was mistaken", name)
@@ -141,6 +141,21 @@ func TestThreadsDoNotChangeTheOrder(t *testing.T) {
 		t.Fatalf("the orders differ (%v)", err)
 	}
 	verify(t, g, o)
+}
+
+func TestThreadsDoNotChangeASearch(t *testing.T) {
+	pool, g := par.New(5), gridEdges(30, 30, 30, 1).withHubs(seeded(1), 3, 40).graph()
+	defer pool.Stop()
+	var keys [2][]key
+	var queues [2][]int32
+	for i, pool := range []*par.Pool{nil, pool} {
+		d := newDissection(t.Context(), g, Budget{}, g.size())
+		keys[i] = d.forget(part{hi: g.size()}, 0)
+		queues[i] = d.search(pool, 0, keys[i], d.perm)
+	}
+	if len(queues[0]) != g.size() || !reflect.DeepEqual(keys[0], keys[1]) || !reflect.DeepEqual(queues[0], queues[1]) {
+		t.Error("the searches differ")
+	}
 }
 
 func TestCountsOfALargeMinimumDegreeOrder(t *testing.T) {

@@ -7,7 +7,7 @@ package order
 import (
 	"math"
 
-	"github.com/blockqp/blockqp/internal/linalg/graph"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 // landmarks is enough for the four diagonal directions of a cube.
@@ -29,32 +29,6 @@ type site struct {
 	keys   [landmarks]key
 }
 
-// search sets the keys of the unreached vertices that root is connected to, and lists those
-// vertices at the start of queue, which it returns cut to their number. A vertex in a separator has
-// the key 0, and so is never entered.
-func (d *dissection) search(root int32, keys []key, queue []int32) []int32 {
-	ptr, idx := d.Ptr, d.Idx
-	keys[root], queue[0] = 0, root
-	end := 1
-	for head := 0; head < end && !graph.Interrupted(d.ctx, head); head++ {
-		v := queue[head]
-		level := keys[v]
-		next, onward := min(level+2, lastLevel), key(0)
-		for _, u := range idx[ptr[v]:ptr[v+1]] {
-			k := keys[u]
-			if k == unreached {
-				keys[u], queue[end] = next, u
-				end++
-			}
-			if k >= next {
-				onward = 1
-			}
-		}
-		keys[v] = level + onward
-	}
-	return queue[:end]
-}
-
 // forget marks a part's vertices as unreached from one landmark.
 func (d *dissection) forget(p part, landmark int) []key {
 	keys := d.keys[landmark]
@@ -66,7 +40,7 @@ func (d *dissection) forget(p part, landmark int) []key {
 
 // components searches a part from its first landmark. It appends to pending the part itself if that is
 // connected, and otherwise its pieces, with small ones packed together.
-func (d *dissection) components(p part, pending []part) []part {
+func (d *dissection) components(pool *par.Pool, p part, pending []part) []part {
 	if p.size() == 0 {
 		return pending
 	}
@@ -77,7 +51,7 @@ func (d *dissection) components(p part, pending []part) []part {
 			root = s.vertex
 		}
 	}
-	end := len(d.search(root, keys, queue))
+	end := len(d.search(pool, root, keys, queue))
 	if end == len(sites) {
 		p.connected = true
 		return append(pending, p)
@@ -91,7 +65,7 @@ func (d *dissection) components(p part, pending []part) []part {
 			return pieces
 		}
 		start := end
-		end += len(d.search(s.vertex, keys, queue[start:]))
+		end += len(d.search(pool, s.vertex, keys, queue[start:]))
 		if last := &pieces[len(pieces)-1]; last.size()+end-start <= leafSize {
 			last.hi, last.connected = p.lo+end, false
 		} else {
@@ -105,11 +79,11 @@ func (d *dissection) components(p part, pending []part) []part {
 }
 
 // embed gives coordinates to a connected part that components has searched, and returns how many.
-func (d *dissection) embed(p part, c *histogram) int {
+func (d *dissection) embed(pool *par.Pool, p part, c *histogram) int {
 	sites, queue := d.sites[p.lo:p.hi], d.perm[p.lo:p.hi]
 	depths := append(make([]key, 0, landmarks), d.record(sites, 0))
 	for l := 1; l < landmarks && d.ctx.Err() == nil; l++ {
-		d.search(d.nextLandmark(sites, depths), d.forget(p, l), queue)
+		d.search(pool, d.nextLandmark(sites, depths), d.forget(p, l), queue)
 		depths = append(depths, d.record(sites, l))
 		if l == 1 && d.ctx.Err() == nil && c.planar(sites, depths[0]/2|1) {
 			break

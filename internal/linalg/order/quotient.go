@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/linalg/graph"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // A node is a variable and later an element. Its fields fill half a cache line.
@@ -145,7 +146,7 @@ func (q *quotient) rewindClock() {
 // resize returns a list of length n with arbitrary contents, in the old one's storage if it fits.
 func resize[T any](list []T, n int) []T {
 	if cap(list) < n {
-		return make([]T, n, max(n, 2*cap(list)))
+		return memory.Make[T](max(n, 2*cap(list)))[:n]
 	}
 	return list[:n]
 }
