@@ -35,3 +35,29 @@ func (d *Driver) deadline(ctx context.Context, began time.Time) (deadline time.T
 	}
 	return deadline, needed
 }
+
+// timerWorthwhile is the size of problem from which a timer costs less than reading the clock at each
+// poll. Setting one wakes another thread, which takes as long as a small re-solve.
+const timerWorthwhile = 1 << 14
+
+func (d *Driver) withDeadline(ctx context.Context, deadline time.Time) (context.Context, context.CancelFunc) {
+	if engine.Pass(&d.Data.Problem) >= timerWorthwhile {
+		return context.WithDeadline(ctx, deadline)
+	}
+	return &polledDeadline{ctx, deadline}, func() {}
+}
+
+// A polledDeadline shows only in Err, and not in Done, on which nothing in a solve waits.
+type polledDeadline struct {
+	context.Context
+	deadline time.Time
+}
+
+func (c *polledDeadline) Deadline() (time.Time, bool) { return c.deadline, true }
+
+func (c *polledDeadline) Err() error {
+	if time.Until(c.deadline) <= 0 {
+		return context.DeadlineExceeded
+	}
+	return c.Context.Err()
+}

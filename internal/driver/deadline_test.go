@@ -39,3 +39,18 @@ func TestOnlyALargeSolveStopsBeforeItsDeadline(t *testing.T) {
 		}
 	}
 }
+
+func TestADeadlineEndsASmallSolveAndALargeOneAlike(t *testing.T) {
+	for _, n := range []int{10, 1e6} {
+		parent, interrupt := context.WithCancel(t.Context())
+		past, cancelPast := sized(n, 0, 0).withDeadline(parent, time.Now())
+		future, cancelFuture := sized(n, 0, 0).withDeadline(parent, time.Now().Add(time.Hour))
+		before := future.Err()
+		interrupt()
+		if before != nil || future.Err() != context.Canceled || past.Err() != context.DeadlineExceeded {
+			t.Errorf("%d variables: %v and then %v before the deadline, and %v after it", n, before, future.Err(), past.Err())
+		}
+		cancelPast()
+		cancelFuture()
+	}
+}

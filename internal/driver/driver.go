@@ -61,7 +61,7 @@ func (d *Driver) Solve(ctx context.Context) (*run.Run, error) {
 	d.Spent = 0
 	if deadline, ok := d.deadline(ctx, began); ok {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, deadline)
+		ctx, cancel = d.withDeadline(ctx, deadline)
 		defer cancel()
 	}
 	d.Data.Pool.Attach(ctx)
