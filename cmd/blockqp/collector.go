@@ -12,8 +12,6 @@ import (
 	"runtime/metrics"
 
 	"github.com/blockqp/blockqp/internal/sys/memory"
-	"github.com/blockqp/blockqp/solve"
-	"github.com/blockqp/blockqp/sparse"
 )
 
 const (
@@ -27,18 +25,27 @@ const (
 	// reusableGarbage is the heap above which touching fresh pages costs a solve more than
 	// collecting first does.
 	reusableGarbage = 3 << 20
-
-	// Clearing one huge page takes as long as the faults of about half a megabyte of small ones.
-	worthHugePages = 1 << 21
-	// With less than ampleMemory, the garbage that asking for them leaves could matter to the limit.
+	// With less than ampleMemory, the garbage that asking for huge pages leaves could matter to the limit.
 	ampleMemory = 1 << 30
 )
+
+// untouchedGarbage is the part of the heap that asking for huge pages has left.
+var untouchedGarbage uint64
 
 // tuneCollector sets the pace now and after every collection, unless the user has set it.
 func tuneCollector() {
 	limitHeap(memory.Available())
 	if os.Getenv("GOGC") == "" {
 		keepPace(0)
+		useHugePages()
+	}
+}
+
+// useHugePages spares reading and solving most of their page faults. Clearing the first huge page
+// takes about as long as the faults of the smallest solve.
+func useHugePages() {
+	if os.Getenv("GOMEMLIMIT") == "" && memory.Available() >= ampleMemory {
+		untouchedGarbage = memory.ExtendHeap()
 	}
 }
 
@@ -57,29 +64,11 @@ func keepPace(live uint64) {
 	runtime.AddCleanup(new(*int), func(struct{}) { keepPace(heapBytes("/gc/heap/live:bytes")) }, struct{}{})
 }
 
-// prepareHeap spares a solve most of its page faults. It frees the parser's memory, whose pages are
-// touched already, and asks for huge pages for the rest.
-func prepareHeap(p *solve.Problem) {
-	garbage, needed := heapBytes("/memory/classes/heap/objects:bytes"), workspaceBytes(p)
-	if runtime.GOOS == "linux" && needed > worthHugePages && memory.Available() > ampleMemory {
-		memory.ExtendHeap(needed)
-	}
-	if garbage > reusableGarbage {
+// collectAfterReading frees the parser's memory, so that the solver gets pages already touched.
+func collectAfterReading() {
+	if heapBytes("/memory/classes/heap/objects:bytes") > untouchedGarbage+reusableGarbage {
 		runtime.GC()
 	}
-}
-
-// workspaceBytes guesses what a solve of p allocates.
-func workspaceBytes(p *solve.Problem) int64 {
-	const lineBytes, entryBytes = 1200, 120
-	var bytes, variables int64
-	for _, m := range [...]solve.Matrix{p.H, p.F, p.A, p.C, p.K} {
-		if stored, ok := m.(sparse.Matrix); ok {
-			rows, cols := stored.Dims()
-			bytes, variables = bytes+lineBytes*int64(rows)+entryBytes*int64(stored.NNZ()), int64(cols)
-		}
-	}
-	return bytes + lineBytes*variables
 }
 
 func heapBytes(metric string) uint64 {

@@ -89,7 +89,7 @@ func (f *problemFlags) read(command *cobra.Command, args []string, threads int) 
 	if err != nil {
 		return loadedProblem{}, err
 	}
-	prepareHeap(input.Problem)
+	collectAfterReading()
 	warn(command, input.Warnings)
 	return loadedProblem{input, source.Path, time.Since(start)}, nil
 }

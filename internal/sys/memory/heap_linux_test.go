@@ -34,7 +34,7 @@ func TestAnExtendedHeapGivesOrdinaryArraysHugePages(t *testing.T) {
 		t.Skip("the system has no transparent huge pages")
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	ExtendHeap(16 << 20)
+	ExtendHeap()
 	advised := 0
 	for range 8 { // the first may fill gaps in the earlier heap
 		array := make([]byte, HugePage)
