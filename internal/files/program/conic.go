@@ -160,7 +160,7 @@ func (k Kind) sides(constant float64) (lower, upper float64) {
 	return lower, upper
 }
 
-// dealRows gives each row to A, C or K. It changes all.
+// dealRows gives each row to A, C or K. It uses all up.
 func (c *Conic) dealRows(p *Problem, all *csr.Matrix) {
 	var equalities, ranged, conic []int32
 	first := 1
@@ -184,8 +184,8 @@ func (c *Conic) dealRows(p *Problem, all *csr.Matrix) {
 		}
 	}
 	p.B, p.E = constants(all, equalities, -1), constants(all, conic, 1)
-	place, n := counting(-1, c.variables+1), c.variables
-	p.A, p.C, p.K = selectRows(all, equalities, place, n), selectRows(all, ranged, place, n), selectRows(all, conic, place, n)
+	parts := splitRows(all, counting(-1, c.variables+1), c.variables, equalities, ranged, conic)
+	p.A, p.C, p.K = parts[0], parts[1], parts[2]
 }
 
 func appendRows(list []int32, first, count int) []int32 {

@@ -1,6 +1,7 @@
 package program
 
 import (
+	"encoding/binary"
 	"fmt"
 	"iter"
 	"slices"
@@ -14,7 +15,7 @@ const (
 	// two bounds. The upper one is enough for huge pages.
 	partShare, shortestPart, longestPart = 8, 1 << 12, 1 << 21
 	// bytesPerEntry is the memory of an entry in the list, assembled, and dealt out to its matrix.
-	bytesPerEntry = 24 + 12 + 12
+	bytesPerEntry = 17 + 12 + 12
 	// maxEntries leaves room for the mirror images of a triangle.
 	maxEntries = csr.MaxSize / 2
 )
@@ -29,7 +30,8 @@ type Entry struct {
 // Entries lists those of a matrix in the file's order.
 type Entries struct {
 	parts []csr.Triplets
-	lines [][]int
+	lines []byte // the step from each entry's line to the next one's, as a varint
+	line  int    // of the last
 	count int
 	room  int // the count at which the last part is full
 }
@@ -44,9 +46,8 @@ func (e *Entries) Add(i, j int, value float64, line int) error {
 			return err
 		}
 	}
-	last := len(e.parts) - 1
-	e.parts[last].Add(i, j, value)
-	e.lines[last] = append(e.lines[last], line)
+	e.parts[len(e.parts)-1].Add(i, j, value)
+	e.lines, e.line = binary.AppendVarint(memory.Grow(e.lines, 1), int64(line-e.line)), line
 	e.count++
 	return nil
 }
@@ -64,16 +65,18 @@ func (e *Entries) addPart() error {
 		length = 0 // most lists are short, so the first part grows as it is filled
 	}
 	e.parts = append(e.parts, csr.Triplets{Row: memory.Make[int32](length)[:0], Col: memory.Make[int32](length)[:0], Val: memory.Make[float64](length)[:0]})
-	e.lines = append(e.lines, memory.Make[int](length)[:0])
 	return nil
 }
 
 // All yields the entries in order.
 func (e *Entries) All() iter.Seq[Entry] {
 	return func(yield func(Entry) bool) {
-		for p, part := range e.parts {
+		line, steps := 0, e.lines
+		for _, part := range e.parts {
 			for k, value := range part.Val {
-				if !yield(Entry{int(part.Row[k]), int(part.Col[k]), value, e.lines[p][k]}) {
+				step, width := binary.Varint(steps)
+				line, steps = line+int(step), steps[width:]
+				if !yield(Entry{int(part.Row[k]), int(part.Col[k]), value, line}) {
 					return
 				}
 			}

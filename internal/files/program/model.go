@@ -42,7 +42,7 @@ type Quadratic struct {
 }
 
 // Problem states the model in the solver's terms. Equalities become A, quadratic constraints cones
-// on K, and the other rows C, each in their order.
+// on K, and the other rows C, each in their order. It uses the model up.
 func (m *Model) Problem(ctx context.Context) (*Problem, error) {
 	n := m.Columns.Len()
 	if n == 0 {
@@ -71,13 +71,17 @@ func (m *Model) Problem(ctx context.Context) (*Problem, error) {
 			constraints, placed[q.Row] = append(constraints, q), true
 		}
 	}
-	m.dealLinearRows(p, placed)
+	linear := m.Linear
+	if len(constraints) > 0 { // their cones need its rows afterwards
+		linear = csr.New(linear.Rows, n, linear.Ptr, slices.Clone(linear.Idx), slices.Clone(linear.Val))
+	}
+	m.dealLinearRows(p, linear, placed)
 	slices.SortFunc(constraints, func(a, b Quadratic) int { return a.Row - b.Row })
 	return p, m.addCones(ctx, p, constraints)
 }
 
-// dealLinearRows gives A and C the rows that are not placed yet.
-func (m *Model) dealLinearRows(p *Problem, placed []bool) {
+// dealLinearRows gives A and C the rows that are not placed yet. It uses linear up.
+func (m *Model) dealLinearRows(p *Problem, linear *csr.Matrix, placed []bool) {
 	var equalities, ranged []int32
 	for i, r := range m.Rows.All {
 		switch {
@@ -91,8 +95,8 @@ func (m *Model) dealLinearRows(p *Problem, placed []bool) {
 	name, lower, upper := func(r *Row) string { return r.Name }, func(r *Row) float64 { return r.Lower }, func(r *Row) float64 { return r.Upper }
 	p.Names.A, p.B = rowFields(m, equalities, name), rowFields(m, equalities, lower)
 	p.Names.C, p.L, p.U = rowFields(m, ranged, name), rowFields(m, ranged, lower), rowFields(m, ranged, upper)
-	place := counting(0, m.Linear.Cols)
-	p.A, p.C = selectRows(m.Linear, equalities, place, len(place)), selectRows(m.Linear, ranged, place, len(place))
+	parts := splitRows(linear, counting(0, linear.Cols), linear.Cols, equalities, ranged)
+	p.A, p.C = parts[0], parts[1]
 }
 
 // rowFields returns a field of the listed rows, or nil if there is none.

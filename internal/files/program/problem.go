@@ -115,12 +115,20 @@ func rowsOf(m *csr.Matrix) int {
 	return m.Rows
 }
 
-// selectRows is m.Select, but gives an absent matrix for no rows.
-func selectRows(m *csr.Matrix, rows, place []int32, cols int) *csr.Matrix {
-	if len(rows) == 0 {
-		return nil
+// splitRows selects a matrix for each list of rows, or nil for an empty one. No row is in two lists. It
+// uses m up, since a matrix with most of the entries takes over their storage.
+func splitRows(m *csr.Matrix, place []int32, cols int, lists ...[]int32) []*csr.Matrix {
+	parts := make([]*csr.Matrix, len(lists))
+	heir := slices.IndexFunc(lists, func(rows []int32) bool { return m.Entries(rows) > len(m.Val)/2 && slices.IsSorted(rows) })
+	for k, rows := range lists {
+		if k != heir && len(rows) > 0 {
+			parts[k] = m.Select(rows, place, cols)
+		}
 	}
-	return m.Select(rows, place, cols)
+	if heir >= 0 {
+		parts[heir] = m.Take(lists[heir], place, cols)
+	}
+	return parts
 }
 
 // counting returns first, first + 1 and so on.

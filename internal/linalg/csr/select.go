@@ -18,12 +18,25 @@ func Stack(top, bottom *Matrix) *Matrix {
 // Select returns the listed rows, with column j moved to place[j], or dropped where that is
 // negative. place must keep the order of the columns that these rows use; cols is their new number.
 func (m *Matrix) Select(rows, place []int32, cols int) *Matrix {
-	bound := 0
+	bound := m.Entries(rows)
+	return m.selectInto(memory.Make[int32](bound)[:0], memory.Make[float64](bound)[:0], rows, place, cols)
+}
+
+// Take is Select for rows in increasing order. It reuses m's storage, and so uses m up.
+func (m *Matrix) Take(rows, place []int32, cols int) *Matrix {
+	return m.selectInto(m.Idx[:0], m.Val[:0], rows, place, cols)
+}
+
+// Entries returns the number that the listed rows have.
+func (m *Matrix) Entries(rows []int32) (count int) {
 	for _, i := range rows {
-		bound += m.Len(int(i))
+		count += m.Len(int(i))
 	}
+	return count
+}
+
+func (m *Matrix) selectInto(idx []int32, val []float64, rows, place []int32, cols int) *Matrix {
 	ptr := make([]int32, len(rows)+1)
-	idx, val := memory.Make[int32](bound)[:0], memory.Make[float64](bound)[:0]
 	for r, i := range rows {
 		columns, values := m.Row(int(i))
 		for k, j := range columns {
