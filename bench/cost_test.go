@@ -13,18 +13,10 @@ import (
 // without a factor has counted. The model is right where these agree between the engines.
 func BenchmarkCostModel(b *testing.B) {
 	const limit = 10 * time.Second
-	engines := []struct {
-		name   string
-		method solve.Method
-		inner  solve.Inner
-	}{{"interior", solve.Interior, solve.AutoInner}, {"newton", solve.Newton, solve.AutoInner},
-		{"split-cg", solve.Split, solve.CG}, {"coordinate", solve.Coordinate, solve.AutoInner}}
 	forEachJob(b, func(b *testing.B, j job) {
 		for b.Loop() {
-			for _, e := range engines {
-				options := j.options
-				options.Method, options.Inner, options.TimeLimit = e.method, e.inner, limit
-				solver, err := solve.New(j.problem, options)
+			for _, e := range choices {
+				solver, err := solve.New(j.problem, j.with(e, limit).options)
 				check(b, err)
 				d := driver.Open((*driver.Handle)(solver))
 				plan, err := d.Plan(b.Context())

@@ -37,7 +37,7 @@ func (d *Driver) setBudget(r *run.Run) (err error) {
 	if allowed < needed {
 		return engine.ErrTooCostly
 	}
-	budget.Work = allowed - d.trialWork
+	budget.Work, budget.Trial = allowed-d.trialWork, st.share > 0
 	if !exact {
 		if d.extend == nil {
 			d.extend = d.extendBudget
@@ -66,9 +66,9 @@ func (d *Driver) allowance(ceiling float64) (work float64, exact bool) {
 }
 
 // extendBudget returns a new budget for a trial that has spent one which was only a lower bound.
-func (d *Driver) extendBudget(spent float64) float64 {
-	allowed, _ := d.allowance(repricing * (d.trialWork + spent))
-	return allowed - d.trialWork
+func (d *Driver) extendBudget(spent float64) (work float64, final bool) {
+	allowed, exact := d.allowance(repricing * (d.trialWork + spent))
+	return allowed - d.trialWork, exact
 }
 
 // CountedWork returns what the last stage has counted of its own work. One with a factor counts only

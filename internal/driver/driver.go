@@ -52,7 +52,7 @@ type Driver struct {
 	refusal error   // the last one met while listing them
 	walk
 	task   engine.Task
-	extend func(spent float64) float64 // extendBudget, bound once
+	extend func(spent float64) (work float64, final bool) // extendBudget, bound once
 }
 
 // Solve runs to the end, and returns the run, which is valid until the next solve.

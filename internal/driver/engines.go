@@ -7,6 +7,7 @@ import (
 	"github.com/blockqp/blockqp/internal/engine/activeset"
 	"github.com/blockqp/blockqp/internal/engine/conic"
 	"github.com/blockqp/blockqp/internal/engine/coordinate"
+	"github.com/blockqp/blockqp/internal/engine/halpern"
 	"github.com/blockqp/blockqp/internal/engine/interior"
 	"github.com/blockqp/blockqp/internal/engine/newton"
 	"github.com/blockqp/blockqp/internal/engine/polish"
@@ -21,6 +22,7 @@ const (
 	sweepEngine kind = iota
 	denseEngine
 	coordinateEngine
+	halpernEngine
 	newtonEngine
 	sweepTrial
 	splitCG
@@ -42,6 +44,7 @@ var engineList = [kinds]struct {
 	sweepEngine:      {"the sweep", engine.Auto, engine.AutoInner, false, func() engine.Engine { return new(sweep.Engine) }},
 	denseEngine:      {"activeset", engine.ActiveSet, engine.AutoInner, false, func() engine.Engine { return new(activeset.Engine) }},
 	coordinateEngine: {"coordinate", engine.Coordinate, engine.AutoInner, false, func() engine.Engine { return new(coordinate.Engine) }},
+	halpernEngine:    {"split with primal-dual steps", engine.Split, engine.Linearized, true, func() engine.Engine { return new(halpern.Engine) }},
 	newtonEngine:     {"newton", engine.Newton, engine.CG, true, func() engine.Engine { return new(newton.Engine) }},
 	sweepTrial:       {"rpadmm", engine.RPADMM, engine.AutoInner, true, func() engine.Engine { return new(sweep.Trial) }},
 	splitCG:          {"split with cg", engine.Split, engine.CG, true, func() engine.Engine { return split.New(engine.CG) }},
@@ -71,7 +74,7 @@ func (k kind) choices(s *engine.Settings) (engine.Method, engine.Inner) {
 // allowedBy reports whether the options leave the engine as a candidate.
 func (k kind) allowedBy(s *engine.Settings) bool {
 	method, inner := engineList[k].method, engineList[k].inner
-	innerAgrees := s.Inner == inner || s.Inner == engine.AutoInner && inner != engine.Linearized
+	innerAgrees := s.Inner == inner || s.Inner == engine.AutoInner && k != splitLinearized
 	switch {
 	case k == sweepEngine:
 		return engine.IsSweep(s.Method)

@@ -54,6 +54,7 @@ func (d *Driver) route() error {
 	} else if p.FirstTermRow() == 0 {
 		d.add(stage{kind: coordinateEngine, work: guessWork(p), reason: "there are no constraints on rows"})
 	}
+	d.add(stage{kind: halpernEngine, share: 1, reason: "the problem is linear, and a factor would cost more"})
 	d.addWithColdStart(stage{kind: newtonEngine, share: 1, reason: "H is diagonal, and a factor would cost more"})
 	d.add(stage{kind: sweepTrial, share: 1, reason: "the variables fall into few colour classes, and a factor would cost more"})
 	d.addWithColdStart(stage{kind: splitCG, share: 1, reason: "a factor would cost more, or cannot be had"})

@@ -14,7 +14,7 @@ import (
 // faceSolves bounds the solves on ever smaller faces. One is enough unless its costs nearly tie.
 const faceSolves = 4
 
-func (d *Driver) hasVertices() bool { return auxiliary.IsLinear(d.Data) && d.Data.M.HasEntries() }
+func (d *Driver) hasVertices() bool { return d.Data.IsLinear() && d.Data.M.HasEntries() }
 
 // warnOfNoVertex tells the user of a solution that was asked to be a corner, and may be none.
 func (d *Driver) warnOfNoVertex(r *run.Run) {

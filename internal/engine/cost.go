@@ -15,6 +15,9 @@ import (
 const (
 	// FlopsPerEntry is how many flops of a factorization take as long as reading a sparse entry.
 	FlopsPerEntry = 40
+	// panelEntry scales the work of copying and scattering a factor's columns, which outweighs the flops
+	// unless the columns are long. It lies between the entries and the flops, as their geometric mean.
+	panelEntry = 0.5
 	// VectorEntry is the work of reading an entry of a vector.
 	VectorEntry = 0.25
 
@@ -66,13 +69,19 @@ func CostWithoutFactor(m Method, p *form.Problem, passes float64) Cost {
 	return Cost{passes * max(Pass(p), leastPass), Bytes(m, p)}
 }
 
-// A FactorUse counts a method's factorizations, and its passes over the data and the factor.
-type FactorUse struct{ Factorizations, Passes float64 }
+// A FactorUse counts a method's factorizations, its solves with them, and its passes over the data.
+type FactorUse struct{ Factorizations, Solves, Passes float64 }
 
-// Work returns that of the method on p, given the entries read to assemble the matrix, and the flops
+// Factorization returns the work of one, given the entries read to assemble the matrix, and the flops
 // and entries of its factor.
+func Factorization(assembly, flops, entries float64) float64 {
+	return assembly + flops/FlopsPerEntry + panelEntry*math.Sqrt(flops*entries)
+}
+
+// Work returns that of the method on p, given the sizes that Factorization takes. A solve reads the factor
+// twice, but in order, which takes half as long for each entry.
 func (u FactorUse) Work(p *form.Problem, assembly, flops, entries float64) float64 {
-	return u.Factorizations*(assembly+flops/FlopsPerEntry) + u.Passes*(entries+Pass(p))
+	return u.Factorizations*Factorization(assembly, flops, entries) + u.Solves*entries + u.Passes*Pass(p)
 }
 
 // CostWithFactor analyses the task's system, unless its size alone puts the work above the ceiling.
@@ -87,29 +96,4 @@ func (t *Task) CostWithFactor(m Method, use FactorUse, ceiling float64) (Cost, e
 		return Cost{}, err
 	}
 	return Cost{use.Work(t.Problem, system.Assembly(), system.Flops(), float64(system.Entries())), Bytes(m, t.Problem) + system.Bytes()}, nil
-}
-
-// A Budget bounds the work of a stage.
-type Budget struct {
-	Work, Spent float64
-	// Extend, unless nil, is asked for a new bound once the present one is spent.
-	Extend func(spent float64) float64
-}
-
-// Unlimited returns a budget that is never spent.
-func Unlimited() Budget { return Budget{Work: math.Inf(1)} }
-
-// Spend counts work that was done, and ends the stage if that exhausts its budget.
-func (t *Task) Spend(work float64) {
-	b := &t.Budget
-	b.Spent += work
-	if b.Spent <= b.Work || t.Done() {
-		return
-	}
-	if b.Extend != nil {
-		b.Work = b.Extend(b.Spent)
-	}
-	if b.Spent > b.Work {
-		t.GiveUp(Stalled, "the method has spent its share of the work")
-	}
 }

@@ -49,3 +49,12 @@ func (p *Planted) Error(x []float64) (largest float64) {
 	}
 	return largest
 }
+
+// Linear makes the problem a linear program, for which X is still a solution.
+func (p Planted) Linear() Planted {
+	for j, x := range p.X {
+		p.G[j] += p.H[j][j] * x
+	}
+	p.H = nil
+	return p
+}

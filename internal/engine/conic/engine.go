@@ -18,7 +18,7 @@ import (
 )
 
 // typicalUse is that of a typical solve: 18 iterations, each of which reads the data and the factor 20 times.
-var typicalUse = engine.FactorUse{Factorizations: 18, Passes: 360}
+var typicalUse = engine.FactorUse{Factorizations: 18, Solves: 100, Passes: 360}
 
 const (
 	// checkEvery is the longest pause between optimality checks.

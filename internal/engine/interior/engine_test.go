@@ -10,15 +10,6 @@ import (
 	"github.com/blockqp/blockqp/internal/testkit/enginetest"
 )
 
-// linear makes a planted problem a linear program, for which X is still a solution.
-func linear(p testkit.Planted) testkit.Planted {
-	for j, x := range p.X {
-		p.G[j] += p.H[j][j] * x
-	}
-	p.H = nil
-	return p
-}
-
 func started(t *testing.T, d *form.Data) *path {
 	_, task := enginetest.Begin(t, d, 1e-8)
 	system, err := task.Scaled.System(t.Context(), task.MemoryFor, math.Inf(1))
@@ -46,7 +37,7 @@ func TestPlantedAnswersTakeFewIterations(t *testing.T) {
 
 func TestAStepCutsTheResidualsByItsLength(t *testing.T) {
 	for seed := range 20 {
-		path := started(t, linear(testkit.Seeded(seed).Planted(30, 8, 12)).Data())
+		path := started(t, testkit.Seeded(seed).Planted(30, 8, 12).Linear().Data())
 		primal, dual := path.primal, path.dual
 		if err := path.iterate(t.Context()); err != nil {
 			t.Fatal(err)
@@ -62,7 +53,7 @@ func TestAStepCutsTheResidualsByItsLength(t *testing.T) {
 func TestGondzioCorrectorsLengthenAShortStep(t *testing.T) {
 	short, lengthened := 0, 0
 	for seed := range 200 {
-		path := started(t, linear(testkit.Seeded(seed).Planted(30, 8, 12)).Data())
+		path := started(t, testkit.Seeded(seed).Planted(30, 8, 12).Linear().Data())
 		for k := 0; k < len(path.inequalities); k += 5 {
 			path.inequalities[k].slack /= 10
 			path.inequalities[k].dual /= 10

@@ -49,6 +49,8 @@ const (
 	fixedPasses  = 200
 	columnPasses = 3500
 	activePerRow = 5
+	// linearFactor multiplies that for a linear program, whose subproblems have no curvature but their own.
+	linearFactor = 10
 )
 
 var errNotDiagonal = &engine.InputError{Field: "Method", Reason: "newton needs a diagonal H; use split or interior"}
@@ -80,7 +82,11 @@ func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 
 // Cost implements engine.Engine.
 func (e *Engine) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
-	return engine.CostWithoutFactor(engine.Newton, task.Problem, fixedPasses+columnPasses*activeShare(task.Problem)), nil
+	passes := fixedPasses + columnPasses*activeShare(task.Problem)
+	if task.Problem.IsLinear() {
+		passes *= linearFactor
+	}
+	return engine.CostWithoutFactor(engine.Newton, task.Problem, passes), nil
 }
 
 // activeShare predicts the share of the columns that a product reads.

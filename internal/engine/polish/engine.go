@@ -12,7 +12,7 @@ import (
 )
 
 // Use is that of one round.
-var Use = engine.FactorUse{Factorizations: 1, Passes: 30}
+var Use = engine.FactorUse{Factorizations: 1, Solves: 25, Passes: 30}
 
 const (
 	// warmRounds keeps a start that leads nowhere from costing more than an interior solve.

@@ -18,7 +18,7 @@ import (
 )
 
 // What a solve is predicted to take, with a factor and without one.
-var useOfFactor = engine.FactorUse{Factorizations: 8, Passes: 600}
+var useOfFactor = engine.FactorUse{Factorizations: 8, Solves: 300, Passes: 600}
 
 const passesWithoutFactor = 37_500
 

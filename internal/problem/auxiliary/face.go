@@ -16,11 +16,6 @@ import (
 // onBound is the share of its terms within which a row counts as on its bound.
 const onBound = 1e-12
 
-// IsLinear reports whether d is a linear program.
-func IsLinear(d *form.Data) bool {
-	return d.H.IsZero() && d.F.Rows == 0 && d.Theta.OnlyBounds() && !d.HasRowTerms()
-}
-
 // Face returns d with every constraint that is active at z made an equality, and with random costs
 // that are bounded below there. z is exactly complementary. Face also returns how many more
 // variables and rows lie strictly inside their bounds than a corner can have.

@@ -45,6 +45,11 @@ func (m Matrices) HasEntries() bool { return m.H.HasEntries() && m.F.HasEntries(
 // Entries returns the number of stored entries in all three.
 func (m Matrices) Entries() int { return m.H.Entries() + m.F.Entries() + m.M.Entries() }
 
+// IsLinear reports whether p has a linear objective, and no terms but its bounds.
+func (p *Problem) IsLinear() bool {
+	return p.H.IsZero() && p.F.Rows == 0 && p.Theta.OnlyBounds() && !p.HasRowTerms()
+}
+
 // A Point is primal and dual. At a solution ∇f(X) − MᵀLambda + W = 0 with W ∈ ∂θ(X).
 type Point struct {
 	X, Lambda, W []float64
