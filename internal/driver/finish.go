@@ -16,9 +16,8 @@ const (
 	// startShare of the work so far, or leastStartWork, which is a millisecond or two. Scaling and
 	// ordering for it take about setUpPasses.
 	startShare, leastStartWork, setUpPasses = 0.1, 5e6, 200
-	// It may then go on for finishShare of the stage's cost, or leastFinishWork, a tenth of a second.
-	finishShare, leastFinishWork = 0.15, 2e8
-	leastRounds                  = 2
+	// It may then go on for finishShare of the stage's cost, or leastFinishWork, a twentieth of a second.
+	finishShare, leastFinishWork = 0.15, 5e7
 )
 
 var finishStage = stage{kind: activeSetEngine}
@@ -56,7 +55,7 @@ func (d *Driver) finish(r *run.Run) error {
 	if d.lastRun != nil && r.Status == engine.Solved {
 		source, _ = d.engine(d.lastRun.kind).(engine.Identifier)
 	}
-	return d.finisher().Finish(&d.task, source, d.finishRounds(cost))
+	return d.finisher().Finish(&d.task, source, d.finishWork())
 }
 
 // hasFinish reports whether the problem and the options are of a kind whose answer can be finished.
@@ -65,12 +64,12 @@ func (d *Driver) hasFinish() bool {
 	return !d.feasibleSuffices && !d.Settings.Sweep.Plain && p.GroupCount() == 0 && p.Matrices().HasEntries()
 }
 
-// finishRounds returns how many rounds of the given cost the finish may take.
-func (d *Driver) finishRounds(round engine.Cost) int {
+// finishWork returns what the finish may spend.
+func (d *Driver) finishWork() float64 {
 	if d.Settings.Vertex || d.isAuxiliary { // these need an exact answer
-		return math.MaxInt32
+		return math.Inf(1)
 	}
-	return max(leastRounds, int(max(leastFinishWork, finishShare*d.cost.Work)/round.Work))
+	return max(leastFinishWork, finishShare*d.cost.Work)
 }
 
 // finishCeiling returns the work that the first round may take. It is unlimited where the stage has paid

@@ -104,6 +104,16 @@ func boxedRows(rows, cols, perColumn int) *solve.Problem {
 	return p
 }
 
+// curved adds ½‖x‖² to the objective.
+func curved(p *solve.Problem) *solve.Problem {
+	var h testkit.Triplets
+	for j := range p.G {
+		h.Add(j, j, 1)
+	}
+	p.H = h.Matrix(len(p.G), len(p.G))
+	return p
+}
+
 func TestTheFirstStageIsThePredictedCheapest(t *testing.T) {
 	free := boxedRows(20, 30_000, 6)
 	free.LB, free.UB = nil, nil
@@ -116,13 +126,14 @@ func TestTheFirstStageIsThePredictedCheapest(t *testing.T) {
 		"few rows":                 {boxedRows(20, 30_000, 6), solve.Options{}, solve.Newton},
 		"few rows, but all free":   {free, solve.Options{}, solve.Interior},
 		"few rows, but small":      {boxedRows(20, 1000, 6), solve.Options{}, solve.Interior},
-		"a dense factor":           {boxedRows(5000, 15_000, 6), solve.Options{}, solve.Newton},
+		"a dense factor":           {curved(boxedRows(5000, 15_000, 6)), solve.Options{}, solve.Newton},
+		"the same, but linear":     {boxedRows(5000, 15_000, 6), solve.Options{}, solve.Split},
 		"the same with a sparse H": {sweeptest.Scattered(testkit.Seeded(1).Rand, 30_000, false).Problem, solve.Options{}, solve.RPADMM},
 		"a warm start":             {boxedRows(20, 1000, 3), warm, solve.Split},
 		"no rows":                  {chain(20_000, false), solve.Options{}, solve.Coordinate},
 		"no rows, but small":       {chain(500, false), solve.Options{}, solve.Interior},
 		"a few dozen variables":    {chain(40, true), solve.Options{}, solve.ActiveSet},
-		"no memory for any factor": {boxedRows(20, 100, 3), solve.Options{MaxMemory: 1}, solve.Newton},
+		"no memory for any factor": {curved(boxedRows(20, 100, 3)), solve.Options{MaxMemory: 1}, solve.Newton},
 	} {
 		if plan := must(must(solve.New(c.p, c.o)).Plan(t.Context())); plan.Method != c.want {
 			t.Errorf("%s: %+v, want %v", name, plan, c.want)
@@ -151,7 +162,8 @@ func TestATrialThatHasSpentItsBudgetHandsOver(t *testing.T) {
 			h.Add(j-1, j, -1)
 		}
 	}
-	res := must(solve.Minimize(t.Context(), &solve.Problem{H: h.Matrix(n, n), G: slices.Repeat([]float64{-1}, n)}, solve.Options{}))
+	p := &solve.Problem{H: h.Matrix(n, n), G: slices.Repeat([]float64{-1}, n), LB: make([]float64, n)}
+	res := must(solve.Minimize(t.Context(), p, solve.Options{}))
 	if want := []solve.Method{solve.Coordinate, solve.Interior}; res.Status != solve.Solved || !slices.Equal(res.Methods, want) {
 		t.Fatalf("%v by %v", res.Status, res.Methods)
 	}

@@ -6,8 +6,8 @@ package engine
 
 import (
 	"errors"
-	"math"
 
+	"github.com/blockqp/blockqp/internal/engine/common/kkt"
 	"github.com/blockqp/blockqp/internal/linalg/order"
 	"github.com/blockqp/blockqp/internal/problem/form"
 )
@@ -15,9 +15,8 @@ import (
 const (
 	// FlopsPerEntry is how many flops of a factorization take as long as reading a sparse entry.
 	FlopsPerEntry = 40
-	// panelEntry scales the work of copying and scattering a factor's columns, which outweighs the flops
-	// unless the columns are long. It lies between the entries and the flops, as their geometric mean.
-	panelEntry = 0.5
+	// factorEntry is the work of loading, copying and scattering an entry of a factor, beside its flops.
+	factorEntry = 4
 	// VectorEntry is the work of reading an entry of a vector.
 	VectorEntry = 0.25
 
@@ -75,13 +74,22 @@ type FactorUse struct{ Factorizations, Solves, Passes float64 }
 // Factorization returns the work of one, given the entries read to assemble the matrix, and the flops
 // and entries of its factor.
 func Factorization(assembly, flops, entries float64) float64 {
-	return assembly + flops/FlopsPerEntry + panelEntry*math.Sqrt(flops*entries)
+	return assembly + flops/FlopsPerEntry + factorEntry*entries
 }
 
 // Work returns that of the method on p, given the sizes that Factorization takes. A solve reads the factor
 // twice, but in order, which takes half as long for each entry.
 func (u FactorUse) Work(p *form.Problem, assembly, flops, entries float64) float64 {
 	return u.Factorizations*Factorization(assembly, flops, entries) + u.Solves*entries + u.Passes*Pass(p)
+}
+
+// passesPerSolve is the work that comes with a solve, in its right side and its residual.
+const passesPerSolve = 4
+
+// WorkOf returns that of all the factorizations and solves that p's system has done.
+func WorkOf(p *form.Problem, s *kkt.System) float64 {
+	use := FactorUse{float64(s.Factorizations), float64(s.Solves), passesPerSolve * float64(s.Solves)}
+	return use.Work(p, s.Assembly(), s.Flops(), float64(s.Entries()))
 }
 
 // CostWithFactor analyses the task's system, unless its size alone puts the work above the ceiling.

@@ -5,8 +5,8 @@
 //
 // It takes bounds and piecewise linear-quadratic terms, and starts cold unless it goes on after a limit.
 //
-// Begin with iterate in step.go. path.go has the iterate and its residuals, newton.go the directions,
-// and start.go the first point.
+// Begin with iterate in step.go. path.go has the iterate and its residuals, factor.go the regularized
+// system, newton.go the directions, mix.go the correctors' weights, and start.go the first point.
 package interior
 
 import (
@@ -20,13 +20,13 @@ import (
 	"github.com/blockqp/blockqp/kernels"
 )
 
-// Use returns that of a typical solve of p: 15 iterations, each of which reads the data and the
-// factor 20 times. Without inequalities or terms, a Newton step and the finish are all.
+// Use returns that of a typical solve of p: 15 iterations, each of which solves four systems and
+// reads the data 20 times. Without inequalities or terms, a Newton step and the finish are all.
 func Use(p *form.Problem) engine.FactorUse {
 	if !p.HasRowTerms() && p.Theta.AllFree() && slices.Equal(p.Lo, p.Hi) {
-		return engine.FactorUse{Factorizations: 2, Passes: 300}
+		return engine.FactorUse{Factorizations: 2, Solves: 20, Passes: 100}
 	}
-	return engine.FactorUse{Factorizations: 15, Passes: 300}
+	return engine.FactorUse{Factorizations: 15, Solves: 60, Passes: 300}
 }
 
 const (
@@ -92,6 +92,7 @@ func (e *Engine) attempt(task *engine.Task, s strategy) error {
 	}
 	defer task.Keep(nil)
 	for !state.progress.stalled() && task.Next() {
+		before := t.measures
 		t.setRefinementTolerances(task.Tolerance)
 		if err := t.iterate(task.Context); err != nil {
 			return err
@@ -102,7 +103,7 @@ func (e *Engine) attempt(task *engine.Task, s strategy) error {
 		}
 		e.checkIfDue(task)
 		state.progress.note(t)
-		if state.progress.idle > 1 {
+		if state.progress.idle > 1 || t.hasLeapt(&before) {
 			e.testStepAsRay(task)
 		}
 	}
@@ -131,10 +132,16 @@ func (e *Engine) check(task *engine.Task) {
 	task.Check(e.point, e.scaled.Scaling)
 }
 
+// hasLeapt reports whether the last step has multiplied the variables or the multipliers, as steps along a ray do.
+func (t *path) hasLeapt(before *measures) bool {
+	const leap = 100
+	return t.xLargest > leap*before.xLargest || t.yLargest > leap*before.yLargest
+}
+
 // testStepAsRay tests the last step as a certificate.
 func (e *Engine) testStepAsRay(task *engine.Task) {
 	t, lambda := e.path, e.point.Lambda
-	kernels.Combine(lambda, -1, t.step[t.N:t.rows], 0, t.step[t.N:t.rows])
+	kernels.Combine(lambda, -1, t.best.step[t.N:t.rows], 0, t.best.step[t.N:t.rows])
 	task.CheckInfeasible(lambda, e.scaled.Scaling)
-	task.CheckUnbounded(t.step[:t.N], e.scaled.Scaling)
+	task.CheckUnbounded(t.best.step[:t.N], e.scaled.Scaling)
 }

@@ -85,10 +85,10 @@ func mehrotraStep(t *testing.T, path *path) float64 {
 	if err := path.factorize(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	path.direction(predictor, true)
+	path.predict()
 	path.chooseTarget()
-	path.direction(corrector, true)
-	return min(path.stepLimits.primal, path.stepLimits.dual)
+	path.correct()
+	return min(path.best.primalLimit, path.best.dualLimit)
 }
 
 func TestTheLeastViolationProvesAConflict(t *testing.T) {
@@ -101,5 +101,55 @@ func TestTheLeastViolationProvesAConflict(t *testing.T) {
 	}
 	if ray := r.Ray.Lambda; !(ray[0] > 0) || math.Abs(ray[0]+ray[1])+math.Abs(ray[2]) > 1e-6*ray[0] {
 		t.Errorf("the ray is %v, want a multiple of (1, -1, 0)", ray)
+	}
+}
+
+// The weights are checked against the ratio test of the mixed rates themselves.
+func TestAMixtureIsNoWorseThanItsParts(t *testing.T) {
+	mixed := 0
+	for seed := range 50 {
+		path := started(t, testkit.Seeded(seed).Planted(30, 8, 12).Linear().Data())
+		mehrotraStep(t, path)
+		path.primalStep, path.dualStep = 1, 1
+		path.findTrial(centrality, true)
+		primal := min(1, max(path.best.primalLimit, path.trial.primalLimit))
+		dual := min(1, max(path.best.dualLimit, path.trial.dualLimit))
+		path.mixTrial(0)
+		path.chooseSteps(1)
+		if path.primalStep < primal || path.dualStep < dual {
+			t.Errorf("seed %d: steps of %g and %g, where the parts give %g and %g", seed, path.primalStep, path.dualStep, primal, dual)
+		}
+		if path.primalStep > primal || path.dualStep > dual {
+			mixed++
+		}
+		for _, r := range path.best.rates {
+			if min(1+path.primalStep*r.slack, 1+path.dualStep*r.dual) < -1e-12 {
+				t.Fatalf("seed %d: the rates %v cross the boundary", seed, r)
+			}
+		}
+	}
+	if mixed == 0 {
+		t.Error("no weight between 0 and 1 ever gained")
+	}
+}
+
+// Repeated equalities make pivots fail. The variables' regularization must not rise for that.
+func TestDependentRowsGetARelativeRegularization(t *testing.T) {
+	raised := 0
+	for seed := range 20 {
+		p := testkit.Seeded(seed).Planted(30, 8, 0).Linear()
+		p.A, p.B = append(p.A, p.A...), append(p.B, p.B...)
+		r, task := enginetest.Begin(t, p.Data(), 1e-10)
+		e := new(Engine)
+		enginetest.Solve(t, e, task)
+		if r.Status != engine.Solved || e.path.regularization > startRegularization {
+			t.Errorf("seed %d: %v with a regularization of %g", seed, r.Status, e.path.regularization)
+		}
+		if e.path.relativeRegularization > 0 {
+			raised++
+		}
+	}
+	if raised == 0 {
+		t.Error("no pivot failed, so nothing was tested")
 	}
 }

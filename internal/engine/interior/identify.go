@@ -22,15 +22,14 @@ func (e *Engine) Identify(z *form.Point) {
 	t := e.path
 	t.export(z)
 	for c := range t.value {
-		pair := t.inequalitiesOf(c, c+1)
-		if len(pair) == 0 {
+		if t.first[c] == t.first[c+1] {
 			continue
 		}
-		active := t.activeOf(pair)
+		active := t.activeAt(c)
 		switch {
 		case c >= t.rows:
 			j := int(t.owner[c-t.rows])
-			if piece := t.Theta.Piece(j); active == nil && piece.Smoothing == 0 && t.activeOf(t.inequalitiesOf(j, j+1)) == nil {
+			if piece := t.Theta.Piece(j); active == nil && piece.Smoothing == 0 && t.activeAt(j) == nil {
 				z.X[j] = piece.Kink
 			}
 		case c < t.N && active != nil:
@@ -45,20 +44,20 @@ func (e *Engine) Identify(z *form.Point) {
 	}
 }
 
-// activeOf returns the more active of a coordinate's inequalities, or nil if neither is.
-func (t *path) activeOf(pair []inequality) (active *inequality) {
+// activeAt returns the more active of a coordinate's inequalities, or nil if neither is.
+func (t *path) activeAt(c int) (active *inequality) {
 	least := 1.0
-	for k := range pair {
-		if indicator := t.indicator(&pair[k]); indicator < least {
-			active, least = &pair[k], indicator
+	for k := t.first[c]; k < t.first[c+1]; k++ {
+		if indicator := t.indicator(t.best.rates[k]); indicator < least {
+			active, least = &t.inequalities[k], indicator
 		}
 	}
 	return active
 }
 
-// indicator returns the factor by which the last step changed the slack, over that of the dual.
-func (t *path) indicator(s *inequality) float64 {
-	return s.slack * (s.dual - t.dualStep*s.dualStep) / (s.dual * (s.slack - t.primalStep*s.slackStep))
+// indicator returns the factor by which the last step changed a slack, over that of its dual.
+func (t *path) indicator(r rate) float64 {
+	return (1 + t.primalStep*r.slack) / (1 + t.dualStep*r.dual)
 }
 
 // tryActiveSet ends the solve by a direct one on the active set, if that is clear and proves right.
@@ -71,8 +70,8 @@ func (e *Engine) tryActiveSet(task *engine.Task) (finished bool, err error) {
 
 // activeSetIsClear reports whether each indicator is far from 1.
 func (t *path) activeSetIsClear() bool {
-	for k := range t.inequalities {
-		if indicator := t.indicator(&t.inequalities[k]); !(indicator < 1/clearRatio || indicator > clearRatio) {
+	for _, r := range t.best.rates {
+		if indicator := t.indicator(r); !(indicator < 1/clearRatio || indicator > clearRatio) {
 			return false
 		}
 	}

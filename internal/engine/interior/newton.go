@@ -2,170 +2,95 @@ package interior
 
 // This file computes one Newton direction. The inequalities and the slopes are eliminated into the
 // diagonals of the system of package kkt.
+//
+// The steps of a slack and its dual are kept as shares of their values. The two rates then add up to the
+// share by which the product slack·dual is to change, and the ratio test needs no division.
 
 import (
-	"context"
-
-	"github.com/blockqp/blockqp/internal/problem/form"
-	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/internal/sys/par"
+	"github.com/blockqp/blockqp/kernels"
 )
 
-const (
-	// The factor is regularized by a share of the iterate's own scale, within these limits. More
-	// keeps the pivots sound; less saves refinement.
-	startRegularization = 1e-9
-	leastRegularization = 1e-15
-	mostRegularization  = 1e-5
-	// pivotRaise multiplies the regularization when a pivot has failed.
-	pivotRaise = 30
-	// proximalShare is the part of the regularization that refinement leaves in, as proximal terms.
-	proximalShare = 1e-6
-	// inexactness is the share of the present residuals that the error of a solve may add.
-	inexactness = 0.05
-	// freeRowDiagonal stands for the infinite slack/dual of a row without bounds.
-	freeRowDiagonal = 1e30
-)
-
-// control holds the choices behind the step in progress.
-type control struct {
-	regularization, regularizationFloor float64
-	// dualToPrimal is the size of the duals over that of the variables. The primal regularization is
-	// regularization times that, and the dual one regularization over it.
-	dualToPrimal float64
-	// smallComplementarity is one that is well within the gap's tolerance.
-	smallComplementarity float64
-	// residualRatio, unless zero, is the least ratio of primal residual to complementarity that a step
-	// aims for, and primalShare the part of that residual which the step therefore removes.
-	residualRatio, primalShare float64
-
-	kind       directionKind
-	target     float64    // σμ, for each product slack·dual
-	stepLimits stepLimits // of the last direction
-
-	primalStep, dualStep float64
-	refinements          int // in the last refined solve
+// A direction is a step of every unknown.
+type direction struct {
+	step  []float64 // the solution of the linear system
+	rates []rate    // for each inequality
+	// The steps at which a slack, and a dual, reach zero.
+	primalLimit, dualLimit float64
 }
+
+// A rate holds the steps of a slack and its dual, over their values.
+type rate struct{ slack, dual float64 }
 
 // A directionKind says what a direction is to do with the products slack·dual.
 type directionKind int
 
 const (
-	predictor      directionKind = iota // bring them to zero
-	corrector                           // bring them to the target, with Mehrotra's second-order term
-	centrality                          // also move the outlying ones towards the target, after Gondzio
-	undoCentrality                      // as before the last centrality corrector
+	predictor  directionKind = iota // bring them to zero
+	corrector                       // bring them to the target, with Mehrotra's second-order term
+	centrality                      // also move the outlying ones towards the target, after Gondzio
 )
-
-// stepLimits describes a direction.
-type stepLimits struct {
-	primal, dual               float64 // the steps at which a slack, and a dual, reach zero
-	bySlack, byDual, byProduct float64 // Σ slackStep·dual, Σ slack·dualStep, Σ slackStep·dualStep
-}
-
-// factorize factors the system at the iterate, with more regularization if pivots fail.
-func (t *path) factorize(ctx context.Context) error {
-	for {
-		t.Pool.Range(t.rows, t.diagonalPass)
-		outcome, err := t.system.Factorize(ctx, t.factorDiagonal[:t.N], t.factorDiagonal[t.N:], 0)
-		if err != nil || outcome.Failed == 0 || t.regularization >= mostRegularization {
-			return err
-		}
-		t.regularization *= pivotRaise
-		t.regularizationFloor = t.regularization
-	}
-}
-
-// setDiagonal sets two diagonals. That of the system to solve has the proximal terms, centred on the
-// iterate. That of the factor has the static regularization, which iterative refinement takes out.
-func (t *path) setDiagonal(lo, hi int) {
-	exact := t.refiner.Diagonal
-	onX, onY := t.regularization*t.dualToPrimal, t.regularization/t.dualToPrimal
-	for j := lo; j < min(hi, t.N); j++ {
-		d := t.barrierHessian[j]
-		if t.slopeOf != nil {
-			p := t.Theta.Piece(j)
-			d += p.Quadratic
-			if t.slopeOf[j] > 0 {
-				d += 1 / (t.barrierHessian[t.slopeOf[j]] + p.Smoothing)
-			}
-		}
-		exact[j], t.factorDiagonal[j] = d+proximalShare*onX, d+onX
-	}
-	for c := max(lo, t.N); c < hi; c++ {
-		d := 0.0
-		if !t.isEquality(c) {
-			d = min(1/t.barrierHessian[c], freeRowDiagonal)
-		}
-		exact[c], t.factorDiagonal[c] = -d-proximalShare*onY, d+onY
-	}
-}
-
-// setRefinementTolerances says how exactly the systems of this iteration must be solved: well enough
-// to keep most of a step's progress, in the residuals and in their effect on the gap.
-func (t *path) setRefinementTolerances(tolerance judge.Tolerance) {
-	const tiny, rounding = 1e-100, 1e-16
-	goal := func(residual, scale, weightInGap float64) float64 {
-		return inexactness*max(residual, min(tolerance.At(scale), t.complementarity/(weightInGap+tiny))) + rounding*scale + tiny
-	}
-	form.Fill(t.refiner.Weight, 1/goal(t.dual, t.gradientSize, t.xSum))
-	form.Fill(t.refiner.Weight[t.N:t.rows], 1/goal(t.primal, t.xLargest/10, t.ySum))
-	t.smallComplementarity = tolerance.At(t.objectiveSize) / 100
-}
-
-// direction computes the step of every unknown for the given kind of direction.
-func (t *path) direction(kind directionKind, refine bool) {
-	t.kind = kind
-	t.Pool.Range(len(t.value), t.complementarityPass)
-	t.Pool.Range(t.rows, t.rhsPass)
-	if refine {
-		_, t.refinements = t.refiner.Solve(t.step, t.rhs)
-	} else {
-		copy(t.step, t.rhs)
-		t.system.Solve(t.step)
-	}
-	tally := t.Pool.Reduce(len(t.value), t.directionPass)
-	t.stepLimits = stepLimits{1 / tally.Max[0], 1 / tally.Max[1], tally.Sum[0], tally.Sum[1], tally.Sum[2]}
-}
 
 // A product outside [target/centralBand, target·centralBand] is outlying.
 const centralBand = 10
 
-// setComplementarityRHS sets the change that each product is to make, and sums what that adds to the
-// right side once the steps of the slacks and duals are eliminated.
-func (t *path) setComplementarityRHS(lo, hi int) {
-	clear(t.complementarityRHS[lo:hi])
+// findTrial sets the trial direction. A corrector builds on the best one.
+func (t *path) findTrial(kind directionKind, refine bool) {
+	t.kind = kind
+	t.Pool.Range(len(t.value), t.rhsPass)
+	t.Pool.Range(len(t.slopeOf), t.slopesRHSPass)
+	if refine {
+		_, t.refinements = t.refiner.Solve(t.trial.step, t.rhs)
+	} else {
+		copy(t.trial.step, t.rhs)
+		t.system.Solve(t.trial.step)
+	}
+	tally := t.Pool.Reduce(len(t.value), t.ratesPass)
+	t.trial.primalLimit, t.trial.dualLimit = 1/tally.Max[0], 1/tally.Max[1]
+}
+
+// setRHS sets the right side of the system, apart from the slopes' share. It leaves in each trial rate's
+// dual the share by which the product is to change.
+func (t *path) setRHS(lo, hi int) {
 	inequalities := t.inequalitiesOf(lo, hi)
+	best, trial := t.best.rates[t.first[lo]:][:len(inequalities)], t.trial.rates[t.first[lo]:][:len(inequalities)]
+	sum, target, share := t.complementarityRHS, t.target, t.primalShare
+	clear(sum[lo:hi])
 	for k := range inequalities {
-		s := &inequalities[k]
+		s, r, change := &inequalities[k], best[k], -1.0
 		switch t.kind {
-		case predictor:
-			s.change = -s.slack * s.dual
 		case corrector:
-			s.change = t.target - s.slack*s.dual - s.slackStep*s.dualStep
+			change = target*s.inverseSlack/s.dual - 1 - r.slack*r.dual
 		case centrality:
-			t.oldChanges[int(t.first[lo])+k] = s.change
-			product := (s.slack + t.primalStep*s.slackStep) * (s.dual + t.dualStep*s.dualStep)
-			s.change += max(form.Clip(product, t.target/centralBand, t.target*centralBand)-product, -t.target*centralBand)
-		case undoCentrality:
-			s.change = t.oldChanges[int(t.first[lo])+k]
+			centre, product := target*s.inverseSlack/s.dual, (1+t.primalStep*r.slack)*(1+t.dualStep*r.dual)
+			change = r.slack + r.dual
+			if product*centralBand < centre {
+				change += centre/centralBand - product
+			} else if product > centre*centralBand {
+				change += max(centre*centralBand-product, -centre*centralBand)
+			}
 		}
-		t.complementarityRHS[s.at] += float64(s.sign) * (s.change - s.dual*t.primalShare*s.residual) / s.slack
+		trial[k].dual = change
+		sum[s.at] += float64(s.sign) * s.dual * (change - share*s.residual)
+	}
+	t.eliminateComplementarity(lo, hi)
+}
+
+// eliminateComplementarity sets the right side from the residuals and complementarityRHS.
+func (t *path) eliminateComplementarity(lo, hi int) {
+	if end := min(hi, t.N); lo < end {
+		kernels.Combine(t.rhs[lo:end], 1, t.complementarityRHS[lo:end], -t.dualShare, t.dualResidual[lo:end])
+	}
+	if lo, hi = max(lo, t.N), min(hi, t.rows); lo < hi {
+		kernels.Multiply(t.rhs[lo:hi], t.complementarityRHS[lo:hi], t.inverseHessian[lo-t.N:hi-t.N])
+		kernels.Axpy(t.primalShare, t.equalityResidual[lo-t.N:hi-t.N], t.rhs[lo:hi])
 	}
 }
 
-func (t *path) setRHS(lo, hi int) {
-	for j := lo; j < min(hi, t.N); j++ {
-		t.rhs[j] = t.complementarityRHS[j] - t.dualResidual[j]
-		if t.slopeOf != nil && t.slopeOf[j] > 0 {
-			t.rhs[j] -= t.slopeStep(int(t.slopeOf[j]), 0)
-		}
-	}
-	for c := max(lo, t.N); c < hi; c++ {
-		if t.isEquality(c) {
-			t.rhs[c] = t.primalShare * (t.Lo[c-t.N] - t.value[c])
-		} else {
-			t.rhs[c] = t.complementarityRHS[c] * min(1/t.barrierHessian[c], freeRowDiagonal)
+func (t *path) addSlopesRHS(lo, hi int) {
+	for j := lo; j < hi; j++ {
+		if c := t.slopeOf[j]; c > 0 {
+			t.rhs[j] -= t.slopeStep(int(c), 0)
 		}
 	}
 }
@@ -176,72 +101,80 @@ func (t *path) slopeStep(c int, variableStep float64) float64 {
 	return (variableStep + t.complementarityRHS[c] + t.slopeResidual(c)) / (t.barrierHessian[c] + smoothing)
 }
 
-// valueStep returns the step of a coordinate that has inequalities.
-func (t *path) valueStep(c int) float64 {
-	switch {
-	case c < t.N:
-		return t.step[c]
-	case c < t.rows:
-		return (t.step[c] + t.complementarityRHS[c]) / t.barrierHessian[c]
+// recoverRates finds the trial rates from the solution of the system, and tallies the fastest falls.
+func (t *path) recoverRates(lo, hi int) (tally par.Tally) {
+	step, n := t.trial.step, t.N
+	if from, to := max(lo, n), min(hi, t.rows); from < to {
+		rows := t.valueStep[from-n : to-n]
+		kernels.Combine(rows, 1, step[from:to], 1, t.complementarityRHS[from:to])
+		kernels.Multiply(rows, rows, t.inverseHessian[from-n:to-n])
 	}
-	return t.slopeStep(c, t.step[t.owner[c-t.rows]])
-}
-
-// recoverDirection finds the steps of the slacks and duals from the solution of the reduced system,
-// and tallies the stepLimits.
-func (t *path) recoverDirection(lo, hi int) (tally par.Tally) {
-	inequalities := t.inequalitiesOf(lo, hi)
-	var slackRate, dualRate, bySlack, byDual, byProduct float64
-	for k := range inequalities {
-		s := &inequalities[k]
-		s.slackStep = float64(s.sign)*t.valueStep(int(s.at)) + t.primalShare*s.residual
-		s.dualStep = (s.change - s.dual*s.slackStep) / s.slack
-		if -s.slackStep > slackRate*s.slack {
-			slackRate = -s.slackStep / s.slack
-		}
-		if -s.dualStep > dualRate*s.dual {
-			dualRate = -s.dualStep / s.dual
-		}
-		bySlack += s.slackStep * s.dual
-		byDual += s.slack * s.dualStep
-		byProduct += s.slackStep * s.dualStep
+	for c := max(lo, t.rows); c < hi; c++ {
+		t.valueStep[c-n] = t.slopeStep(c, step[t.owner[c-t.rows]])
 	}
-	tally.Max[0], tally.Max[1] = slackRate, dualRate
-	tally.Sum[0], tally.Sum[1], tally.Sum[2] = bySlack, byDual, byProduct
+	var falls rate
+	if lo < n {
+		falls = t.setRates(lo, min(hi, n), step, 0, falls)
+	}
+	if hi > n {
+		falls = t.setRates(max(lo, n), hi, t.valueStep, int32(n), falls)
+	}
+	tally.Max[0], tally.Max[1] = falls.slack, falls.dual
 	return tally
 }
 
-// advance takes the last direction by primalStep and dualStep.
+// setRates sets the trial rates of the coordinates [lo, hi), whose steps begin with that of the coordinate
+// origin. It returns falls, raised to the fastest of theirs.
+func (t *path) setRates(lo, hi int, steps []float64, origin int32, falls rate) rate {
+	inequalities, share := t.inequalitiesOf(lo, hi), t.primalShare
+	rates := t.trial.rates[t.first[lo]:][:len(inequalities)]
+	for k := range inequalities {
+		s := &inequalities[k]
+		slack := float64(s.sign)*s.inverseSlack*steps[s.at-origin] + share*s.residual
+		dual := rates[k].dual - slack
+		rates[k] = rate{slack, dual}
+		if -slack > falls.slack {
+			falls.slack = -slack
+		}
+		if -dual > falls.dual {
+			falls.dual = -dual
+		}
+	}
+	return falls
+}
+
+// advance takes the best direction by primalStep and dualStep.
 func (t *path) advance() { t.Pool.Range(len(t.value), t.advancePass) }
 
 func (t *path) advanceChunk(lo, hi int) {
-	for c := lo; c < min(hi, t.rows); c++ {
-		if c < t.N {
-			t.value[c] += t.primalStep * t.step[c]
-		} else if t.isEquality(c) {
-			t.multiplier[c] += t.dualStep * t.step[c]
-		}
+	step, primal, dual := t.best.step, t.primalStep, t.dualStep
+	if end := min(hi, t.N); lo < end {
+		kernels.Axpy(primal, step[lo:end], t.value[lo:end])
+	}
+	if from, to := max(lo, t.N), min(hi, t.rows); from < to { // only an equality keeps this
+		kernels.Axpy(dual, step[from:to], t.multiplier[from:to])
 	}
 	inequalities := t.inequalitiesOf(lo, hi)
+	rates := t.best.rates[t.first[lo]:][:len(inequalities)]
 	for k := range inequalities {
-		s := &inequalities[k]
+		s, r := &inequalities[k], rates[k]
 		if int(s.at) >= t.rows && s.sign > 0 {
-			t.value[s.at] += t.primalStep * (s.slackStep - t.primalShare*s.residual)
+			t.value[s.at] += primal * s.slack * (r.slack - t.primalShare*s.residual)
 		}
-		s.slack += t.primalStep * s.slackStep
-		s.dual += t.dualStep * s.dualStep
+		s.slack += primal * r.slack * s.slack
+		s.dual += dual * r.dual * s.dual
 	}
 	t.gatherMultipliers(inequalities)
 }
 
 // gatherMultipliers sets the multiplier of each inequality's coordinate from the duals.
 func (t *path) gatherMultipliers(inequalities []inequality) {
-	last := int32(-1)
+	multiplier := t.multiplier
+	for k := range inequalities {
+		multiplier[inequalities[k].at] = 0
+	}
 	for k := range inequalities {
 		s := &inequalities[k]
-		if s.at != last {
-			t.multiplier[s.at], last = 0, s.at
-		}
-		t.multiplier[s.at] -= float64(s.sign) * s.dual
+		multiplier[s.at] -= float64(s.sign) * s.dual
 	}
 }

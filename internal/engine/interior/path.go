@@ -19,13 +19,12 @@ import (
 
 // An inequality says sign·(value[at] − bound) = slack ≥ 0.
 type inequality struct {
-	at                  int32
-	sign                float32
-	bound               float64
-	slack, dual         float64
-	residual            float64 // sign·(value − bound) − slack
-	slackStep, dualStep float64
-	change              float64 // the change of slack·dual that the step is for
+	at           int32
+	sign         float32
+	bound        float64
+	slack, dual  float64
+	inverseSlack float64
+	residual     float64 // sign·(value − bound) − slack, as a share of the slack
 }
 
 // A path holds the iterate that follows the central path of one problem, and its workspace.
@@ -36,20 +35,25 @@ type path struct {
 	rows    int // the end of the rows among the coordinates
 
 	inequalities []inequality
-	oldChanges   []float64 // of the direction before the last corrector
-	first        []int32   // those of coordinate c are inequalities[first[c]:first[c+1]]
-	slopeOf      []int32   // the coordinate of each variable's slope, or 0; nil without slopes
-	owner        []int32   // the variable of each slope
+	first        []int32 // those of coordinate c are inequalities[first[c]:first[c+1]]
+	slopeOf      []int32 // the coordinate of each variable's slope, or 0; nil without slopes
+	owner        []int32 // the variable of each slope
 
 	// For each coordinate. The multiplier is the upper dual less the lower, which for a row is −λ.
 	// An equality has no slack, and a multiplier of its own.
 	value, multiplier []float64
 	// The multiplier's step is barrierHessian·(the value's step) − complementarityRHS.
 	barrierHessian, complementarityRHS []float64
+	valueStep                          []float64 // of the trial direction, from the first row on
+	// For each row: 1/barrierHessian, or zero on an equality; and what an equality lacks, or else zero.
+	inverseHessian, equalityResidual []float64
 
 	fit, dualResidual []float64 // Fx − y, and ∇f + Mᵀmultiplier + w
 	factorDiagonal    []float64 // what is added to the factored matrix, for each variable and row
-	rhs, step         []float64 // of the linear system
+	rhs               []float64 // of the linear system
+
+	// best is the direction to take, and trial one that may be mixed into it.
+	best, trial direction
 
 	measures
 	control
@@ -68,16 +72,18 @@ type measures struct {
 
 // passes are the loops over the coordinates, bound once.
 type passes struct {
-	measureInequalitiesPass, measureColumnsPass, directionPass func(lo, hi int) par.Tally
-	diagonalPass, complementarityPass, rhsPass, advancePass    func(lo, hi int)
+	measureInequalitiesPass, measureColumnsPass, ratesPass, productsPass, mixturesPass func(lo, hi int) par.Tally
+	diagonalPass, rhsPass, slopesRHSPass, mixPass, advancePass                         func(lo, hi int)
 }
 
 func newPath(p *form.Problem, system *kkt.System) *path {
 	t := &path{Problem: p, system: system, refiner: kkt.NewRefiner(p.Pool, system), rows: p.N + p.M.Rows}
-	t.passes = passes{t.measureInequalities, t.measureColumns, t.recoverDirection, t.setDiagonal, t.setComplementarityRHS, t.setRHS, t.advanceChunk}
-	all := form.NewArena(p.F.Rows + p.N + t.rows + 2*system.Size)
+	t.passes = passes{t.measureInequalities, t.measureColumns, t.recoverRates, t.sumProducts, t.tryMixtures,
+		t.setDiagonal, t.setRHS, t.addSlopesRHS, t.mixChunk, t.advanceChunk}
+	all := form.NewArena(p.F.Rows + p.N + t.rows + 2*p.M.Rows + 3*system.Size)
 	t.fit, t.dualResidual, t.factorDiagonal = all.Take(p.F.Rows), all.Take(p.N), all.Take(t.rows)
-	t.rhs, t.step = all.Take(system.Size), all.Take(system.Size)
+	t.inverseHessian, t.equalityResidual = all.Take(p.M.Rows), all.Take(p.M.Rows)
+	t.rhs, t.best.step, t.trial.step = all.Take(system.Size), all.Take(system.Size), all.Take(system.Size)
 	return t
 }
 
@@ -86,8 +92,9 @@ func (t *path) listInequalities() {
 	t.listSlopes()
 	count := t.rows + len(t.owner)
 	if len(t.value) != count {
-		all := memory.Make[float64](4 * count)
-		t.value, t.multiplier, t.barrierHessian, t.complementarityRHS = all[:count], all[count:2*count], all[2*count:3*count], all[3*count:]
+		all := form.NewArena(5*count - t.N)
+		t.value, t.multiplier, t.barrierHessian, t.complementarityRHS = all.Take(count), all.Take(count), all.Take(count), all.Take(count)
+		t.valueStep = all.Take(count - t.N)
 		t.first = make([]int32, count+1)
 	}
 	for c := range count {
@@ -99,10 +106,8 @@ func (t *path) listInequalities() {
 			}
 		}
 	}
-	if total := int(t.first[count]); total <= cap(t.inequalities) {
-		t.inequalities = t.inequalities[:total]
-	} else {
-		t.inequalities, t.oldChanges = memory.Make[inequality](total), make([]float64, total)
+	if total := int(t.first[count]); total != len(t.inequalities) {
+		t.inequalities, t.best.rates, t.trial.rates = memory.Make[inequality](total), memory.Make[rate](total), memory.Make[rate](total)
 	}
 	for c := range count {
 		lo, hi := t.bounds(c)
@@ -188,21 +193,23 @@ func (t *path) measure() {
 func (t *path) measureInequalities(lo, hi int) (tally par.Tally) {
 	var primal, yLargest form.Largest
 	clear(t.barrierHessian[lo:hi])
-	inequalities := t.inequalitiesOf(lo, hi)
+	inequalities, value, hessian := t.inequalitiesOf(lo, hi), t.value, t.barrierHessian
+	var complementarity float64
 	for k := range inequalities {
 		s := &inequalities[k]
-		s.residual = float64(s.sign)*(t.value[s.at]-s.bound) - s.slack
-		if math.Abs(s.residual) <= roundingOfSlack*s.slack {
-			s.residual = 0 // the rounding of a far bound's slack is no violation
+		residual := float64(s.sign)*(value[s.at]-s.bound) - s.slack
+		if math.Abs(residual) <= roundingOfSlack*s.slack {
+			residual = 0 // the rounding of a far bound's slack is no violation
 		}
-		t.barrierHessian[s.at] += s.dual / s.slack
-		tally.Sum[0] += s.slack * s.dual
-		primal.See(s.residual)
+		inverse := 1 / s.slack
+		s.inverseSlack, s.residual = inverse, residual*inverse
+		hessian[s.at] += s.dual * inverse
+		complementarity += s.slack * s.dual
+		primal.See(residual)
 	}
+	tally.Sum[0] = complementarity
 	for c := max(lo, t.N); c < min(hi, t.rows); c++ {
-		if t.isEquality(c) {
-			primal.See(t.value[c] - t.Lo[c-t.N])
-		}
+		primal.See(t.measureRow(c))
 		yLargest.See(t.multiplier[c])
 		tally.Sum[1] += math.Abs(t.multiplier[c])
 	}
@@ -213,18 +220,34 @@ func (t *path) measureInequalities(lo, hi int) (tally par.Tally) {
 	return tally
 }
 
+// freeRowDiagonal stands for the infinite slack/dual of a row without bounds.
+const freeRowDiagonal = 1e30
+
+// measureRow sets the inverseHessian and the equalityResidual of the row at c, and returns the latter.
+func (t *path) measureRow(c int) float64 {
+	i := c - t.N
+	if t.Lo[i] == t.Hi[i] {
+		t.inverseHessian[i], t.equalityResidual[i] = 0, t.Lo[i]-t.value[c]
+	} else {
+		t.inverseHessian[i], t.equalityResidual[i] = min(1/t.barrierHessian[c], freeRowDiagonal), 0
+	}
+	return t.equalityResidual[i]
+}
+
 // roundingOfSlack is the share of a slack up to which its residual is taken for rounding.
 const roundingOfSlack = 1e-14
 
 func (t *path) measureColumns(lo, hi int) (tally par.Tally) {
 	kernels.Axpy(1, t.multiplier[lo:hi], t.dualResidual[lo:hi])
-	for j := lo; j < hi; j++ {
-		if t.slopeOf != nil {
-			t.dualResidual[j] += t.termGradient(j)
-			tally.Sum[1] += t.Theta.Piece(j).Value(t.value[j])
-		}
-		tally.Sum[0] += math.Abs(t.value[j])
+	for j := lo; j < hi && t.slopeOf != nil; j++ {
+		t.dualResidual[j] += t.termGradient(j)
+		tally.Sum[1] += t.Theta.Piece(j).Value(t.value[j])
 	}
+	var xSum float64
+	for _, x := range t.value[lo:hi] {
+		xSum += math.Abs(x)
+	}
+	tally.Sum[0] = xSum
 	tally.Max[0], tally.Max[1] = kernels.MaxAbs(t.dualResidual[lo:hi]), kernels.MaxAbs(t.value[lo:hi])
 	return tally
 }

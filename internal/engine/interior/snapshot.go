@@ -37,7 +37,7 @@ func (e *Engine) Transfer(record *tape.Tape) {
 	record.Require(aggressive <= state.strategy && state.strategy < strategies)
 	tape.Integers(record, &state.unchecked, &state.progress.idle, &t.refinements)
 	record.Numbers(&state.progress.primal, &state.progress.dual, &state.progress.complementarity)
-	record.Numbers(&t.regularization, &t.regularizationFloor, &t.dualToPrimal, &t.residualRatio, &t.primalStep, &t.dualStep)
+	record.Numbers(&t.regularization, &t.regularizationFloor, &t.dualToPrimal, &t.primalRatio, &t.dualRatio, &t.relativeRegularization, &t.primalStep, &t.dualStep)
 	record.Vectors(t.value, t.multiplier)
 	record.Expect(len(t.inequalities))
 	for k := range t.inequalities {

@@ -1,7 +1,7 @@
 package interior
 
 // This file finds the first iterate, after Mehrotra: the minimizer with a quadratic penalty in place
-// of each coordinate's bounds, with its slacks and duals then shifted to be positive and comparable.
+// of each coordinate's bounds, with its slacks and duals then made positive and comparable.
 
 import (
 	"context"
@@ -16,9 +16,11 @@ import (
 type strategy int
 
 const (
-	// aggressive matches the penalties to the data's sizes, and removes the residuals as fast as it can.
+	// aggressive matches the penalties to the data's sizes, starts near their minimizer, and removes the
+	// residuals fast.
 	aggressive strategy = iota
-	// balanced lets the primal residual fall no faster than the complementarity. Where no point is
+	// balanced starts from Mehrotra's shifts, and lets the primal residual fall no faster than the complementarity.
+	// Where no point is
 	// strictly feasible, that keeps the multipliers bounded.
 	balanced
 	// farStart starts with unit penalties, far from every bound.
@@ -34,13 +36,18 @@ const (
 	freePenalty = 1e-6
 	// farStartFactor enlarges the shifts of the strategy farStart.
 	farStartFactor = 1e3
+	// leastShift is the share of Mehrotra's shifts that the strategy aggressive adds at least.
+	leastShift = 0.05
+	// In a linear program, the residuals may get ahead of the complementarity by the factor residualLead. Beyond
+	// that they gain nothing, and the iterates run off along any unbounded face of solutions.
+	residualLead = 100
 	// negligible is a size, on the equilibrated problem, that says nothing about its scale.
 	negligible = 1e-8
 )
 
 func (t *path) start(ctx context.Context, s strategy) error {
 	t.listInequalities()
-	t.control = control{regularizationFloor: leastRegularization, primalShare: 1, dualToPrimal: 1}
+	t.control = control{regularizationFloor: leastRegularization, primalShare: 1, dualShare: 1, dualToPrimal: 1}
 	if s != farStart {
 		t.dualToPrimal = t.costToRHSRatio()
 	}
@@ -51,8 +58,11 @@ func (t *path) start(ctx context.Context, s strategy) error {
 	t.regularization = startRegularization
 	t.measure()
 	t.adaptRegularization()
+	if t.IsLinear() {
+		t.primalRatio, t.dualRatio = t.primal/t.complementarity/residualLead, t.dual/t.complementarity/residualLead
+	}
 	if s == balanced {
-		t.residualRatio = t.primal / t.complementarity
+		t.primalRatio = t.primal / t.complementarity
 	}
 	return nil
 }
@@ -96,22 +106,26 @@ func (t *path) solvePenalized(ctx context.Context, penalty float64) error {
 			t.barrierHessian[c] = 1 / penalty // a slope is a dual quantity
 		}
 		t.complementarityRHS[c] = t.barrierHessian[c] * t.nearestToZero(c)
+		if t.N <= c && c < t.rows {
+			t.measureRow(c)
+		}
 	}
 	t.regularization = 10 * startRegularization
 	if err := t.factorize(ctx); err != nil {
 		return err
 	}
-	t.Pool.Range(t.rows, t.rhsPass)
-	copy(t.step, t.rhs)
-	t.system.Solve(t.step)
-	for c := range t.rows {
-		if c < t.N {
-			t.value[c], t.multiplier[c] = t.step[c], t.barrierHessian[c]*t.step[c]-t.complementarityRHS[c]
-			continue
-		}
-		t.multiplier[c] = t.step[c]
+	t.eliminateComplementarity(0, t.rows)
+	t.addSlopesRHS(0, len(t.slopeOf))
+	step := t.trial.step
+	copy(step, t.rhs)
+	t.system.Solve(step)
+	for j := range t.N {
+		t.value[j], t.multiplier[j] = step[j], t.barrierHessian[j]*step[j]-t.complementarityRHS[j]
+	}
+	for c := t.N; c < t.rows; c++ {
+		t.multiplier[c] = step[c]
 		if t.barrierHessian[c] > 0 {
-			t.value[c] = t.valueStep(c)
+			t.value[c] = (step[c] + t.complementarityRHS[c]) / t.barrierHessian[c]
 		}
 	}
 	return nil
@@ -125,7 +139,10 @@ func (t *path) shiftToInterior(s strategy) {
 		b.slack, b.dual = float64(b.sign)*(t.value[b.at]-b.bound), -float64(b.sign)*t.multiplier[b.at]
 	}
 	slackShift, dualShift, far := shifts(bounds, size, kernels.MaxAbs(t.multiplier))
-	if s == farStart {
+	switch s {
+	case aggressive:
+		slackShift, dualShift = reflectViolations(bounds, leastShift*slackShift, leastShift*dualShift)
+	case farStart:
 		slackShift, dualShift = farStartFactor*max(slackShift, 1), farStartFactor*max(dualShift, 1)
 	}
 	for k := range bounds {
@@ -147,6 +164,23 @@ func (t *path) shiftToInterior(s strategy) {
 	}
 	clear(t.multiplier[:t.N])
 	t.gatherMultipliers(t.inequalities)
+}
+
+// reflectViolations makes the negative slacks and duals positive. It returns their mean sizes as the shifts,
+// if those are above the least. Mehrotra's shifts follow the worst violation, which costs a tenth more
+// iterations.
+func reflectViolations(bounds []inequality, leastSlack, leastDual float64) (slackShift, dualShift float64) {
+	slacks, duals := 1.0, 1.0
+	for k := range bounds {
+		b := &bounds[k]
+		if b.slack < 0 {
+			b.slack, slackShift, slacks = -b.slack, slackShift-b.slack, slacks+1
+		}
+		if b.dual < 0 {
+			b.dual, dualShift, duals = -b.dual, dualShift-b.dual, duals+1
+		}
+	}
+	return max(slackShift/slacks, leastSlack), max(dualShift/duals, leastDual)
 }
 
 // shifts returns what to add to all slacks and to all duals, and the slack beyond which a bound is

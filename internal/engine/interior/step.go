@@ -3,11 +3,17 @@ package interior
 // This file holds the predictor-corrector step of Mehrotra (SIAM J. Optim. 2, 1992), with the
 // centrality correctors of Gondzio (Comput. Optim. Appl. 6, 1996).
 
-import "context"
+import (
+	"context"
+
+	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
+)
 
 const (
 	// The fraction to the boundary lies between these, and is larger the more the predictor gains.
-	leastFraction, mostFraction = 0.999, 0.9999
+	leastFraction, mostFraction = 0.99, 0.9999
 	// Primal and dual steps that differ leave H·(their difference) in the dual residual. Once both
 	// are this long, they are made equal.
 	longStep = 0.99
@@ -15,27 +21,52 @@ const (
 	// that is small enough already. The residuals catch up better away from the boundary.
 	leastSettledRatio = 0.4
 
-	// Correctors are tried on a step below shortStep, or below fairStep if a factorization takes
-	// costlyFactorRatio flops for each entry that a solve reads.
-	maxCorrectors     = 2
-	shortStep         = 0.2
-	fairStep          = 0.9
-	costlyFactorRatio = 300
+	// usualFall is the most by which a step is taken to cut the complementarity, whatever it aims for.
+	usualFall = 100
+
+	// leastCorrectorWeight is the least weight of Mehrotra's corrector.
+	leastCorrectorWeight = 0.5
+	// A centrality corrector is tried on a step below shortStep. So it is on one below fairStep that is also
+	// below the cost of a factorization, in units of solvesPerStep directions. That halves with each corrector.
+	maxCorrectors       = 4
+	shortStep, fairStep = 0.2, 0.9
+	solvesPerStep       = 4
 	// A corrector aims at steps of stretch·step + lengthen, and must gain the factor worthwhile.
 	stretch, lengthen, worthwhile = 1.5, 0.2, 1.05
 )
+
+// control holds the choices behind the step in progress.
+type control struct {
+	regularization, regularizationFloor float64
+	relativeRegularization              float64 // the share of its own diagonal that each row gets
+	// dualToPrimal is the size of the duals over that of the variables. The primal regularization is
+	// regularization times that, and the dual one regularization over it.
+	dualToPrimal float64
+	// smallComplementarity is one that is well within the gap's tolerance.
+	smallComplementarity float64
+	// primalRatio and dualRatio are the least ratios of each residual to the complementarity that a step
+	// aims for, and primalShare and dualShare the parts of the residuals which it therefore removes.
+	primalRatio, dualRatio, primalShare, dualShare float64
+
+	kind    directionKind
+	target  float64 // σμ, for each product slack·dual
+	weights [innerWeights]float64
+	mixture mixture
+
+	primalStep, dualStep float64
+	refinements          int // in the last refined solve
+}
 
 // iterate takes one step from a measured iterate, and measures the next.
 func (t *path) iterate(ctx context.Context) error {
 	if err := t.factorize(ctx); err != nil {
 		return err
 	}
-	t.primalShare = 1
-	t.direction(predictor, t.refinements > 0 || len(t.inequalities) == 0)
+	t.predict()
 	ratio := 0.0
 	if len(t.inequalities) > 0 {
 		ratio = t.chooseTarget()
-		t.direction(corrector, true)
+		t.correct()
 		t.correctCentrality()
 	}
 	t.chooseSteps(min(mostFraction, max(leastFraction, 1-ratio)))
@@ -45,64 +76,93 @@ func (t *path) iterate(ctx context.Context) error {
 	return nil
 }
 
+// predict makes the best direction the one that would bring every residual and product to zero.
+func (t *path) predict() {
+	t.primalShare, t.dualShare = 1, 1
+	t.findTrial(predictor, t.refinements > 0 || len(t.inequalities) == 0)
+	t.takeTrial()
+}
+
 // chooseTarget sets the target σμ. The centring parameter σ is the cube of the factor by which the
 // predictor could cut the complementarity. It returns that factor.
 func (t *path) chooseTarget() float64 {
 	t.chooseSteps(1)
-	limits := &t.stepLimits
-	after := t.complementarity + t.primalStep*limits.bySlack + t.dualStep*limits.byDual + t.primalStep*t.dualStep*limits.byProduct
+	after := t.Pool.Reduce(len(t.value), t.productsPass).Sum[0]
 	ratio := min(1, max(0, after)/t.complementarity)
 	if t.complementarity < t.smallComplementarity {
 		ratio = max(ratio, leastSettledRatio)
 	}
 	total := ratio * ratio * ratio * t.complementarity
 	t.target = total / float64(len(t.inequalities))
-	if t.residualRatio > 0 && t.primal > 0 {
-		t.primalShare = max(0, 1-t.residualRatio*max(total, t.complementarity/100)/t.primal)
+	share := func(residual, ratio float64) float64 {
+		if residual == 0 {
+			return 1
+		}
+		return max(0, 1-ratio*max(total, t.complementarity/usualFall)/residual)
 	}
+	t.primalShare, t.dualShare = share(t.primal, t.primalRatio), share(t.dual, t.dualRatio)
 	return ratio
+}
+
+// sumProducts tallies the complementarity after the steps.
+func (t *path) sumProducts(lo, hi int) (tally par.Tally) {
+	inequalities := t.inequalitiesOf(lo, hi)
+	var sum float64
+	for k, r := range t.best.rates[t.first[lo]:][:len(inequalities)] {
+		sum += inequalities[k].slack * (1 + t.primalStep*r.slack) * inequalities[k].dual * (1 + t.dualStep*r.dual)
+	}
+	tally.Sum[0] = sum
+	return tally
 }
 
 // chooseSteps sets the steps to the given fraction of the way to the boundary, or to 1.
 func (t *path) chooseSteps(fraction float64) {
-	t.primalStep, t.dualStep = min(1, fraction*t.stepLimits.primal), min(1, fraction*t.stepLimits.dual)
-	shorter, curved := min(t.primalStep, t.dualStep), !t.H.IsZero() || t.F.Rows > 0
-	if t.slopeOf != nil || curved && shorter > longStep {
+	t.primalStep, t.dualStep = min(1, fraction*t.best.primalLimit), min(1, fraction*t.best.dualLimit)
+	shorter := min(t.primalStep, t.dualStep)
+	if t.slopeOf != nil || !t.IsLinear() && shorter > longStep {
 		t.primalStep, t.dualStep = shorter, shorter
+	}
+}
+
+// correct adds Mehrotra's corrector to the predictor. It is weighted only if the predictor, which was not
+// refined, is likely to be as exact.
+func (t *path) correct() {
+	t.findTrial(corrector, true)
+	if t.slopeOf != nil || t.refinements > 0 {
+		t.takeTrial()
+	} else {
+		t.mixTrial(max(leastCorrectorWeight, t.primalStep*t.dualStep))
 	}
 }
 
 // correctCentrality spends more solves on a longer step, if the step is short or a factorization costs many.
 func (t *path) correctCentrality() {
-	wanted := shortStep
-	if t.system.Flops() > costlyFactorRatio*float64(t.system.Entries()+int64(10*len(t.inequalities))) {
-		wanted = fairStep
-	}
+	wanted := t.factorizationInDirections() / solvesPerStep
+	t.chooseSteps(1)
 	for range maxCorrectors {
-		t.chooseSteps(1)
-		before := min(t.primalStep, t.dualStep)
-		if before > wanted {
+		if min(t.primalStep, t.dualStep) > form.Clip(wanted, shortStep, fairStep) {
 			return
 		}
+		before := t.primalStep * t.dualStep
 		t.primalStep, t.dualStep = min(1, stretch*t.primalStep+lengthen), min(1, stretch*t.dualStep+lengthen)
-		t.direction(centrality, t.refinements > 0)
-		after := min(t.stepLimits.primal, t.stepLimits.dual)
-		if after < before {
-			t.direction(undoCentrality, t.refinements > 0)
-		}
-		if after < before*worthwhile {
+		t.findTrial(centrality, t.refinements > 0)
+		t.mixTrial(0)
+		t.chooseSteps(1)
+		if t.primalStep*t.dualStep < before*worthwhile {
 			return
 		}
+		wanted /= 2
 	}
 }
 
-// adaptRegularization follows the iterate's scale, and lowers the regularization after many refinements.
-func (t *path) adaptRegularization() {
-	const easyRefinements = 2
-	const smallest = 1e-6 // keeps a zero solution or zero multipliers from deciding the ratio
-	t.dualToPrimal = max(t.gradientSize, t.yLargest, smallest) / max(t.xLargest, smallest)
-	if t.refinements > easyRefinements {
-		t.regularization = max(t.regularization/10, t.regularizationFloor)
-		t.regularizationFloor = max(t.regularizationFloor/2, leastRegularization)
+// factorizationInDirections returns the work of a factorization over that of a direction.
+func (t *path) factorizationInDirections() float64 {
+	const vectorWork, refinedSolve = 4, 1.5 // for each unknown, and in units of a plain solve
+	s := t.system
+	entries, vectors := float64(s.Entries()), vectorWork*float64(s.Size)
+	direction := entries + vectors
+	if t.refinements > 0 {
+		direction *= refinedSolve * float64(1+t.refinements)
 	}
+	return (engine.Factorization(s.Assembly(), s.Flops(), entries) + vectors) / direction
 }

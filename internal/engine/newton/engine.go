@@ -49,7 +49,8 @@ const (
 	fixedPasses  = 200
 	columnPasses = 3500
 	activePerRow = 5
-	// linearFactor multiplies that for a linear program, whose subproblems have no curvature but their own.
+	// A linear program's subproblems have no curvature but their own, which only few rows make up for.
+	// With many, it takes linearFactor times as long.
 	linearFactor = 10
 )
 
@@ -82,9 +83,10 @@ func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 
 // Cost implements engine.Engine.
 func (e *Engine) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
-	passes := fixedPasses + columnPasses*activeShare(task.Problem)
+	share := activeShare(task.Problem)
+	passes := fixedPasses + columnPasses*share
 	if task.Problem.IsLinear() {
-		passes *= linearFactor
+		passes *= max(1, linearFactor*share)
 	}
 	return engine.CostWithoutFactor(engine.Newton, task.Problem, passes), nil
 }

@@ -69,24 +69,24 @@ func (p *Polisher) scale(z *form.Point) *form.Point {
 }
 
 // Finish looks for the exact solution near the task's start, and offers it if it finds it. source
-// is the engine whose last iterate that start is, or nil. Its iterations and the rounds together
-// take about the given number of factorizations at most. The error is the context's.
-func (e *Engine) Finish(task *engine.Task, source engine.Identifier, factorizations int) error {
+// is the engine whose last iterate that start is, or nil. It begins no round after the first, and no
+// iteration of the source, once they have taken the given work. The error is the context's.
+func (e *Engine) Finish(task *engine.Task, source engine.Identifier, work float64) error {
 	p, err := e.setUp(task)
 	if err != nil {
 		return err
 	}
+	limit := p.work() + work
 	if source == nil {
 		p.load(p.scale(task.Start), 0)
 		p.guessFromRatios()
-		_, err := p.finish(task, factorizations)
+		_, err := p.finish(task, finishRounds, limit)
 		return err
 	}
-	last := p.system.Version + factorizations // Version counts the factorizations
 	for guesses := 0; ; guesses++ {
 		p.guessFrom(source)
-		finished, err := p.finish(task, last-p.system.Version)
-		if finished || err != nil || guesses == moreGuesses || p.system.Version+2 > last {
+		finished, err := p.finish(task, finishRounds, limit)
+		if finished || err != nil || guesses == moreGuesses || p.work() > limit {
 			return err
 		}
 		sharper, err := source.Sharpen(task)
@@ -96,6 +96,9 @@ func (e *Engine) Finish(task *engine.Task, source engine.Identifier, factorizati
 	}
 }
 
+// work returns what has been spent on the system so far, by any engine.
+func (p *Polisher) work() float64 { return engine.WorkOf(p.scaled.Problem, p.system) }
+
 // Attempt implements engine.Finisher.
 func (e *Engine) Attempt(task *engine.Task, source engine.Identifier) (finished bool, err error) {
 	p, err := e.setUp(task)
@@ -103,7 +106,7 @@ func (e *Engine) Attempt(task *engine.Task, source engine.Identifier) (finished 
 		return false, err
 	}
 	p.guessFrom(source)
-	return p.finish(task, earlyRounds)
+	return p.finish(task, earlyRounds, math.Inf(1))
 }
 
 func (p *Polisher) guessFrom(source engine.Identifier) {
@@ -112,10 +115,10 @@ func (p *Polisher) guessFrom(source engine.Identifier) {
 	p.guessFromSigns()
 }
 
-// finish revises the guess for as long as that needs fewer changes each time.
-func (p *Polisher) finish(task *engine.Task, rounds int) (finished bool, err error) {
+// finish revises the guess for as long as that needs fewer changes each time, and the work is within the limit.
+func (p *Polisher) finish(task *engine.Task, rounds int, limit float64) (finished bool, err error) {
 	before := math.MaxInt
-	for range min(max(rounds, 1), finishRounds) {
+	for range rounds {
 		changes, converged, err := p.round(task)
 		if err != nil {
 			return false, err
@@ -123,7 +126,7 @@ func (p *Polisher) finish(task *engine.Task, rounds int) (finished bool, err err
 		if changes == 0 {
 			return task.CheckActiveSet(p.point, p.scaled.Scaling, converged), nil
 		}
-		if changes >= before || !converged && changes > fewChanges {
+		if changes >= before || !converged && changes > fewChanges || p.work() > limit {
 			break
 		}
 		before = changes

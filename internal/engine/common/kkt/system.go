@@ -46,6 +46,8 @@ type System struct {
 	Size    int // of a whole vector
 	// Version changes whenever the factor does, so that those who share it can tell.
 	Version int
+	// Factorizations and Solves count the calls.
+	Factorizations, Solves int
 
 	h, b     *linop.Matrix // b is M above F
 	onRows   bool
@@ -140,6 +142,7 @@ func (s *System) KeepsRows() bool { return len(s.schur.long) > 0 }
 // Factorize factors the system with the given diagonals. The slacks are positive. A pivot that
 // loses all but the share tolerance of its diagonal entry is counted and replaced.
 func (s *System) Factorize(ctx context.Context, shift, slack []float64, tolerance float64) (ldl.Outcome, error) {
+	s.Factorizations++
 	s.Version++
 	onX, onY := s.diagonal[:s.N], s.diagonal[s.N:]
 	copy(onX, shift)
@@ -153,6 +156,7 @@ func (s *System) Factorize(ctx context.Context, shift, slack []float64, toleranc
 
 // Solve replaces v by the solution of the system with v on its right.
 func (s *System) Solve(v []float64) {
+	s.Solves++
 	if s.onRows {
 		s.schur.solve(v[s.N:], v[:s.N], -1)
 	} else {
