@@ -123,7 +123,7 @@ func TestTheFirstStageIsThePredictedCheapest(t *testing.T) {
 		o    solve.Options
 		want solve.Method
 	}{
-		"few rows":                 {boxedRows(20, 30_000, 6), solve.Options{}, solve.Newton},
+		"few rows":                 {boxedRows(20, 60_000, 6), solve.Options{}, solve.Newton},
 		"few rows, but all free":   {free, solve.Options{}, solve.Interior},
 		"few rows, but small":      {boxedRows(20, 1000, 6), solve.Options{}, solve.Interior},
 		"a dense factor":           {curved(boxedRows(5000, 15_000, 6)), solve.Options{}, solve.Newton},
