@@ -44,7 +44,7 @@ type block struct {
 	disjoint   bool // its variables share no row, so they can move at once
 	large      bool // it computes on the whole pool by itself
 	isClass    bool // of the colouring
-	inPlace    bool // its members are offset, offset + 1 and so on
+	contiguous bool // its members are consecutive
 	label      int32
 	members    []int32
 	offset     int   // of its share in a state's workspace
@@ -87,7 +87,7 @@ func (pl *Plan) divide(ctx context.Context, d division) error {
 			continue
 		}
 		b := block{label: label, members: own, offset: int(start[label])}
-		b.inPlace = own[0] == start[label] && own[len(own)-1] == start[label+1]-1
+		b.contiguous = int(own[len(own)-1]-own[0]) == len(own)-1
 		if err := cmp.Or(pr.chooseUpdate(&b, d.colouring), ctx.Err()); err != nil {
 			return err
 		}

@@ -13,13 +13,20 @@ import (
 
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
-	"github.com/blockqp/blockqp/kernels"
+)
+
+const (
+	// restartGap is the sweeps between two looks for a restart, each of which costs a copy of x.
+	restartGap = 4
+	// testedNoise is the share of itself by which rounding can move the objective of a large problem.
+	testedNoise = 1e-12
 )
 
 // A momentum extrapolates the iterates of one state.
 type momentum struct {
 	state       *State
-	start, last []float64 // x before the last sweep, and v after the one before it
+	last        []float64 // v after the sweep before the last
+	start       []float64 // x before the last sweep, if age is a multiple of restartGap
 	age, oldest int       // the sweeps since the restart, and the most that count
 	weight      float64
 	objective   float64 // at the last test
@@ -42,18 +49,21 @@ func newMomentum(s *State) *momentum {
 }
 
 // reset readies the momentum for another solve.
-func (m *momentum) reset() { m.age, m.oldest, m.objective = 0, math.MaxInt, math.Inf(1) }
+func (m *momentum) reset() {
+	m.age, m.oldest, m.objective = 0, math.MaxInt, math.Inf(1)
+	clear(m.last) // a run that overflowed has left values that even a zero weight would not cancel
+}
 
 // step moves the state, which has just swept, on along its last move.
 func (m *momentum) step() {
 	s := m.state
-	if m.age > 0 && s.pool.Reduce(len(s.x), m.measure).Sum[0] < 0 {
+	if m.age > 0 && m.age%restartGap == 0 && s.pool.Reduce(len(s.x), m.measure).Sum[0] < 0 {
 		m.age = 0
 	}
 	age := float64(min(m.age, m.oldest))
 	m.weight = age / (age + 3)
-	s.pool.Range(len(s.v), m.extrapolate)
 	m.age++
+	s.pool.Range(len(s.v), m.extrapolate)
 }
 
 // measureChunk sums the product of the sweep's own move with the whole move, in the metric of the steps.
@@ -68,11 +78,13 @@ func (m *momentum) measureChunk(lo, hi int) (t par.Tally) {
 }
 
 func (m *momentum) extrapolateChunk(lo, hi int) {
-	v, start, last := m.state.v[lo:hi], m.start[lo:hi], m.last[lo:hi]
-	kernels.Combine(start, 1, v, -1, last)
-	kernels.Combine(start, 1, v, m.weight, start)
-	copy(last, v)
-	copy(v, start)
+	v, last, weight := m.state.v[lo:hi], m.last[lo:hi], m.weight
+	for j, now := range v {
+		v[j], last[j] = now+weight*(now-last[j]), now
+	}
+	if m.age%restartGap == 0 {
+		copy(m.start[lo:hi], v)
+	}
 }
 
 // observe takes note of the objective at a test.
@@ -82,6 +94,3 @@ func (m *momentum) observe(objective float64) {
 	}
 	m.objective = objective
 }
-
-// testedNoise is the share of itself by which rounding can move the objective of a large problem.
-const testedNoise = 1e-12

@@ -3,11 +3,7 @@ package sweep
 // This file holds the updates of whole blocks. Each is a step from the current point, so that the
 // proximal term ½‖xᵢ − xᵢᵏ‖² in the metric Rᵢ needs no product of its own.
 
-import (
-	"math"
-
-	"github.com/blockqp/blockqp/kernels"
-)
+import "math"
 
 // Without Plain, CG shrinks a block's gradient by firstReduction/k^reductionPower in sweep k. The
 // power exceeds 1, so that the errors are summable.
@@ -74,9 +70,36 @@ func (s *State) update(k int32, alone bool) {
 
 // updateSeparately minimizes over each variable of a disjoint block.
 func (s *State) updateSeparately(b *block, lo, hi int) {
+	if b.contiguous {
+		first := int(b.members[0])
+		s.updateRun(first+lo, first+hi)
+		return
+	}
 	s.proposeSteps(b, lo, hi)
 	s.moveToTargets(b, lo, hi)
 	s.spreadMoves(b, lo, hi)
+}
+
+// updateRun is updateSeparately for the variables [lo, hi), in one pass over memory.
+func (s *State) updateRun(lo, hi int) {
+	k, theta, v := s.coupling, &s.problem.Theta, s.v
+	x, g, step, lb, ub := v[lo:hi], s.problem.G[lo:hi], s.step[lo:hi], theta.LB[lo:hi], theta.UB[lo:hi]
+	starts, tails, ends, idx, val := k.Ptr[lo:hi], k.tail[lo:hi], k.Ptr[lo+1:][:len(x)], k.Idx, k.Val[:len(k.Idx)]
+	for at, now := range x {
+		gradient, end := g[at], int(ends[at])
+		for e := int(starts[at]); e < end; e++ {
+			gradient += val[e] * v[idx[e]]
+		}
+		next := now - step[at]*gradient
+		if theta.HasTerm(lo + at) {
+			next = theta.ProxAt(lo+at, next, step[at])
+		}
+		next = min(max(next, lb[at]), ub[at]) // without a branch, since none could be predicted
+		x[at] = next
+		for e := int(tails[at]); e < end; e++ {
+			v[idx[e]] += (next - now) * val[e]
+		}
+	}
 }
 
 // updateJoint takes the step xᵢ ← prox(xᵢ − step∘∇ᵢ).
@@ -115,15 +138,12 @@ func (s *State) reduction() float64 {
 // multiplyRows sets the targets to Kv, which is the gradient without g, and returns them.
 func (s *State) multiplyRows(b *block, lo, hi int) []float64 {
 	k, target := s.coupling, b.share(s.target)[lo:hi]
-	switch {
-	case s.products != nil:
+	if s.products != nil {
 		gather(target, s.products.columns, b.members[lo:hi])
-	case b.inPlace:
-		k.Pattern.MulRows(s.target, k.Val, s.v, b.offset+lo, b.offset+hi)
-	default:
-		for at, j := range b.members[lo:hi] {
-			target[at] = k.dot(j, k.Ptr[j], k.Ptr[j+1], s.v)
-		}
+		return target
+	}
+	for at, j := range b.members[lo:hi] {
+		target[at] = k.dot(j, k.Ptr[j], k.Ptr[j+1], s.v)
 	}
 	return target
 }
@@ -141,10 +161,6 @@ func (s *State) findDescent(b *block, lo, hi int) {
 // separable, it leaves out the prox.
 func (s *State) proposeSteps(b *block, lo, hi int) {
 	target, theta := s.multiplyRows(b, lo, hi), &s.problem.Theta
-	if b.inPlace && len(theta.Groups) == 0 {
-		s.proposeInPlace(b.offset+lo, b.offset+hi)
-		return
-	}
 	for at, j := range b.members[lo:hi] {
 		target[at] = s.x[j] - s.step[j]*(s.problem.G[j]+target[at])
 		if jointTerm(theta, int(j)) == nil {
@@ -153,31 +169,9 @@ func (s *State) proposeSteps(b *block, lo, hi int) {
 	}
 }
 
-// proposeInPlace is the rest of proposeSteps for the variables [lo, hi), by the vector kernels.
-func (s *State) proposeInPlace(lo, hi int) {
-	target, theta := s.target[lo:hi], &s.problem.Theta
-	kernels.Axpy(1, s.problem.G[lo:hi], target)
-	kernels.Multiply(target, target, s.step[lo:hi])
-	kernels.Combine(target, 1, s.x[lo:hi], -1, target)
-	if !theta.OnlyBounds() {
-		for j := lo; j < hi; j++ {
-			if theta.HasTerm(j) {
-				s.target[j] = theta.Piece(j).Prox(s.target[j], s.step[j])
-			}
-		}
-	}
-	kernels.Reflect(target, s.result[lo:hi], target, theta.LB[lo:hi], theta.UB[lo:hi])
-}
-
 // moveToTargets sets the variables to their targets, and the results to their moves.
 func (s *State) moveToTargets(b *block, lo, hi int) {
 	target, result := b.share(s.target)[lo:hi], b.share(s.result)[lo:hi]
-	if b.inPlace {
-		x := b.share(s.x)[lo:hi]
-		kernels.Combine(result, 1, target, -1, x)
-		copy(x, target)
-		return
-	}
 	for at, j := range b.members[lo:hi] {
 		s.x[j], result[at] = target[at], target[at]-s.x[j]
 	}
