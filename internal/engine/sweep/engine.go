@@ -251,13 +251,16 @@ func (e *Engine) fail(task *engine.Task, from *form.Point, status engine.Status,
 // adapt chooses the skipped variables, the time of the next test and the penalties.
 func (e *Engine) adapt(task *engine.Task, report *judge.Report) error {
 	s := e.state
+	soon := false
 	if e.shrinker != nil {
-		e.shrinker.choose()
+		soon = e.shrinker.choose()
 	}
 	if e.momentum != nil {
 		e.momentum.observe(report.Objective)
 	}
-	e.nextCheck = s.sweeps + int(math.Sqrt(float64(min(s.sweeps, maxCheckGap*maxCheckGap)*s.testCost())))
+	if !soon {
+		e.nextCheck = s.sweeps + int(math.Sqrt(float64(min(s.sweeps, maxCheckGap*maxCheckGap)*s.testCost())))
+	}
 	if e.tuner == nil || task.Beta != 0 || !e.tuner.observe(s, task.Problem, e.point.X, report) {
 		return nil
 	}

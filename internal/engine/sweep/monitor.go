@@ -35,6 +35,9 @@ func (w *monitor) resetRecords(sweep int) {
 	w.distance, w.halved = math.Inf(1), sweep
 }
 
+// converging reports whether the distance to the tolerance has halved in the last third of the run.
+func (w *monitor) converging(sweep int) bool { return 3*w.halved >= 2*sweep }
+
 func (w *monitor) observe(sweep int, report *judge.Report) (diverged, stalled bool) {
 	errors := report.Errors
 	size := max(errors.Primal, errors.Dual)

@@ -30,10 +30,14 @@ const (
 	farCheckGap = 16
 )
 
-// seekRays tries the change since the last search as a certificate.
+// seekRays tries the change since the last search as a certificate, unless the run is converging.
 func (e *Engine) seekRays(task *engine.Task) (err error) {
 	sweeps := e.state.sweeps
 	if sweeps < e.nextRay {
+		return nil
+	}
+	if !e.state.plain() && e.monitor.converging(sweeps) {
+		e.nextRay = firstRay // which says that there is no anchor
 		return nil
 	}
 	if e.nextRay > firstRay {

@@ -7,6 +7,8 @@ package sweep
 
 import (
 	"math"
+
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 const (
@@ -16,6 +18,8 @@ const (
 	shrinkBlocks = 64
 	// shrinkShare is the least share of pinned variables that is worth a pass over K.
 	shrinkShare = 0.2
+	// unsettled is the factor by which the number of visits changes in a choice that is soon out of date.
+	unsettled = 1.3
 )
 
 // A shrinker holds the workspace for choosing the skipped variables of one state.
@@ -24,7 +28,9 @@ type shrinker struct {
 	skipped []bool
 	drift   []float64 // v at the last choice, and during a choice how far it has moved
 	primed  bool
-	decide  func(lo, hi int)
+
+	measure, decide func(lo, hi int)
+	countPinned     func(lo, hi int) par.Tally
 }
 
 // newShrinker returns nil for a plan in which nothing can be skipped.
@@ -38,17 +44,29 @@ func newShrinker(s *State) *shrinker {
 			r.skipped[j] = r.settled(j)
 		}
 	}
+	r.measure = func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			r.drift[i] = math.Abs(s.v[i] - r.drift[i])
+		}
+	}
+	r.countPinned = func(lo, hi int) (t par.Tally) {
+		for j := lo; j < hi; j++ {
+			if math.IsInf(s.problem.Theta.Curvature(j, s.x[j]), 1) {
+				t.Sum[0]++
+			}
+		}
+		return t
+	}
 	return r
 }
 
-// choose sets the state's visits to the blocks that are not skipped.
-func (r *shrinker) choose() {
-	s := r.state
+// choose sets the state's visits to the blocks that are not skipped. It reports whether they are
+// still many, and their number is changing so fast that it pays to choose again after one sweep.
+func (r *shrinker) choose() (again bool) {
+	s, before := r.state, len(r.state.active)
 	clear(r.skipped)
 	if r.primed && r.manyPinned() {
-		for i, now := range s.v {
-			r.drift[i] = math.Abs(now - r.drift[i])
-		}
+		s.pool.Range(len(s.v), r.measure)
 		s.pool.Range(len(s.x), r.decide)
 	}
 	s.active = s.active[:0]
@@ -59,6 +77,8 @@ func (r *shrinker) choose() {
 	}
 	s.order = append(s.order[:0], s.active...)
 	r.remember()
+	now := len(s.active)
+	return max(now, before) > int(unsettled*float64(min(now, before))) && s.thinning() < maxThinning
 }
 
 // remember takes the current point as the one that drift is measured from.
@@ -68,13 +88,8 @@ func (r *shrinker) remember() {
 }
 
 func (r *shrinker) manyPinned() bool {
-	s, pinned := r.state, 0
-	for j, x := range s.x {
-		if math.IsInf(s.problem.Theta.Curvature(j, x), 1) {
-			pinned++
-		}
-	}
-	return float64(pinned) >= shrinkShare*float64(len(s.x))
+	s := r.state
+	return s.pool.Reduce(len(s.x), r.countPinned).Sum[0] >= shrinkShare*float64(len(s.x))
 }
 
 // settled reports whether variable j is a block of its own that may be skipped.

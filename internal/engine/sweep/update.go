@@ -16,7 +16,7 @@ const (
 // has between leastTaskWork entries, which outweighs claiming it, and mostTaskWork, which stays in cache.
 const (
 	manyTasks                   = 128
-	leastTaskWork, mostTaskWork = 1 << 11, 1 << 14
+	leastTaskWork, mostTaskWork = 1 << 10, 1 << 14
 )
 
 // A pass is a loop over the variables [lo, hi) of a block, whose turns do not depend on each other.
