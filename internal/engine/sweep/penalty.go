@@ -43,8 +43,9 @@ const (
 type penaltyRule struct{ first, tolerated float64 }
 
 // With many blocks a high penalty shortens every block's step, and the dual error lags whatever β
-// is, so that balancing the errors exactly does harm. With few blocks neither holds.
-var many, few = penaltyRule{6, 8}, penaltyRule{32, 1.5}
+// is, so that balancing the errors exactly does harm. With few blocks neither holds, and a dozen colour
+// classes lie between.
+var many, classes, few = penaltyRule{6, 8}, penaltyRule{12, 3}, penaltyRule{32, 1.5}
 
 // A tuner chooses the penalties of one plan.
 type tuner struct {
@@ -63,6 +64,8 @@ func newTuner(pl *Plan, p *form.Problem) *tuner {
 	t := &tuner{penaltyRule: many, inverseDiagonal: inverseDiagonal(p), proposal: make([]float64, p.M.Rows)}
 	if pl.Blocks() <= fewBlocks {
 		t.penaltyRule = few
+	} else if pl.coloured() {
+		t.penaltyRule = classes
 	}
 	pl.beta = cmp.Or(pl.settings.Beta, t.first)
 	t.propose(p, pl.beta, nil)
