@@ -277,9 +277,9 @@ func TestSweepAllocatesNothing(t *testing.T) {
 			return true
 		}
 		minimize(t, c.p, c.o)
-		// The runtime makes a few allocations of its own, so ask for fewer than there were tests.
-		if made := counts[len(counts)-1] - counts[0]; made >= uint64(len(counts)-1) {
-			t.Errorf("case %d: %d allocations between %d tests", k, made, len(counts))
+		// The runtime allocates now and then, and so does the first search for a ray.
+		if allocating := len(slices.Compact(slices.Clone(counts))) - 1; 2*allocating >= len(counts) {
+			t.Errorf("case %d: %d of the %d stretches between tests allocate", k, allocating, len(counts)-1)
 		}
 	}
 }
