@@ -44,6 +44,7 @@ func BenchmarkResolve(b *testing.B) {
 	report(b, map[string]float64{
 		"x-fresh":         ratio(fresh.time, warm.time),
 		"µs/step":         ratio(warm.time, time.Microsecond) / float64(warm.steps),
+		"µs/fresh":        ratio(fresh.time, time.Microsecond) / float64(fresh.steps),
 		"iterations/step": ratio(warm.iterations, warm.steps),
 		"allocs/step":     ratio(again.allocations, again.steps),
 		"B/step":          ratio(again.bytes, again.steps),

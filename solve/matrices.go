@@ -28,7 +28,7 @@ func absent(m Matrix) bool { return m == nil || isNilPointer(reflect.ValueOf(m))
 
 // checkViews refuses a transpose of nothing, whose methods would panic.
 func checkViews(field string, m Matrix) error {
-	for !absent(m) {
+	for !absent(m) && !isStored(m) {
 		view, ok := m.(mat.Untransposer)
 		if !ok {
 			return nil
@@ -39,6 +39,16 @@ func checkViews(field string, m Matrix) error {
 		}
 	}
 	return nil
+}
+
+// isStored reports whether m is of package sparse. Asking for a concrete type spares a new process the
+// runtime's search for an interface's methods.
+func isStored(m Matrix) bool {
+	switch m.(type) {
+	case *sparse.CSR, *sparse.CSC:
+		return true
+	}
+	return false
 }
 
 func (c *Change) checkViews() error {
@@ -101,6 +111,8 @@ func loadMatrix(field string, m Matrix, variables length, pool *par.Pool) (*lino
 	}
 	var loaded *linop.Matrix
 	switch m := m.(type) {
+	case *sparse.CSR:
+		loaded = linop.FromRows(csr.Open((*csr.Sealed)(m)), pool)
 	case *sparse.CSC:
 		loaded = linop.FromColumns(csr.Open((*csr.Sealed)(m)), pool)
 	case mat.Matrix:

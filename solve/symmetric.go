@@ -39,6 +39,9 @@ func loadSymmetric(field string, m Matrix, variables length, pool *par.Pool) (*l
 
 // exactlySymmetric looks up the mirror of each entry below the diagonal, and counts those above.
 func exactlySymmetric(m *csr.Matrix, pool *par.Pool) bool {
+	if len(m.Val) == m.Rows*m.Cols && m.Rows <= cachedOrder {
+		return fullAndSymmetric(m.Val, m.Rows)
+	}
 	var differs atomic.Bool
 	var surplus atomic.Int64
 	linop.EachBand(pool, m, func(lo, hi int) {
@@ -62,6 +65,20 @@ func exactlySymmetric(m *csr.Matrix, pool *par.Pool) bool {
 		surplus.Add(int64(above))
 	})
 	return !differs.Load() && surplus.Load() == 0
+}
+
+// cachedOrder is that up to which a full matrix fits in a core's cache.
+const cachedOrder = 256
+
+func fullAndSymmetric(values []float64, n int) bool {
+	for i := range n {
+		for j, v := range values[i*n:][:i] {
+			if v != values[j*n+i] {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // symmetrize returns (m + t)/2 for m's transpose t, unless they differ by more than rounding.

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// The sparse stages take at least sparseSetUp, and so much for each entry and for each variable or row.
-	sparseSetUp, sparseEntryWork, sparseLineWork = 5e4, 150, 3000
+	// The sparse stages take about sparseSetUp, and so much for each entry and for each variable or row.
+	sparseSetUp, sparseEntryWork, sparseLineWork = 5e4, 200, 4500
 	// From a start they take the share warmShare of that, and a dense factor is of no use to the next
 	// solve if the matrices keep changing.
 	warmShare = 0.25

@@ -15,8 +15,9 @@ const (
 	preciseWork = 3
 
 	// From a cold start, the share activeShare of the inequalities is expected to enter, up to that
-	// share of the free directions. With a singular B, more do, and some leave again.
-	activeShare, singularActiveShare = 0.4, 1.8
+	// share of the free directions. With a singular B, more do, and some leave again. Both are on the
+	// high side, so that a solve is seldom given up just before its end.
+	activeShare, singularActiveShare = 0.6, 2.5
 	// warmChanges are expected from a start.
 	warmChanges = 3
 )

@@ -16,6 +16,7 @@ package activeset
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -25,8 +26,8 @@ import (
 )
 
 const (
-	// MostVariables bounds the problems taken. At that size the factors take 80 MB and a solve seconds.
-	MostVariables = 2000
+	// mostVariables bounds the problems taken. At that size the factors take 80 MB and a solve seconds.
+	mostVariables = 2000
 
 	// The answer is exact once a correction is at most this share of x, since the next would be
 	// smaller by as much again, or by the share of the proximal term.
@@ -34,7 +35,7 @@ const (
 	// Under a proximal term, x counts in that as at most this multiple of the size that the term was
 	// chosen for. Beyond it, a short step no longer shows a small gradient.
 	mostTypical = 1e3
-	// From a start, an answer needs no refinement if the sums that formed it were at most this multiple of it.
+	// In a re-solve, an answer needs no refinement if the sums that formed it were at most this multiple of it.
 	mildCancellation = 100
 
 	// An iteration makes so many changes that iterationsToFill of them could fix every variable. A
@@ -44,13 +45,15 @@ const (
 	// The method gives up after so many corrections, or so many changes for each constraint and
 	// variable, since degeneracy can make it cycle.
 	mostCorrections, mostVisits = 12, 10
+	// After so many solves in a row have given up, re-solves leave the method out. One may be a far jump.
+	mostFailures = 2
 )
 
 // An Engine keeps its factors and its active set between solves. The zero value is ready for use.
 type Engine struct {
-	set activeSet
-	// factored are the matrices behind the set's factors, and failed those on which it last gave up.
-	factored, failed form.Matrices
+	set      activeSet
+	factored form.Matrices // those behind the set's factors
+	failures int           // the solves in a row on those that gave up
 
 	changes, corrections int
 	trustsSteps          bool // the answer may be offered without refinement
@@ -59,7 +62,7 @@ type Engine struct {
 // Accepts implements engine.Engine.
 func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 	switch {
-	case p.N > MostVariables:
+	case p.N > mostVariables:
 		return errTooLarge
 	case !p.Theta.OnlyBounds() || p.HasRowTerms():
 		return errTerms
@@ -68,14 +71,14 @@ func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 }
 
 var (
-	errTooLarge = &engine.InputError{Field: "Method", Reason: fmt.Sprintf("is dense, and takes at most %d variables; use interior", MostVariables)}
+	errTooLarge = &engine.InputError{Field: "Method", Reason: fmt.Sprintf("is dense, and takes at most %d variables; use interior", mostVariables)}
 	errTerms    = &engine.InputError{Field: "Method", Reason: "takes bounds and rows, but no terms; use interior"}
 )
 
 // Cost implements engine.Engine. It factors the objective, and counts only the work that is left.
 //
-// Unless the method was asked for, it also finds too costly what
-// another would have to do again: a fit of dependent columns, or a problem on which it has failed.
+// Unless the method was asked for, it also finds too costly what another would have to do again: a fit
+// of dependent columns, or a problem on which it keeps failing.
 func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
 	p, s, optional := task.Problem, &e.set, task.Method != engine.ActiveSet
 	s.Problem = p
@@ -84,7 +87,7 @@ func (e *Engine) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
 	switch {
 	case cost.Bytes > task.MemoryFor(p.N), !factored && factorWork(p, diagonal) > ceiling:
 		return cost, engine.ErrTooCostly
-	case optional && task.Start != nil && e.failed == p.Matrices():
+	case optional && factored && task.Start != nil && e.failures >= mostFailures:
 		return cost, engine.ErrTooCostly
 	}
 	if size := p.N + p.M.Rows; len(s.guess) != size {
@@ -112,7 +115,7 @@ func (e *Engine) factor(task *engine.Task) error {
 		s.allocate()
 	}
 	s.empty()
-	e.factored = form.Matrices{}
+	e.factored, e.failures = form.Matrices{}, 0
 	definite := s.metric.factor(task)
 	switch {
 	case task.Context.Err() != nil:
@@ -120,7 +123,6 @@ func (e *Engine) factor(task *engine.Task) error {
 	case !definite && task.Method == engine.ActiveSet:
 		return &engine.InputError{Field: "Method", Reason: "cannot take an H that is slightly indefinite; use interior"}
 	case !definite:
-		e.failed = task.Problem.Matrices()
 		return engine.ErrTooCostly
 	}
 	s.measureNormals()
@@ -132,7 +134,8 @@ func (e *Engine) factor(task *engine.Task) error {
 func (e *Engine) Solve(task *engine.Task) error {
 	s := &e.set
 	if !task.Continued {
-		e.begin(task.Start)
+		e.begin(task.Context, task.Start)
+		e.trustsSteps = e.trustsSteps && !task.Done() // the first iterate may be unfinished
 	}
 	for task.Next() {
 		e.iterate(task)
@@ -145,13 +148,14 @@ func (e *Engine) Solve(task *engine.Task) error {
 	return nil
 }
 
-func (e *Engine) begin(start *form.Point) {
+func (e *Engine) begin(ctx context.Context, start *form.Point) {
 	s := &e.set
-	e.changes, e.corrections, e.trustsSteps = 0, 0, start != nil && !s.metric.proximal && s.F.IsZero()
-	if start != nil && kernels.MaxAbs(start.Lambda) == 0 && !slices.Equal(start.X, s.point.X) {
+	fromOwnPoint := start != nil && slices.Equal(start.X, s.point.X)
+	e.changes, e.corrections, e.trustsSteps = 0, 0, fromOwnPoint && !s.metric.proximal && s.F.IsZero()
+	if start != nil && !fromOwnPoint && kernels.MaxAbs(start.Lambda) == 0 {
 		s.guessByValues(start.X)
 	}
-	s.begin(start)
+	s.begin(ctx, start)
 }
 
 // iterate enforces violated constraints, up to about the work of a factorization. Once all hold, it
@@ -199,14 +203,14 @@ func (e *Engine) refine(task *engine.Task) {
 	s.formResiduals()
 	s.correct()
 	settled := s.metric.size(s.step) <= settledShare*min(s.size(), mostTypical*s.metric.typical)
-	if !settled && e.corrections == mostCorrections {
+	if !settled && e.corrections >= mostCorrections {
 		task.CheckUnbounded(s.step, nil)
 	}
-	dropped := s.dropWrongSigns()
+	dropped := s.dropWrongSigns(task.Context)
 	if settled && !dropped && s.isFeasible() {
 		task.CheckActiveSet(s.answer(), nil, !s.metric.proximal || s.F.IsZero()) // FᵀF has lost what its shift hides
 		task.GiveUp(engine.Stalled, "the active set's solution misses the tolerance, which may be below what rounding allows for this problem")
-	} else if e.corrections == mostCorrections {
+	} else if e.corrections >= mostCorrections {
 		task.GiveUp(engine.Stalled, "the objective is too flat for the active set to settle")
 	}
 }
@@ -214,12 +218,12 @@ func (e *Engine) refine(task *engine.Task) {
 // conclude checks the last point of a solve that has ended short, unless another method is to take over.
 func (e *Engine) conclude(task *engine.Task) {
 	s := &e.set
-	e.failed = form.Matrices{}
 	if task.Concluded() {
+		e.failures = 0
 		return
 	}
 	if !task.Stopped() {
-		e.failed = e.factored
+		e.failures++
 	}
 	if task.Stopped() || task.Method == engine.ActiveSet {
 		s.spread(s.y)

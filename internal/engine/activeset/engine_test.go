@@ -1,6 +1,7 @@
 package activeset_test
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -10,6 +11,7 @@ import (
 	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/internal/testkit/control"
 	"github.com/blockqp/blockqp/solve"
+	"github.com/blockqp/blockqp/sparse"
 )
 
 var asked = solve.Options{Method: solve.ActiveSet}
@@ -203,4 +205,45 @@ func TestAReSolveAllocatesOnlyItsResult(t *testing.T) {
 	if err != nil || allocations > 5 {
 		t.Errorf("%g allocations, and the error %v", allocations, err)
 	}
+}
+
+func TestTheDefaultHandsOverWhatTakesTooManyChanges(t *testing.T) {
+	const n = 150 // each bound is met, though few are expected to be
+	p := &solve.Problem{H: sparse.Diagonal(slices.Repeat([]float64{1}, n)), G: slices.Repeat([]float64{1}, n), LB: make([]float64, n)}
+	res := minimize(t, p, solve.Options{})
+	if res.Status != solve.Solved || len(res.Methods) < 2 || res.Methods[0] != solve.ActiveSet || slices.Max(res.X) != 0 {
+		t.Errorf("%v by %v, with variables up to %g", res.Status, res.Methods, slices.Max(res.X))
+	}
+}
+
+func TestASolveThatWasCancelledAtItsStartGoesOn(t *testing.T) {
+	for polls := range 40 {
+		d := newDegenerate(testkit.Seeded(polls), 10, 12)
+		solver, err := solve.New(&d.Problem, solve.Options{Method: solve.ActiveSet, Start: &solve.Point{Nu: slices.Repeat([]float64{1}, len(d.L))}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		res, err := solver.Solve(&endsAfter{t.Context(), polls})
+		if err == nil && !res.Finished {
+			res, err = solver.Solve(t.Context())
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		d.require(t, polls, res, true)
+	}
+}
+
+// endsAfter is a context that is cancelled once it has been asked so often.
+type endsAfter struct {
+	context.Context
+	polls int
+}
+
+func (c *endsAfter) Err() error {
+	c.polls--
+	if c.polls < 0 {
+		return context.Canceled
+	}
+	return nil
 }

@@ -124,18 +124,7 @@ func (m *metric) factorShifted(p *form.Problem, share float64) bool {
 	return dense.NewWork(nil).Cholesky(m.u)
 }
 
-func isDiagonal(p *form.Problem) bool {
-	if !p.F.IsZero() || p.H.Entries() > p.N {
-		return false
-	}
-	h := p.H.ByRows()
-	for j := range p.N {
-		if cols, _ := h.Row(j); len(cols) > 1 || len(cols) == 1 && int(cols[0]) != j {
-			return false
-		}
-	}
-	return true
-}
+func isDiagonal(p *form.Problem) bool { return p.F.IsZero() && p.H.ByRows().IsDiagonal() }
 
 // solve replaces v by U⁻¹v.
 func (m *metric) solve(v []float64) {

@@ -4,6 +4,7 @@ package activeset
 // multipliers then have the wrong sign.
 
 import (
+	"context"
 	"math"
 
 	"github.com/blockqp/blockqp/internal/problem/form"
@@ -80,8 +81,8 @@ func (s *activeSet) guessByValues(x []float64) {
 }
 
 // adoptGuess makes its constraints active as far as they are independent, the equalities first. Those
-// that are active already keep their place in the factors.
-func (s *activeSet) adoptGuess() {
+// that are active already keep their place in the factors. If ctx ends, the rest are left to the iterations.
+func (s *activeSet) adoptGuess(ctx context.Context) {
 	s.forgetImplied()
 	for at := len(s.active) - 1; at >= 0; at-- {
 		k := s.active[at]
@@ -92,7 +93,7 @@ func (s *activeSet) adoptGuess() {
 	}
 	for _, equalities := range [...]bool{true, false} {
 		for k, side := range s.guess {
-			if side != s.status[k] && (side == equality) == equalities && len(s.active) < s.N {
+			if side != s.status[k] && (side == equality) == equalities && len(s.active) < s.N && ctx.Err() == nil {
 				s.addIfIndependent(k, side)
 			}
 		}
@@ -107,11 +108,11 @@ func (s *activeSet) addIfIndependent(k int, side status) {
 }
 
 // begin makes the first iterate from the guess. Only a proximal step needs the start's x.
-func (s *activeSet) begin(start *form.Point) {
+func (s *activeSet) begin(ctx context.Context, start *form.Point) {
 	if start == nil {
 		s.empty()
 	}
-	s.adoptGuess()
+	s.adoptGuess(ctx)
 	clear(s.y)
 	clear(s.point.X)
 	kernels.Combine(s.step, -1, s.G, 0, s.G)
@@ -127,5 +128,5 @@ func (s *activeSet) begin(start *form.Point) {
 		s.formResiduals()
 	}
 	s.correct()
-	s.dropWrongSigns()
+	s.dropWrongSigns(ctx)
 }

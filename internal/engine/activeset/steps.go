@@ -5,6 +5,7 @@ package activeset
 // objective is a squared distance and the active normals are the columns of QR.
 
 import (
+	"context"
 	"math"
 
 	"github.com/blockqp/blockqp/internal/linalg/linop"
@@ -169,9 +170,9 @@ func (s *activeSet) correct() {
 	s.work += additionWork(s.N, b.size, len(s.metric.inverse) > 0) + 2*triangleWork(b.size)
 }
 
-// dropWrongSigns frees constraints until each multiplier has its sign, the worst first.
-func (s *activeSet) dropWrongSigns() (dropped bool) {
-	for {
+// dropWrongSigns frees constraints until each multiplier has its sign, the worst first, or until ctx ends.
+func (s *activeSet) dropWrongSigns(ctx context.Context) (dropped bool) {
+	for !dropped || ctx.Err() == nil {
 		worst, at := s.noise(), -1
 		for place, k := range s.active {
 			if side := s.status[k]; side != equality && -float64(side)*s.y[place]*s.norm[k] > worst {
@@ -189,6 +190,7 @@ func (s *activeSet) dropWrongSigns() (dropped bool) {
 		s.correct()
 		dropped = true
 	}
+	return true
 }
 
 func (s *activeSet) zeroWrongSigns() {

@@ -87,3 +87,19 @@ func TestBandsShareTheWork(t *testing.T) {
 		}
 	}
 }
+
+func TestAtFindsEveryEntryOfSparseAndFullRows(t *testing.T) {
+	for seed := range 100 {
+		r := testkit.Seeded(seed)
+		cols := 1 + r.IntN(20)
+		rows := r.Rows(5, cols, 1.2*r.Float64())
+		m := testkit.Rows(cols, rows)
+		for i, row := range rows {
+			for j, want := range row {
+				if got := m.At(i, j); got != want {
+					t.Fatalf("seed %d: row %d, column %d holds %g, want %g", seed, i, j, got, want)
+				}
+			}
+		}
+	}
+}

@@ -51,18 +51,11 @@ func (m *Matrix) selectInto(idx []int32, val []float64, rows, place []int32, col
 
 // Diagonal returns the diagonal of a square matrix, and whether all else is zero.
 func (m *Matrix) Diagonal() (diagonal []float64, alone bool) {
-	diagonal, alone = make([]float64, m.Rows), true
+	diagonal = make([]float64, m.Rows)
 	for i := range diagonal {
-		cols, values := m.Row(i)
-		for k, j := range cols {
-			if int(j) == i {
-				diagonal[i] = values[k]
-			} else if values[k] != 0 {
-				alone = false
-			}
-		}
+		diagonal[i] = m.At(i, i)
 	}
-	return diagonal, alone
+	return diagonal, m.IsDiagonal()
 }
 
 // IsDiagonal reports whether every entry off the diagonal is zero.

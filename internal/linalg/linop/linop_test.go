@@ -96,3 +96,17 @@ func TestPreciseProductsKeepWhatPlainOnesLose(t *testing.T) {
 		}
 	}
 }
+
+func TestPlainProductsHaveTheSameBitsInEitherOrder(t *testing.T) {
+	for seed := range 50 {
+		r := testkit.Seeded(seed)
+		rows, cols := 1+r.IntN(9), 1+r.IntN(9)
+		m, x := forms(testkit.Rows(cols, r.Rows(rows, cols, 0.95)), nil), r.Vector(cols) // most rows are full
+		got, want := make([]float64, 2*rows), make([]float64, 2*rows)
+		m["rows"].PlainMul(got[:rows], got[rows:], x)
+		m["columns"].PlainMul(want[:rows], want[rows:], x)
+		if !slices.Equal(got, want) {
+			t.Errorf("seed %d: the sums and magnitudes are %v by rows, and %v by columns", seed, got, want)
+		}
+	}
+}

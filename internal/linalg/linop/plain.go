@@ -53,6 +53,11 @@ func isZero(x []float64) bool { return !slices.ContainsFunc(x, func(v float64) b
 
 func gather(dst, magnitude []float64, m *csr.Matrix, x []float64, lo, hi int) {
 	for i := lo; i < hi; i++ {
+		if magnitude != nil && i+1 < hi && int(m.Ptr[i+2]-m.Ptr[i]) == 2*m.Cols {
+			gatherFullPair(dst[i:i+2], magnitude[i:i+2], m.Val[m.Ptr[i]:], x[:m.Cols])
+			i++
+			continue
+		}
 		cols, values := m.Row(i)
 		sum, size := 0.0, 0.0
 		for k, j := range cols {
@@ -65,6 +70,18 @@ func gather(dst, magnitude []float64, m *csr.Matrix, x []float64, lo, hi int) {
 			magnitude[i] = size
 		}
 	}
+}
+
+// gatherFullPair is gather for two rows without gaps, which need no indices, and whose sums overlap in time.
+func gatherFullPair(dst, magnitude, values, x []float64) {
+	first, second := values[:len(x)], values[len(x):][:len(x)]
+	var sum0, sum1, size0, size1 float64
+	for j, v := range x {
+		term0, term1 := float64(first[j]*v), float64(second[j]*v)
+		sum0, size0 = sum0+term0, size0+math.Abs(term0)
+		sum1, size1 = sum1+term1, size1+math.Abs(term1)
+	}
+	dst[0], dst[1], magnitude[0], magnitude[1] = sum0, sum1, size0, size1
 }
 
 // scatter multiplies by the transpose of t, and skips the zeros of x.
