@@ -97,7 +97,7 @@ func (e *Engine) attempt(task *engine.Task, s strategy) error {
 		if err := t.iterate(task.Context); err != nil {
 			return err
 		}
-		finished, err := e.tryActiveSet(task)
+		finished, err := e.tryActiveSet(task, &before)
 		if finished || err != nil {
 			return err
 		}

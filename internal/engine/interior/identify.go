@@ -13,6 +13,8 @@ const (
 	clearRatio, earlyGap = 2, 1e-2
 	// maxSharpen bounds the iterations between two guesses.
 	maxSharpen = 3
+	// maxLateTries bounds the guesses after the complementarity has become small.
+	maxLateTries = 1
 )
 
 // Identify implements engine.Identifier. Near the solution the slack of an active inequality shrinks
@@ -60,10 +62,17 @@ func (t *path) indicator(r rate) float64 {
 	return (1 + t.primalStep*r.slack) / (1 + t.dualStep*r.dual)
 }
 
-// tryActiveSet ends the solve by a direct one on the active set, if that is clear and proves right.
-func (e *Engine) tryActiveSet(task *engine.Task) (finished bool, err error) {
-	if t := e.path; task.Finisher == nil || t.complementarity > earlyGap*t.objectiveSize || !t.activeSetIsClear() {
+// tryActiveSet ends the solve by a direct one on the active set, if that proves right. It is tried when the
+// set is clear, and on the step after the complementarity has become small: only rounding can then have kept
+// the iterate from passing.
+func (e *Engine) tryActiveSet(task *engine.Task, before *measures) (finished bool, err error) {
+	t, state := e.path, &e.attemptState
+	overdue := before.complementarity < t.smallComplementarity && len(t.inequalities) > 0 && state.lateTries < maxLateTries
+	if task.Finisher == nil || !overdue && (t.complementarity > earlyGap*t.objectiveSize || !t.activeSetIsClear()) {
 		return false, nil
+	}
+	if overdue {
+		state.lateTries++
 	}
 	return task.Finisher.Attempt(task, e)
 }

@@ -11,6 +11,7 @@ import (
 type attemptState struct {
 	strategy  strategy
 	progress  progress
+	lateTries int // of the active set
 	unchecked int // iterations since the last optimality check
 }
 
@@ -35,7 +36,7 @@ func (e *Engine) Transfer(record *tape.Tape) {
 	t, state := e.path, &e.attemptState
 	tape.Integers(record, &state.strategy)
 	record.Require(aggressive <= state.strategy && state.strategy < strategies)
-	tape.Integers(record, &state.unchecked, &state.progress.idle, &t.refinements)
+	tape.Integers(record, &state.unchecked, &state.lateTries, &state.progress.idle, &t.refinements)
 	record.Numbers(&state.progress.primal, &state.progress.dual, &state.progress.complementarity)
 	record.Numbers(&t.regularization, &t.regularizationFloor, &t.dualToPrimal, &t.primalRatio, &t.dualRatio, &t.relativeRegularization, &t.primalStep, &t.dualStep)
 	record.Vectors(t.value, t.multiplier)
