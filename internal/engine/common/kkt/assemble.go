@@ -20,6 +20,11 @@ type assembly struct {
 	sums  [][]float64 // a dense row for each worker, all zero between rows
 	task  func(band, worker int)
 	ctx   context.Context
+
+	// Only if the terms are listed.
+	terms     []term
+	firstTerm []int32 // of each band
+	places    []int32 // scratch
 }
 
 // layOut finds the pattern of the matrix to factor.
@@ -133,6 +138,11 @@ func (s *schur) allocateAssembly() {
 	}
 	a := &s.assembly
 	s.inverse, a.task = make([]float64, s.c.Rows), s.assembleBand
+	if s.listsTerms() {
+		s.listTerms()
+		a.task = s.addTerms
+		return
+	}
 	a.sums = make([][]float64, 1)
 	if len(a.bands) > 2 {
 		a.sums = make([][]float64, s.pool.Threads())

@@ -74,6 +74,9 @@ func (s *schur) adopt(z, c *csr.Matrix, ct func() *csr.Matrix) bool {
 	}
 	s.setBlocks(z, c, ct)
 	s.copyFixedEntries()
+	if s.assembly.terms != nil {
+		s.listTerms()
+	}
 	return true
 }
 

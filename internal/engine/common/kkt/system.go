@@ -133,8 +133,8 @@ func (s *System) Assembly() float64 { return s.schur.formation / 2 }
 // Entries returns the number of entries that one Solve reads, twice each.
 func (s *System) Entries() int64 { return s.schur.symbolic.Entries + s.schur.shortEntries }
 
-// Bytes returns the memory of the factor.
-func (s *System) Bytes() int64 { return s.schur.symbolic.Bytes }
+// Bytes returns the memory of the factor and of its assembly.
+func (s *System) Bytes() int64 { return s.schur.symbolic.Bytes + s.schur.termBytes() }
 
 // KeepsRows reports whether a Normal system has rows that were too long to eliminate.
 func (s *System) KeepsRows() bool { return len(s.schur.long) > 0 }
