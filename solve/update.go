@@ -23,7 +23,8 @@ type Change struct {
 // Update checks and copies a change. If it returns an error, the solver is as it was.
 //
 // The next solve keeps its factors if only vectors changed, and its ordering if the new matrices
-// have their entries in the old places.
+// have their entries in the old places. Only the first update may lose both, if presolve had
+// removed more than a change of the data leaves valid.
 func (s *Solver) Update(c Change) error {
 	driver, err := s.acquire()
 	if err != nil {

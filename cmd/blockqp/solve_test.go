@@ -192,3 +192,15 @@ func TestInfo(t *testing.T) {
 		t.Error(stdout)
 	}
 }
+
+func TestInfoSaysWhatPresolveRemoves(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "twice.lp")
+	const text = "min\n x + y + [ x^2 + y^2 ] / 2\nst\n a: x + 2 y >= 1\n b: 2 x + 4 y >= 3\nend\n"
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	stdout, _ := invoke(t, exitDone, "info", path)
+	if !strings.Contains(stdout, "1 of 2 rows and 2 of 4 entries") || !strings.Contains(stdout, "removed     1 parallel row\n") {
+		t.Error(stdout)
+	}
+}

@@ -148,7 +148,7 @@ func (d *Driver) runStage(r *run.Run) error {
 }
 
 func (d *Driver) explain(r *run.Run) {
-	if r.GaveUp() {
+	if r.GaveUp() && d.lastRun != nil {
 		r.Explain("%s gave up: %s", d.lastRun.name(), r.Message)
 	}
 	r.Explain("%s, since %s; predicted to take the work of %.2g entries and %s",

@@ -81,11 +81,15 @@ func (s *Presolver) reduceByActivity(i int) {
 
 // dropIdleSide drops a side of a ranged row that the activity never passes.
 func (s *Presolver) dropIdleSide(i int, a activity) {
-	if a.least.atLeast(s.lo[i]) {
+	switch {
+	case isFinite(s.lo[i]) && a.least.atLeast(s.lo[i]):
 		s.lo[i] = math.Inf(-1)
-	} else if a.most.atMost(s.hi[i]) {
+	case isFinite(s.hi[i]) && a.most.atMost(s.hi[i]):
 		s.hi[i] = math.Inf(1)
+	default:
+		return
 	}
+	s.touchSides(i)
 }
 
 func (s *Presolver) dropRow(i int) {
@@ -105,12 +109,18 @@ const (
 	upperSide
 )
 
-// noteImpliedBounds has the variables of row i visited again, and notes the bounds that it implies.
+// mayImply reports whether row i, whose activity is a, can bound any of its variables.
+func (s *Presolver) mayImply(i int, a activity) bool {
+	return a.most.infinite <= 1 && isFinite(s.lo[i]) || a.least.infinite <= 1 && isFinite(s.hi[i])
+}
+
+// noteImpliedBounds notes the bounds that row i implies, and has their variables visited again.
 func (s *Presolver) noteImpliedBounds(i int, a activity) {
-	mayImply := a.most.infinite <= 1 && isFinite(s.lo[i]) || a.least.infinite <= 1 && isFinite(s.hi[i])
+	if !s.mayImply(i, a) {
+		return
+	}
 	for j, entry := range s.rows.entries(i) {
-		s.columns.changed[j] = true
-		if !mayImply || !s.linear[j] {
+		if !s.linear[j] {
 			continue
 		}
 		least, most := scaledRange(entry, s.lb[j], s.ub[j])
@@ -119,10 +129,10 @@ func (s *Presolver) noteImpliedBounds(i int, a activity) {
 			byLo, byHi = byHi, byLo
 		}
 		if byLo {
-			s.impliedBy[j][lowerSide] = int32(i)
+			s.impliedBy[j][lowerSide], s.columns.changed[j] = int32(i), true
 		}
 		if byHi {
-			s.impliedBy[j][upperSide] = int32(i)
+			s.impliedBy[j][upperSide], s.columns.changed[j] = int32(i), true
 		}
 	}
 }

@@ -18,6 +18,7 @@ const (
 )
 
 // locks counts, for each side, the rows that moving a variable towards it could break, and has one of them.
+// Counts above one may be too low.
 type locks [2]struct{ count, row int }
 
 func (s *Presolver) locksOf(j int) (l locks) {
@@ -31,6 +32,9 @@ func (s *Presolver) locksOf(j int) (l locks) {
 		}
 		if up {
 			l[upperSide].count, l[upperSide].row = l[upperSide].count+1, i
+		}
+		if l[lowerSide].count > 1 && l[upperSide].count > 1 {
+			break
 		}
 	}
 	return l

@@ -17,6 +17,10 @@ import (
 // cancellation is the share of its terms below which a changed entry is taken for zero.
 const cancellation = 1e-13
 
+// firstCapacity bounds the length for which a growing list is first allocated. Only the pages that
+// it fills are touched.
+const firstCapacity = 1 << 16
+
 // lines are the rows or the columns of the matrix.
 type lines struct {
 	base     *csr.Matrix
@@ -145,9 +149,9 @@ func (l *lines) remove(i int) {
 	}
 }
 
-// add adds delta to the entry of line i in the crossing line j.
+// add adds delta to the entry of line i in the crossing line j. reserve has made room for it.
 func (l *lines) add(i, j int, delta float64) {
-	c := l.writable(i)
+	c := &l.copies[l.copyOf[i]-1]
 	idx, val := l.idx[c.start:c.start+c.length], l.val[c.start:c.start+c.length]
 	k, found := slices.BinarySearch(idx, int32(j))
 	switch {
@@ -162,16 +166,18 @@ func (l *lines) add(i, j int, delta float64) {
 	c.length = int32(len(val))
 }
 
-// writable returns a copy of line i that may be changed, and has room for one more entry.
-func (l *lines) writable(i int) *span {
-	if version := l.version(i); version > 0 && l.copies[version-1].length < l.copies[version-1].room {
-		return &l.copies[version-1]
+// reserve gives line i a copy that may be changed, with room for so many more entries.
+func (l *lines) reserve(i int, more int32) {
+	if version := l.version(i); version > 0 && l.copies[version-1].length+more <= l.copies[version-1].room {
+		return
 	}
 	if len(l.copyOf) == 0 {
-		l.copyOf = make([]int32, len(l.count))
+		entries, count := min(len(l.base.Idx), firstCapacity), min(len(l.count), firstCapacity)
+		l.copyOf, l.copies = make([]int32, len(l.count)), make([]span, 0, count)
+		l.idx, l.val = make([]int32, 0, entries), make([]float64, 0, entries)
 	}
 	idx, val := l.stored(i)
-	c := span{start: int32(len(l.idx)), room: l.count[i] + l.count[i]/4 + 2}
+	c := span{start: int32(len(l.idx)), room: l.count[i] + l.count[i]/4 + more}
 	l.idx, l.val = extended(l.idx, int(c.room)), extended(l.val, int(c.room))
 	for k, j := range idx {
 		if !l.crossing.gone[j] {
@@ -181,14 +187,12 @@ func (l *lines) writable(i int) *span {
 	}
 	l.copies = extended(l.copies, 1)
 	l.copies[len(l.copies)-1], l.copyOf[i] = c, int32(len(l.copies))
-	return &l.copies[len(l.copies)-1]
 }
 
 // extended returns v with n more entries. It grows faster than append, and so touches fewer new pages.
 func extended[T any](v []T, n int) []T {
-	const least = 64
 	if len(v)+n > cap(v) {
-		v = append(make([]T, 0, max(least, 3*len(v)+n)), v...)
+		v = append(make([]T, 0, 2*len(v)+n), v...)
 	}
 	return v[:len(v)+n]
 }

@@ -31,9 +31,9 @@ const (
 	// rounding is the share of its terms within which a sum counts as zero.
 	rounding = 0x1p-48
 	// maxRounds bounds the rounds, and maxSearches those that search the whole matrix.
-	maxRounds, maxSearches = 30, 3
+	maxRounds, maxSearches = 30, 2
 	// A round that removes less than the share leastProgress of the rows and variables is not repeated.
-	leastProgress = 2e-3
+	leastProgress = 0.01
 	// leastGain is the share of the rows, the variables or the entries that a full presolve must remove
 	// beyond a light one. Less would not repay the way back, or the new ordering after an update.
 	leastGain = 0.05
@@ -102,7 +102,8 @@ func (s *Presolver) Reduce(r Certifier, p *form.Problem, level Level) *form.Prob
 		events, before := len(s.events), s.dimensions()
 		s.reduceFully()
 		s.beyondLight = len(s.events) > events
-		if s.beyondLight && !s.infeasible && !s.dimensions().wellBelow(before) {
+		if !s.infeasible && (len(s.events) == 0 || s.beyondLight && !s.dimensions().wellBelow(before)) {
+			*s = Presolver{} // the light presolve may need no memory at all
 			return s.Reduce(r, p, Light)
 		}
 	}
@@ -133,6 +134,9 @@ func (s *Presolver) reduceFully() {
 		searches++
 		before = s.size()
 		s.fixDominatedColumns()
+		if searches == 1 {
+			s.dropImpliedRows()
+		}
 		s.findParallel(&s.rows, s.isConstraint, s.mergeRows)
 		s.findParallel(&s.columns, s.isLinear, s.mergeColumns)
 		s.removeShortRows()
@@ -188,7 +192,7 @@ func (s *Presolver) isConstraint(i int) bool { return i < s.full.FirstTermRow() 
 func (s *Presolver) isLinear(j int) bool     { return s.linear[j] }
 func (s *Presolver) isEquality(i int) bool   { return s.lo[i] == s.hi[i] }
 
-func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+func isFinite(v float64) bool { return v*0 == 0 }
 
 func hasLightReduction(p *form.Problem) bool {
 	for j, lb := range p.Theta.LB {
@@ -210,6 +214,7 @@ func (s *Presolver) reset(r Certifier, p *form.Problem) {
 		all := form.NewArena(4*n + 4*m)
 		s.lb, s.ub, s.cost, s.growth = all.Take(n), all.Take(n), all.Take(n), all.Take(n)
 		s.lo, s.hi, s.shifted, s.rowGrowth = all.Take(m), all.Take(m), all.Take(m), all.Take(m)
+		s.events = make([]event, 0, min((n+m)/2, firstCapacity))
 	} else {
 		clear(s.growth)
 		clear(s.shifted)
@@ -236,8 +241,17 @@ func (s *Presolver) beginSearch() {
 		gains: make([]float32, p.N+p.M.Rows), work: workPasses * (p.M.Entries() + p.N)}
 	h := p.H.ByRows()
 	for j := range p.N {
-		s.linear[j] = h.Len(j) == 0 && !p.Theta.HasTerm(j) && (p.F.Rows == 0 || p.F.ByColumns().Len(j) == 0)
+		s.linear[j] = h.Len(j) == 0 && !p.Theta.HasTerm(j)
 		s.columns.changed[j] = true
+	}
+	if fit, transposed := p.F.Stored(); transposed {
+		for j := range p.N {
+			s.linear[j] = s.linear[j] && fit.Len(j) == 0
+		}
+	} else {
+		for _, j := range fit.Idx {
+			s.linear[j] = false
+		}
 	}
 	rows := p.M.ByRows()
 	for _, j := range rows.Idx[rows.Ptr[p.FirstTermRow()]:] {
@@ -250,6 +264,13 @@ func (s *Presolver) touchRow(i int) {
 	s.rows.changed[i] = true
 	if s.rows.count[i] <= 1 {
 		s.pending = append(s.pending, int32(i))
+	}
+}
+
+// touchSides records that a row has gained or lost a side, which concerns each of its variables.
+func (s *Presolver) touchSides(i int) {
+	for j := range s.rows.entries(i) {
+		s.columns.changed[j] = true
 	}
 }
 

@@ -35,6 +35,8 @@ var plantedFor = map[string]struct {
 		v{2, 4}, v{2, 4}, v{-inf, -inf, 0, 0}, v{inf, inf, inf, 9}, v{1, 0, 1, 0}, v{1, -2}, v{0, 0, 0, -1}}},
 	"the bounds satisfy a row": {redundantRow, planted{2, [][]float64{{1, 2}},
 		v{-1}, v{3}, v{0, 0}, v{1, 1}, v{1, 0.5}, v{0}, v{2, 0}}},
+	"another row's bound satisfies a row": {redundantRow, planted{3, [][]float64{{1, 1, 0}, {1, 0, 1}},
+		v{-inf, -inf}, v{2, 3}, v{0, 0, 0}, v{inf, inf, 1}, v{1, 1, 1}, v{-1, 0}, v{0, 0, 2}}},
 	"a row forces its variables": {forcingRow, planted{4, [][]float64{{1, -2, 0, 0}, {1, 1, 1, 1}},
 		v{-inf, 3}, v{-2, 3}, v{0, 0, -inf, -inf}, v{1, 1, inf, inf}, v{0, 1, 1, 1}, v{-3, 1}, v{-1, 0, 0, 0}}},
 	"a free move eases two rows": {relaxedRow, planted{2, [][]float64{{1, 1, 2}, {1, -1, -1}},

@@ -14,6 +14,7 @@ import (
 func (s *Presolver) absorbSingleton(j int, l locks) {
 	i, entry := s.columns.first(j)
 	if i < 0 || s.rows.changed[i] || s.work <= 0 {
+		s.columns.changed[j] = true
 		return
 	}
 	lb, ub := s.lb[j], s.ub[j]
@@ -40,6 +41,7 @@ func (s *Presolver) absorbSingleton(j int, l locks) {
 	least, most := scaledRange(entry, lb, ub)
 	s.lo[i], s.hi[i] = difference(s.lo[i], most), difference(s.hi[i], least)
 	s.touchRow(i)
+	s.touchSides(i)
 	s.dropIfFree(i)
 }
 

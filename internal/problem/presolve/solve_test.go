@@ -5,10 +5,12 @@ import (
 	"flag"
 	"log/slog"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/blockqp/blockqp/batch"
 	"github.com/blockqp/blockqp/internal/driver"
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/testkit"
@@ -155,8 +157,8 @@ func (m *model) minimize(t *testing.T, seed int, o solve.Options) *solve.Result 
 func TestPlantedOptimaAreFound(t *testing.T) {
 	for seed := range *seeds {
 		m := newModel(seed, []float64{0, 0, 0.3}[seed%3])
-		r := m.minimize(t, seed, solve.Options{Method: solve.Interior, Vertex: seed%3 == 0})
-		if r.Status != solve.Solved || math.Abs(r.Objective-m.objective) > 1e-5*(1+math.Abs(m.objective)) || len(r.Warnings) > 0 {
+		r := m.minimize(t, seed, solve.Options{Method: []solve.Method{solve.Interior, solve.Split}[seed%7/6], Vertex: seed%3 == 0})
+		if r.Status != solve.Solved || !m.isOptimum(r) || len(r.Warnings) > 0 {
 			t.Errorf("seed %d: %v at %v, not %v, with the warnings %q", seed, r.Status, r.Objective, m.objective, r.Warnings)
 		}
 	}
@@ -189,5 +191,67 @@ func TestOutcomesAreThoseOfTheLightPresolve(t *testing.T) {
 	}
 	if min(seen[solve.Solved], seen[solve.PrimalInfeasible], seen[solve.DualInfeasible]) < *seeds/20 {
 		t.Errorf("the outcomes are %v", seen)
+	}
+}
+
+func (m *model) isOptimum(r *solve.Result) bool {
+	return math.Abs(r.Objective-m.objective) <= 1e-5*(1+math.Abs(m.objective))
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func TestAnUpdateUndoesWhatTheCostsAllowed(t *testing.T) {
+	for seed := range *seeds / 4 {
+		m, o := newModel(seed, 0.2), solve.Options{Method: solve.Interior}
+		before := m.Problem
+		before.G = make([]float64, len(m.G))
+		solver := must(solve.New(&before, o))
+		must(solver.Solve(t.Context()))
+		if err := solver.Update(solve.Change{G: m.G}); err != nil {
+			t.Fatal(err)
+		}
+		if r := must(solver.Solve(t.Context())); r.Status != solve.Solved || !m.isOptimum(r) {
+			t.Errorf("seed %d: %v at %v, not %v", seed, r.Status, r.Objective, m.objective)
+		}
+	}
+}
+
+func TestACheckpointResumesOnThePresolvedProblem(t *testing.T) {
+	resumed := 0
+	for seed := range 20 {
+		m, o := newModel(seed, 0.4), solve.Options{Method: solve.Interior, MaxIterations: 1}
+		file := batch.Checkpoint{Path: filepath.Join(t.TempDir(), "state")}
+		if first := must(batch.Solve(t.Context(), &m.Problem, o, file)); first.Status == solve.IterationLimit {
+			resumed++
+		}
+		o.MaxIterations = 0
+		got, want := must(batch.Solve(t.Context(), &m.Problem, o, file)), m.minimize(t, seed, o)
+		if !slices.Equal(got.X, want.X) {
+			t.Errorf("seed %d: %v, but undisturbed %v", seed, got.X, want.X)
+		}
+	}
+	if resumed < 5 {
+		t.Errorf("only %d solves were cut short", resumed)
+	}
+}
+
+// The row leaves its variables so little room that presolve takes it for forcing. At this tolerance the
+// room matters. In the second case a third variable keeps presolve from settling the problem.
+func TestASolveGoesOnWithTheLightPresolve(t *testing.T) {
+	const room = 3.4e-9
+	for _, curvature := range []float64{0, 1} {
+		p := &solve.Problem{H: public(3, [][]float64{{}, {}, {0, 0, curvature}}), G: []float64{2, 1, 0},
+			C: public(3, [][]float64{{1, 1}}), L: []float64{1e6 - room}, LB: []float64{-1, 0, -1}, UB: []float64{0, 1e6, 1}}
+		var log bytes.Buffer
+		r := must(solve.Minimize(t.Context(), p, solve.Options{Method: solve.Interior, Tolerance: &solve.Tolerance{Abs: room},
+			Logger: slog.New(slog.NewTextHandler(&log, nil))}))
+		if !strings.Contains(log.String(), "light presolve") || r.Status != solve.Solved || math.Abs(r.Objective-(1e6-2*room)) > 1.5*room {
+			t.Errorf("%v at %v, after %s", r.Status, r.X, &log)
+		}
 	}
 }

@@ -17,9 +17,7 @@ const (
 	// nearCancellation is the share of its terms that an entry must keep, unless it vanishes. One that
 	// is mostly the rounding of the user's data would call for a huge multiplier.
 	nearCancellation = 1e-6
-	// maxFill is the number of entries that a substitution may add on balance.
-	maxFill = 0
-	// maxUpdates bounds the entries that it may change, per entry that it removes.
+	// maxUpdates bounds the entries that a substitution may change, per entry that it removes.
 	maxUpdates = 3
 )
 
@@ -50,7 +48,7 @@ func (s *Presolver) choosePivot(j, tight int) (row int, pivot float64) {
 	return row, pivot
 }
 
-// maySubstitute reports whether the pivot in row i and column j is stable and adds few entries.
+// maySubstitute reports whether the pivot in row i and column j is stable, and adds no more entries than it removes.
 func (s *Presolver) maySubstitute(i, j int, pivot float64) bool {
 	width, height := int(s.rows.count[i]), int(s.columns.count[j])
 	removed, updates := width+height-1, (width-1)*(height-1)
@@ -79,7 +77,7 @@ func (s *Presolver) maySubstitute(i, j int, pivot float64) bool {
 			}
 		}
 	}
-	return fill <= maxFill
+	return fill <= 0
 }
 
 // gain and rowGain return the largest multiple of another that a column or a row holds, and at least 1.
@@ -91,8 +89,12 @@ func (s *Presolver) substitute(why kind, i, j int, pivot float64) {
 	s.rows.remove(i)
 	s.columns.remove(j)
 	s.moveCost(j, i, pivot)
+	for k := range s.rows.entries(i) {
+		s.columns.reserve(k, s.columns.count[j])
+	}
 	for r, a := range s.columns.entries(j) {
 		factor := a / pivot
+		s.rows.reserve(r, s.rows.count[i])
 		for k, b := range s.rows.entries(i) {
 			s.rows.add(r, k, -factor*b)
 			s.columns.add(k, r, -factor*b)
