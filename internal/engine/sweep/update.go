@@ -95,6 +95,9 @@ func (s *State) updateRun(lo, hi int) {
 			next = theta.ProxAt(lo+at, next, step[at])
 		}
 		next = min(max(next, lb[at]), ub[at]) // without a branch, since none could be predicted
+		if next == now { // a store would take cache lines from the other cores
+			continue
+		}
 		x[at] = next
 		for e := int(tails[at]); e < end; e++ {
 			v[idx[e]] += (next - now) * val[e]
