@@ -37,15 +37,19 @@ func BenchmarkSerialShare(b *testing.B) {
 	forEachJob(b, func(b *testing.B, j job) {
 		meter := par.Meter{Cores: 64, Delays: delays}
 		j.options.Threads = 1
+		var alone par.Meter // of a plain solve, since work is cut finer for many cores
 		for b.Loop() {
+			runtime.GC()
+			alone.Time(func() { j.run(b.Context(), b) })
 			runtime.GC()
 			meter.Time(func() { j.run(par.WithMeter(b.Context(), &meter), b) })
 		}
-		speedUps = append(speedUps, meter.SpeedUp())
+		speedUp := meter.SpeedUp() * min(1, ratio(alone.Total, meter.Total))
+		speedUps = append(speedUps, speedUp)
 		report(b, map[string]float64{
 			"%-serial":      100 * ratio(meter.Serial(), meter.Total),
 			"barriers":      float64(meter.Barriers) / float64(b.N),
-			"x-on-64-cores": meter.SpeedUp(),
+			"x-on-64-cores": speedUp,
 		})
 		if testing.Verbose() {
 			logLongestCalls(b, &meter)

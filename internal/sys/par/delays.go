@@ -13,7 +13,6 @@ import (
 type Delays struct {
 	Barrier time.Duration // of a call that the other thread must join, while it polls
 	Wake    time.Duration // the same, once it sleeps
-	Spin    time.Duration // how long it polls
 }
 
 const (
@@ -42,7 +41,7 @@ func sampleDelays() (d Delays, concurrent bool) {
 	meet := func(int, int) {
 		arrived.Add(1)
 		for arrived.Load() < 2 {
-			if p.spins == 0 {
+			if p.spin == 0 {
 				runtime.Gosched()
 			}
 		}
@@ -51,10 +50,9 @@ func sampleDelays() (d Delays, concurrent bool) {
 		arrived.Store(0)
 		p.Run(2, meet)
 	}
-	d.Spin = medianTime(func() {}, func() { p.poll(func() bool { return p.stopping.Load() }) })
 	d.Barrier = medianTime(call, call)
-	d.Wake = medianTime(func() { keepBusy(d.Spin + settling) }, call)
-	return d, max(d.Barrier, medianTime(call, call)) < d.Spin/2
+	d.Wake = medianTime(func() { keepBusy(spin + settling) }, call)
+	return d, max(d.Barrier, medianTime(call, call)) < spin/2
 }
 
 func medianTime(prepare, timed func()) time.Duration {

@@ -52,7 +52,7 @@ func (m *Meter) Time(work func()) {
 	}
 	m.clock, m.free = clock{}, make([]time.Duration, m.Cores)
 	start := m.clock.read()
-	m.ended = start - reaching(2*m.Cores, m.Spin)
+	m.ended = start - reaching(2*m.Cores, spin)
 	work()
 	m.Total += m.clock.read() - start
 }
@@ -91,15 +91,10 @@ func (m *Meter) run(count int, task func(index, worker int)) {
 func (m *Meter) wakeCores(pause time.Duration) {
 	for core, free := range m.free {
 		m.free[core] = max(free-pause, 0)
-		if pause-free > reaching(m.Cores-1, m.Spin) {
+		if pause-free > reaching(m.Cores-1, spin) {
 			m.free[core] = reaching(core, m.Wake)
 		}
 	}
-}
-
-// reaching returns a delay between two cores as it is between core 0 and the given one.
-func reaching(core int, delay time.Duration) time.Duration {
-	return delay * time.Duration(doublings(core))
 }
 
 // caller names the function that called the pool.

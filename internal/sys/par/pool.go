@@ -14,19 +14,20 @@ import (
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
-// spins is how often an idle goroutine of a pool of two polls before it sleeps. It comes to about
-// 150 microseconds, which is the price of sleeping and waking. Threads wake each other, so that
-// price, and the polling with it, grows with each doubling of the pool.
-const spins = 300_000
+// spin is how long an idle goroutine of a pool of two polls before it sleeps: about the price of
+// sleeping and waking. Threads wake each other, so that price, and the polling with it, grows with
+// each doubling of the pool.
+const spin = 150 * time.Microsecond
 
 // A Pool runs the tasks of one caller at a time. Its goroutines start with the first parallel
 // call and end at Stop. A nil *Pool runs everything on the calling goroutine, with the same bits;
 // code that runs inside a task must use a nil Pool.
 type Pool struct {
 	threads int
-	spins   int
+	spin    time.Duration
 	meter   *Meter
 
 	task       func(index, worker int)
@@ -68,15 +69,18 @@ func New(threads int) *Pool {
 	}
 	p := &Pool{threads: threads}
 	if threads <= min(cores, runtime.NumCPU()) {
-		p.spins = spins * doublings(threads-1)
+		p.spin = reaching(threads-1, spin)
 	}
 	p.changed.L = &p.mutex
 	p.loop.bind()
 	return p
 }
 
-// doublings returns the rounds in which news from worker 0 reaches a worker.
-func doublings(worker int) int { return bits.Len(uint(worker)) }
+// reaching returns a delay between two workers as it is between worker 0 and the given one, if each
+// that has the news passes it on.
+func reaching(worker int, delay time.Duration) time.Duration {
+	return delay * time.Duration(bits.Len(uint(worker)))
+}
 
 // Threads returns the number of workers that a task can see.
 func (p *Pool) Threads() int {
@@ -173,9 +177,13 @@ func (p *Pool) perform(index, worker int) {
 	p.task(index, worker)
 }
 
-// poll reports whether ready holds before it is time to sleep.
+// poll reports whether ready holds before it is time to sleep. Reading the clock leaves most of a
+// core to a thread that shares it, where a bare loop would not.
 func (p *Pool) poll(ready func() bool) bool {
-	for range p.spins {
+	if ready() {
+		return true
+	}
+	for start := time.Now(); time.Since(start) < p.spin; {
 		if ready() {
 			return true
 		}

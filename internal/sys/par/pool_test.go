@@ -93,8 +93,8 @@ func faultyTask(i, _ int) {
 }
 
 func TestOversubscribedPoolDoesNotSpin(t *testing.T) {
-	if p := New(runtime.NumCPU() + 1); p.spins != 0 {
-		t.Errorf("it polls %d times", p.spins)
+	if p := New(runtime.NumCPU() + 1); p.spin != 0 {
+		t.Errorf("it polls for %v", p.spin)
 	}
 }
 
@@ -122,7 +122,7 @@ func TestMeterChargesBarriersAndWaking(t *testing.T) {
 	if !Metering {
 		t.Skip("needs -tags meter")
 	}
-	m, p := &Meter{Cores: 64, Delays: Delays{Barrier: time.Hour, Wake: time.Minute, Spin: time.Second}}, New(1)
+	m, p := &Meter{Cores: 64, Delays: Delays{Barrier: time.Hour, Wake: time.Minute}}, New(1)
 	p.Attach(WithMeter(context.Background(), m))
 	m.Time(func() {
 		for _, count := range []int{2, 1, 100} {
