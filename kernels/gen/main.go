@@ -13,14 +13,15 @@ import (
 
 func main() {
 	panels := flag.Bool("panels", false, "write the kernels of internal/linalg/dense")
-	thin := flag.Bool("thin", false, "write the kernel of internal/linalg/ldl")
+	factor := flag.Bool("ldl", false, "write the kernels of internal/linalg/ldl")
 	flag.Parse()
 	asm.ConstraintExpr("amd64,!purego")
 	switch {
 	case *panels:
 		panelKernels()
-	case *thin:
+	case *factor:
 		subtractColumns()
+		dropTiny()
 	default:
 		publicKernels()
 	}

@@ -3,7 +3,11 @@ package ldl
 // This file is the arithmetic of one panel: load the matrix, subtract the updates, factor the
 // diagonal block, and solve for the rows below it.
 
-import "github.com/blockqp/blockqp/kernels"
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/kernels"
+)
 
 const (
 	// diagonalBlock is the order of the triangles that are left to scalar loops.
@@ -11,6 +15,10 @@ const (
 	// An update from a single column with fewer than scalarColumns targets is over before it could
 	// be packed.
 	scalarColumns = 12
+	// Entries of L decay with distance where the diagonal dominates, and arithmetic on subnormal numbers
+	// is many times slower. An entry under tinyEntry is set to zero, since its square would be one. Only
+	// panels of decayHeight rows span such distances.
+	tinyEntry, decayHeight = 0x1p-500, 64
 )
 
 // An eliminator is one worker's scratch space.
@@ -107,6 +115,9 @@ func (w *eliminator) factorDiagonal(p *panel) {
 			w.tiles.SubtractProduct(values, width, rows, rows, band, band, width, w.d.pivots[first:][:lo])
 		}
 		w.factorTriangle(band[lo:], width, first+lo, size)
+		if p.height >= decayHeight {
+			dropTiny(band[:size*width])
+		}
 	}
 }
 
@@ -131,4 +142,15 @@ func (w *eliminator) factorTriangle(a []float64, stride, first, size int) {
 func (w *eliminator) solveLower(p *panel, rows span) {
 	values, width, inverse := w.valuesOf(p), int(p.width), w.d.inverse[p.first:][:p.width]
 	w.tiles.Substitute(values[int(rows.lo)*width:], int(rows.hi-rows.lo), values, width, inverse)
+	if p.height >= decayHeight {
+		dropTiny(values[int(rows.lo)*width : int(rows.hi)*width])
+	}
+}
+
+func dropTinyGeneric(x []float64) {
+	for i, v := range x {
+		if math.Abs(v) < tinyEntry {
+			x[i] = 0
+		}
+	}
 }

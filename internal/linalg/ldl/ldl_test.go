@@ -239,3 +239,31 @@ func TestThinKernelMatchesItsGenericForm(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyTinyEntriesAreDropped(t *testing.T) {
+	x := []float64{tinyEntry, -tinyEntry / 2, math.NaN(), 5e-324, -tinyEntry, math.Inf(-1), tinyEntry / 2, -1, 1e-200}
+	want := []float64{tinyEntry, 0, math.NaN(), 0, -tinyEntry, math.Inf(-1), 0, -1, 0}
+	dropTiny(x)
+	if slices.Compare(x, want) != 0 {
+		t.Errorf("got %v", x)
+	}
+}
+
+// The entries of L are ratios, so the units of the matrix do not make them tiny.
+func TestDecayingFactorsInExtremeUnits(t *testing.T) {
+	for _, unit := range []float64{1e-200, 1, 1e200} {
+		a := grid(70, 70)
+		b, shift := randomVector(a.Rows), make([]float64, a.Rows)
+		for k := range a.Val {
+			a.Val[k] *= unit
+		}
+		for i := range shift {
+			shift[i] = 1e9 * unit * float64(min(i%50, 1))
+		}
+		f := analyzeAs(t, nil, a.Matrix, thinColumn).NewFactor(nil)
+		_, err := f.Factorize(t.Context(), a.Val, shift, Pivots{Positive: a.positive})
+		if e := backwardError(a.Matrix, shift, solved(f, b), b); err != nil || !(e < accuracy) {
+			t.Errorf("unit %g: %v, backward error %g", unit, err, e)
+		}
+	}
+}

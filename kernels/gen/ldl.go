@@ -1,7 +1,6 @@
 package main
 
-// This file describes the kernel of internal/linalg/ldl. Its inner loops are a few steps long, and
-// the compiler runs out of registers for them.
+// This file describes the kernels of internal/linalg/ldl.
 
 import (
 	asm "github.com/mmcloughlin/avo/build"
@@ -9,7 +8,7 @@ import (
 )
 
 // subtractColumns is subtractColumnsGeneric, given the address of the first column's start. The
-// starts of later columns lie before it.
+// starts of later columns lie before it. The compiler runs out of registers for these short loops.
 func subtractColumns() {
 	avx2.begin("subtractColumns", "(target *float64, place *int32, row []float64, columns, twins, firstStart, rows *int32, values, pivots *float64) float64")
 	target, place, rows, values := integer("target"), integer("place"), integer("rows"), integer("values")
@@ -39,4 +38,20 @@ func subtractColumns() {
 		mark(done)
 	})
 	finish(drop)
+}
+
+// dropTiny takes a length that is a multiple of four. A NaN stays.
+func dropTiny() {
+	avx2.begin("dropTiny", "(x []float64, least float64)")
+	x, least, zero, k := base("x"), avx2.spread("least"), avx2.zero(), counter()
+	steps(k, length("x"), avx2.lanes, func() {
+		const notLess = 5
+		v, kept := avx2.load(element(x, k, word)), asm.YMM()
+		asm.VSUBPD(v, zero, kept)
+		asm.VMAXPD(v, kept, kept)
+		asm.VCMPPD(op.U8(notLess), least, kept, kept)
+		asm.VANDPD(v, kept, kept)
+		avx2.store(kept, element(x, k, word))
+	})
+	end()
 }
