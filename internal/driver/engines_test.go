@@ -40,14 +40,14 @@ func must[T any](value T, err error) T {
 
 // A subject is one engine.
 type subject struct {
-	options               solve.Options
-	takesRows, needsCones bool
+	options                       solve.Options
+	takesRows, needsCones, linear bool
 }
 
 func forEachEngine(t *testing.T, test func(*testing.T, subject)) {
 	for _, c := range driver.EveryEngine() {
 		t.Run(fmt.Sprintf("%v-%v", c.Method, c.Inner), func(t *testing.T) {
-			s := subject{needsCones: c.Cones, options: solve.Options{Method: solve.Method(c.Method), Inner: solve.Inner(c.Inner), Tolerance: &solve.Tolerance{Abs: 1e-8, Rel: 1e-8}}}
+			s := subject{needsCones: c.Cones, linear: c.Linear, options: solve.Options{Method: solve.Method(c.Method), Inner: solve.Inner(c.Inner), Tolerance: &solve.Tolerance{Abs: 1e-8, Rel: 1e-8}}}
 			_, err := must(solve.New(public(testkit.Seeded(0).Planted(4, 1, 1).Dense), s.options)).Plan(t.Context())
 			s.takesRows = err == nil
 			test(t, s)
@@ -66,7 +66,9 @@ func (s subject) adapt(p *solve.Problem) *solve.Problem {
 // planted returns a problem that the engine takes, and that is coupled by rows or else by F.
 func (s subject) planted(seed int) testkit.Planted {
 	random := testkit.Seeded(seed)
-	if s.takesRows {
+	if s.linear {
+		return random.Planted(20, 10, 20).Linear()
+	} else if s.takesRows {
 		return random.Planted(20, 4, 6)
 	}
 	p := random.Planted(20, 0, 0)
@@ -185,6 +187,9 @@ func TestEveryEngineHasTheSameBitsOnAnyThreads(t *testing.T) {
 		p := s.adapt(chain(20_000, s.takesRows))
 		if s.options.Method == solve.ActiveSet { // only its products with many rows are shared
 			p = public(testkit.Seeded(1).Planted(30, 2, 3000).Dense)
+		}
+		if s.linear {
+			p.H, p.UB = nil, slices.Repeat([]float64{1}, len(p.G))
 		}
 		s.options.MaxIterations, s.options.Threads = 4, 1
 		want := must(solve.Minimize(t.Context(), p, s.options))

@@ -10,6 +10,7 @@ import (
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/prox"
 )
@@ -19,9 +20,11 @@ type recorder struct {
 	engine.Monitor
 	status    engine.Status
 	lambda, x []float64
+	distance  float64
 }
 
 func (r *recorder) Done() bool                                        { return r.status != engine.Running }
+func (r *recorder) BestRatios() judge.Errors                          { return judge.Errors{Gap: r.distance} }
 func (r *recorder) GiveUp(status engine.Status, _ string)             { r.status = status }
 func (r *recorder) CheckInfeasible(lambda []float64, _ *form.Scaling) { r.lambda = lambda }
 func (r *recorder) CheckUnbounded(x []float64, _ *form.Scaling)       { r.x = x }
@@ -43,13 +46,29 @@ func TestChoicesAreReadByTheirNames(t *testing.T) {
 
 func TestAStageEndsWhenItsBudgetIsSpentAndNotExtended(t *testing.T) {
 	monitor := new(recorder)
-	task := engine.Task{Monitor: monitor, Budget: engine.Budget{Work: 10, Extend: func(spent float64) float64 { return min(2*spent, 30) }}}
+	extend := func(spent float64) (float64, bool) { return min(2*spent, 30), spent >= 15 }
+	task := engine.Task{Monitor: monitor, Budget: engine.Budget{Work: 10, Extend: extend}}
 	steps := 0
 	for ; !task.Done() && steps < 99; steps++ {
 		task.Spend(5)
 	}
 	if steps != 7 || monitor.status != engine.Stalled {
 		t.Errorf("it took %d steps, and ended as %v", steps, monitor.status)
+	}
+}
+
+func TestATrialHandsOverEarlyOnlyIfItGainsTooSlowly(t *testing.T) {
+	for gain, want := range map[float64]int{0.9: 101, 0.99: 32} {
+		monitor := &recorder{distance: 1e6}
+		task := engine.Task{Monitor: monitor, Budget: engine.Budget{Work: 100, Trial: true}}
+		steps := 0
+		for ; !task.Done() && steps < 999; steps++ {
+			monitor.distance *= gain
+			task.Spend(1)
+		}
+		if steps != want {
+			t.Errorf("at a factor of %g for each step it took %d, want %d", gain, steps, want)
+		}
 	}
 }
 

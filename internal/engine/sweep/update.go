@@ -95,7 +95,7 @@ func (s *State) updateRun(lo, hi int) {
 			next = theta.ProxAt(lo+at, next, step[at])
 		}
 		next = min(max(next, lb[at]), ub[at]) // without a branch, since none could be predicted
-		if next == now { // a store would take cache lines from the other cores
+		if next == now {                      // a store would take cache lines from the other cores
 			continue
 		}
 		x[at] = next
