@@ -188,7 +188,7 @@ func loadSemidefinite(field string, m mat.Matrix, c count) (*csr.Matrix, error) 
 	if err != nil {
 		return nil, err
 	}
-	if diagonal, alone := t.Diagonal(); alone {
+	if diagonal, alone := t.Diagonal(nil); alone {
 		return t, checkAmounts(field, diagonal, c)
 	}
 	shifted := mat.NewSymDense(c.n, nil)

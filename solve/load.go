@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
@@ -59,10 +60,10 @@ func load(p *Problem, pool *par.Pool) (*form.Data, []prox.Term, error) {
 	}
 
 	d.G, d.Y = memory.Make[float64](n), make([]float64, d.F.Rows)
-	d.Lo, d.Hi = form.Filled(d.M.Rows, math.Inf(-1)), form.Filled(d.M.Rows, math.Inf(1))
+	d.Lo, d.Hi = unbounded(pool, d.M.Rows)
 	clear(d.Lo[:d.A.Rows])
 	clear(d.Hi[:d.A.Rows])
-	d.Theta.LB, d.Theta.UB = form.Filled(n, math.Inf(-1)), form.Filled(n, math.Inf(1))
+	d.Theta.LB, d.Theta.UB = unbounded(pool, n)
 	d.SetTermRows(d.K.Rows)
 	all.installVectors(d)
 	if err := placeRowTerms(&d.Phi, p.RowTerms); err != nil {
@@ -70,6 +71,14 @@ func load(p *Problem, pool *par.Pool) (*form.Data, []prox.Term, error) {
 	}
 	groupTerms, err := placeTerms(&d.Theta, p.Terms)
 	return d, groupTerms, err
+}
+
+// unbounded returns n pairs of infinite bounds.
+func unbounded(pool *par.Pool, n int) (lower, upper []float64) {
+	lower, upper = memory.Make[float64](n), memory.Make[float64](n)
+	vec.Fill(pool, lower, math.Inf(-1))
+	vec.Fill(pool, upper, math.Inf(1))
+	return lower, upper
 }
 
 func (p *Problem) countVariables() (length, error) {
@@ -146,7 +155,7 @@ func loadPoint(prefix string, z *Point, d *form.Data) (*form.Point, error) {
 		{prefix + "Mu", z.Mu, rowsOf("A", d.A), finite}, {prefix + "Nu", z.Nu, rowsOf("C", d.C), finite},
 		{prefix + "V", z.V, rowsOf("K", d.K), finite},
 	} {
-		if err := v.check(); err != nil {
+		if err := v.check(nil); err != nil {
 			return nil, err
 		}
 	}

@@ -83,7 +83,7 @@ func fullAndSymmetric(values []float64, n int) bool {
 
 // symmetrize returns (m + t)/2 for m's transpose t, unless they differ by more than rounding.
 func symmetrize(field string, m, t *csr.Matrix) (*csr.Matrix, error) {
-	diagonal, _ := m.Diagonal()
+	diagonal, _ := m.Diagonal(nil)
 	ptr := make([]int32, 1, m.Rows+1)
 	var idx []int32
 	var val []float64

@@ -88,8 +88,8 @@ func (c *Change) nextTheta(old form.Theta, groupTerms []prox.Term) (form.Theta, 
 	next := old
 	if newBounds {
 		next.LB, next.UB = slices.Clone(old.LB), slices.Clone(old.UB)
-		copyBounds(next.LB, c.LB)
-		copyBounds(next.UB, c.UB)
+		copyBounds(nil, next.LB, c.LB)
+		copyBounds(nil, next.UB, c.UB)
 	}
 	if c.Terms == nil {
 		next.Groups = slices.Clone(old.Groups)

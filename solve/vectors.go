@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/internal/sys/plural"
-	"github.com/blockqp/blockqp/kernels"
 )
 
 const (
@@ -42,7 +43,7 @@ type vector struct {
 	domain domain
 }
 
-func (v *vector) check() error {
+func (v *vector) check(pool *par.Pool) error {
 	switch {
 	case v.values == nil:
 		return nil
@@ -58,6 +59,9 @@ func (v *vector) check() error {
 	case upperBound:
 		least, most = -math.Nextafter(infinity, 0), math.Inf(1)
 	}
+	if pool.Shares(len(v.values)) && pool.Zip(par.Operands{X: v.values, A: least, B: most}, countOutside).Sum[0] == 0 {
+		return nil
+	}
 	for i, value := range v.values {
 		switch {
 		case least <= value && value <= most:
@@ -70,13 +74,22 @@ func (v *vector) check() error {
 	return nil
 }
 
+func countOutside(o par.Operands) (t par.Tally) {
+	for _, value := range o.X {
+		if !(o.A <= value && value <= o.B) {
+			t.Sum[0]++
+		}
+	}
+	return t
+}
+
 func (c *Change) checkVectors(d *form.Data, variables length) error {
 	for _, v := range [...]vector{
 		{"G", c.G, variables, finite}, {"Y", c.Y, rowsOf("F", d.F), finite}, {"B", c.B, rowsOf("A", d.A), finite},
 		{"L", c.L, rowsOf("C", d.C), lowerBound}, {"U", c.U, rowsOf("C", d.C), upperBound},
 		{"LB", c.LB, variables, lowerBound}, {"UB", c.UB, variables, upperBound}, {"E", c.E, rowsOf("K", d.K), finite},
 	} {
-		if err := v.check(); err != nil {
+		if err := v.check(d.Pool); err != nil {
 			return err
 		}
 	}
@@ -93,7 +106,7 @@ func (c *Change) installVectors(d *form.Data) {
 		sign = -1
 	}
 	if c.G != nil {
-		kernels.Combine(d.G, sign, c.G, 0, c.G)
+		vec.Scale(d.Pool, d.G, sign, c.G)
 	}
 	if c.Constant != nil {
 		d.Constant = sign * *c.Constant
@@ -102,17 +115,20 @@ func (c *Change) installVectors(d *form.Data) {
 	copy(d.E, c.E)
 	copy(d.Lo, c.B)
 	copy(d.Hi, c.B)
-	copyBounds(d.Lo[d.A.Rows:], c.L)
-	copyBounds(d.Hi[d.A.Rows:], c.U)
-	copyBounds(d.Theta.LB, c.LB)
-	copyBounds(d.Theta.UB, c.UB)
+	copyBounds(d.Pool, d.Lo[d.A.Rows:], c.L)
+	copyBounds(d.Pool, d.Hi[d.A.Rows:], c.U)
+	copyBounds(d.Pool, d.Theta.LB, c.LB)
+	copyBounds(d.Pool, d.Theta.UB, c.UB)
 }
 
-func copyBounds(dst, bounds []float64) {
-	for i, v := range bounds {
-		if math.Abs(v) >= infinity {
-			v = math.Copysign(math.Inf(1), v)
+func copyBounds(pool *par.Pool, dst, bounds []float64) {
+	pool.Zip(par.Operands{X: bounds, Y: dst}, func(o par.Operands) (_ par.Tally) {
+		for i, v := range o.X {
+			if math.Abs(v) >= infinity {
+				v = math.Copysign(math.Inf(1), v)
+			}
+			o.Y[i] = v
 		}
-		dst[i] = v
-	}
+		return
+	})
 }

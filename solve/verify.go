@@ -74,7 +74,7 @@ func VerifyRay(p *Problem, ray Point) (Status, error) {
 	}
 	z.W = make([]float64, d.N)
 	j := judge.New(d, judge.Tolerance{})
-	hasMultipliers, hasDirection := judge.Normalize(z.Lambda), judge.Normalize(z.X)
+	hasMultipliers, hasDirection := judge.Normalize(nil, z.Lambda), judge.Normalize(nil, z.X)
 	infeasible := run.CrossedBounds(d) != "" || hasMultipliers && j.Infeasible(z)
 	unbounded := !infeasible && hasDirection && j.Unbounded(z.X)
 	switch {

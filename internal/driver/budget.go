@@ -22,6 +22,8 @@ func (d *Driver) setBudget(r *run.Run) (err error) {
 	ceiling := math.Inf(1)
 	if st.share == 0 {
 		ceiling = st.work
+	} else if st.role == trial && d.mainWork > 0 {
+		ceiling = st.work + st.share*d.mainWork
 	}
 	d.cost, err = d.price(st.kind, ceiling)
 	if err != nil {
@@ -62,6 +64,7 @@ func (d *Driver) allowance(ceiling float64) (work float64, exact bool) {
 	if err != nil { // too costly, or the context has ended the solve anyway
 		return ceiling, false
 	}
+	d.mainWork = cost.Work
 	return st.work + st.share*cost.Work, true
 }
 

@@ -35,7 +35,7 @@ func (d *Driver) CheckConvex(ctx context.Context) error {
 		d.convexity.warnings = []string{fmt.Sprintf("H is slightly indefinite, by less than %g of its diagonal; it counts as convex, as rounded data do", convex.Allowance)}
 	}
 	if !finding.Proved {
-		d.convexity.watch = convex.Watch(h)
+		d.convexity.watch = convex.Watch(d.Data.Pool, h)
 	}
 	return nil
 }

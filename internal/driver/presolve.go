@@ -33,6 +33,7 @@ func (d *Driver) mayPresolveLess(r *run.Run) bool {
 func (d *Driver) presolveLess(r *run.Run, stage int) {
 	r.Explain("the presolved problem gave no answer, so going on with a light presolve")
 	d.lightOnly, r.Presolve, d.reduced, d.next = true, presolve.Light, nil, stage
+	d.mainWork = 0
 }
 
 // Presolved returns what presolve removed in the last plan or solve, or nil if nothing.

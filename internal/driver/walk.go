@@ -17,6 +17,7 @@ type walk struct {
 	next      int           // the first stage not yet considered
 	reduced   *form.Problem // nil until a stage needs it
 	trialWork float64       // spent by the trials that have ended
+	mainWork  float64       // predicted for the main stage, or zero while that is not known
 	lastRun   *stage
 	lastWarm  bool         // that stage had a start
 	leftOut   [kinds]int64 // the bytes of each engine that would pass the memory limit

@@ -74,7 +74,7 @@ func TestATrialHandsOverEarlyOnlyIfItGainsTooSlowly(t *testing.T) {
 
 func TestDriftIsOfferedAsBothRays(t *testing.T) {
 	monitor := new(recorder)
-	task := engine.Task{Monitor: monitor}
+	task := engine.Task{Monitor: monitor, Problem: new(form.Problem)}
 	task.CheckDrift(&form.Point{X: []float64{1, 2}, Lambda: []float64{3}}, &form.Point{X: []float64{5, 1}, Lambda: []float64{10}}, nil)
 	if !slices.Equal(monitor.x, []float64{4, -1}) || !slices.Equal(monitor.lambda, []float64{7}) {
 		t.Errorf("got %v and %v", monitor.x, monitor.lambda)

@@ -16,10 +16,10 @@ import (
 
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
 	"github.com/blockqp/blockqp/internal/linalg/dense"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/internal/sys/tape"
-	"github.com/blockqp/blockqp/kernels"
 )
 
 // An Engine is a method, with whatever it keeps between solves of related problems.
@@ -131,8 +131,8 @@ type State interface {
 // CheckDrift tests the change from an earlier point to a later one as either certificate. It
 // overwrites the earlier one.
 func (t *Task) CheckDrift(earlier, later *form.Point, s *form.Scaling) {
-	kernels.Combine(earlier.X, 1, later.X, -1, earlier.X)
-	kernels.Combine(earlier.Lambda, 1, later.Lambda, -1, earlier.Lambda)
+	vec.Combine(t.Problem.Pool, earlier.X, 1, later.X, -1, earlier.X)
+	vec.Combine(t.Problem.Pool, earlier.Lambda, 1, later.Lambda, -1, earlier.Lambda)
 	t.CheckInfeasible(earlier.Lambda, s)
 	t.CheckUnbounded(earlier.X, s)
 }

@@ -107,7 +107,7 @@ func (r *Run) receive(z *form.Point, s *form.Scaling) {
 	if s != nil {
 		s.Unscale(into, z)
 	} else {
-		into.CopyFrom(z)
+		into.CopyOn(r.Data.Pool, z)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 )
@@ -37,8 +38,8 @@ func (r *Run) ProvedInfeasible() bool { return r.Status == engine.PrimalInfeasib
 // and reports whether they do.
 func (r *Run) ReplaceRay(lambda []float64) (proved bool) {
 	z := r.candidate
-	copy(z.Lambda, lambda)
-	proved = judge.Normalize(z.Lambda) && r.Judge.Infeasible(z)
+	vec.Copy(r.Data.Pool, z.Lambda, lambda)
+	proved = judge.Normalize(r.Data.Pool, z.Lambda) && r.Judge.Infeasible(z)
 	if proved {
 		r.Status, r.Ray = engine.PrimalInfeasible, &form.Point{Lambda: slices.Clone(z.Lambda)}
 		r.Conflict = conflictOf(r.Data, z)
@@ -70,7 +71,7 @@ func (r *Run) CheckUnopposedCosts() {
 }
 
 func (r *Run) checkOwnUnbounded(x []float64) {
-	proved := judge.Normalize(x) && r.Judge.Unbounded(x)
+	proved := judge.Normalize(r.Data.Pool, x) && r.Judge.Unbounded(x)
 	if proved {
 		r.Status, r.Message = engine.DualInfeasible, describeRay(r.Data, x)
 		r.Ray = &form.Point{X: slices.Clone(x)}

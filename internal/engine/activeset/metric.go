@@ -124,7 +124,7 @@ func (m *metric) factorShifted(p *form.Problem, share float64) bool {
 	return dense.NewWork(nil).Cholesky(m.u)
 }
 
-func isDiagonal(p *form.Problem) bool { return p.F.IsZero() && p.H.ByRows().IsDiagonal() }
+func isDiagonal(p *form.Problem) bool { return p.F.IsZero() && p.H.ByRows().IsDiagonal(p.Pool) }
 
 // solve replaces v by U⁻¹v.
 func (m *metric) solve(v []float64) {

@@ -9,8 +9,9 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/linalg/cg"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
-	"github.com/blockqp/blockqp/kernels"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 const (
@@ -40,9 +41,18 @@ type face struct {
 	direction, target, change, image []float64
 	solver                           *cg.Solver
 	steps                            int
+
+	dst, v                []float64 // of the product in progress
+	length                float64   // of the projection in progress
+	bendPass, projectPass func(lo, hi int)
 }
 
-func (f *face) reset(set *workingSet, work *workCounter) { *f = face{set: set, work: work} }
+func (f *face) reset(set *workingSet, work *workCounter) {
+	*f = face{set: set, work: work}
+	f.bendPass, f.projectPass = f.addBends, f.projectChunk
+}
+
+func (f *face) pool() *par.Pool { return f.set.state.p.Pool }
 
 // step tries to reduce the error by the given factor, within the limit on work.
 func (f *face) step(ctx context.Context, reduction, limit float64) {
@@ -64,7 +74,7 @@ func (f *face) survey() {
 	w, theta := f.set, &f.set.state.p.Theta
 	for _, v := range [...]*[]float64{&f.slope, &f.bend, &f.lo, &f.hi, &f.direction, &f.target, &f.change, &f.image} {
 		*v = sized(*v, len(w.x))
-		clear(*v)
+		vec.Clear(f.pool(), *v)
 	}
 	f.free = f.free[:0]
 	for k, x := range w.x {
@@ -101,9 +111,9 @@ func (f *face) iterate(ctx context.Context, reduction, limit float64) {
 	if f.solver == nil || len(f.solver.Inverse) != len(w.x) {
 		f.solver = cg.New(w.state.p.Pool, len(w.x), f.multiply)
 	}
-	clear(f.direction)
-	clear(f.solver.Inverse)
-	kernels.Combine(f.solver.Residual, -1, f.slope, 0, f.slope)
+	vec.Clear(f.pool(), f.direction)
+	vec.Clear(f.pool(), f.solver.Inverse)
+	vec.Combine(f.pool(), f.solver.Residual, -1, f.slope, 0, f.slope)
 	for _, k := range f.free {
 		f.solver.Inverse[k] = 1 / (w.diagonal[k] + f.bend[k])
 	}
@@ -125,29 +135,39 @@ func (f *face) iterate(ctx context.Context, reduction, limit float64) {
 
 // multiply applies the face's Hessian, with its ridge.
 func (f *face) multiply(dst, v []float64) {
-	clear(dst)
+	vec.Clear(f.pool(), dst)
 	f.set.form.multiply(dst, v, f.free)
-	for _, k := range f.free {
-		dst[k] += (f.bend[k] + ridge*f.set.diagonal[k]) * v[k]
+	f.dst, f.v = dst, v
+	f.pool().Range(len(f.free), f.bendPass)
+}
+
+func (f *face) addBends(lo, hi int) {
+	for _, k := range f.free[lo:hi] {
+		f.dst[k] += (f.bend[k] + ridge*f.set.diagonal[k]) * f.v[k]
 	}
 }
 
 func (f *face) project(length float64) {
-	copy(f.target, f.set.x)
-	for _, k := range f.free {
-		f.target[k] = form.Clip(f.target[k]+length*f.direction[k], f.lo[k], f.hi[k])
+	vec.Copy(f.pool(), f.target, f.set.x)
+	f.length = length
+	f.pool().Range(len(f.free), f.projectPass)
+}
+
+func (f *face) projectChunk(lo, hi int) {
+	for _, k := range f.free[lo:hi] {
+		f.target[k] = form.Clip(f.target[k]+f.length*f.direction[k], f.lo[k], f.hi[k])
 	}
 }
 
 // accept moves to the target, which lies in the face, if the objective is lower there.
 func (f *face) accept() bool {
-	kernels.Combine(f.change, 1, f.target, -1, f.set.x)
-	descent := kernels.Dot(f.slope, f.change)
+	vec.Combine(f.pool(), f.change, 1, f.target, -1, f.set.x)
+	descent := vec.Dot(f.pool(), f.slope, f.change)
 	if !(descent < 0) {
 		return false
 	}
 	f.multiply(f.image, f.change)
-	if !(descent+0.5*kernels.Dot(f.image, f.change) < 0) {
+	if !(descent+0.5*vec.Dot(f.pool(), f.image, f.change) < 0) {
 		return false
 	}
 	f.set.moveTo(0, f.target)

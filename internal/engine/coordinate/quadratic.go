@@ -5,6 +5,7 @@ package coordinate
 import (
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/gram"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
 
@@ -15,6 +16,8 @@ const (
 	// least size of a product that is shared out.
 	taskColumns     = 64
 	parallelEntries = 1 << 16
+	// kernelRow is the length from which a row is worth a call of the vector kernels.
+	kernelRow = 8
 )
 
 // A quadratic follows the point as it moves, and counts its own work. Variables go by their places
@@ -37,9 +40,11 @@ type sparseForm struct {
 	partial, fit []float64
 
 	image, spread []float64 // Fv, and v by variable
-	dst           []float64
+	dst, v        []float64
 	places        []int32
 	task          func(task, worker int)
+	spreadPass    func(lo, hi int) par.Tally
+	clearPass     func(lo, hi int)
 }
 
 func newSparseForm(s *state) *sparseForm {
@@ -56,6 +61,7 @@ func newSparseForm(s *state) *sparseForm {
 			q.f = q.f.WithValues(make([]float64, len(q.f.Val)))
 		}
 	}
+	q.spreadPass, q.clearPass = q.spreadChunk, q.clearChunk
 	q.task = func(task, _ int) { q.gather(q.places[task*taskColumns : min(len(q.places), (task+1)*taskColumns)]) }
 	return q
 }
@@ -73,41 +79,67 @@ func (q *sparseForm) slope(k int) float64 {
 func (q *sparseForm) move(k int, delta float64) {
 	j, s := int(q.index[k]), q.state
 	if q.f != nil {
-		q.f.Pattern.RowAxpy(j, delta, q.f.Val, q.fit)
+		addRow(q.fit, q.f, j, delta)
 		s.work.spent += float64(q.f.Len(j))
 	}
 	if q.h != nil {
-		q.h.Pattern.RowAxpy(j, delta, q.h.Val, q.partial)
+		addRow(q.partial, q.h, j, delta)
 		s.work.spent += float64(q.h.Len(j))
 	}
 }
 
+// addRow adds factor times row j of m to dst.
+func addRow(dst []float64, m *csr.Matrix, j int, factor float64) {
+	cols, values := m.Row(j)
+	if len(cols) >= kernelRow {
+		m.Pattern.RowAxpy(j, factor, m.Val, dst)
+		return
+	}
+	for k, i := range cols {
+		dst[i] += factor * values[k]
+	}
+}
+
 func (q *sparseForm) multiply(dst, v []float64, places []int32) {
-	work := len(places) * visitCost
-	clear(q.image)
-	for _, k := range places {
-		j := int(q.index[k])
-		if q.f != nil {
-			q.f.Pattern.RowAxpy(j, v[k], q.f.Val, q.image)
+	work, pool := len(places)*visitCost, q.state.p.Pool
+	q.dst, q.v, q.places = dst, v, places
+	if q.f != nil {
+		clear(q.image)
+		for _, k := range places {
+			j := int(q.index[k])
+			addRow(q.image, q.f, j, v[k])
 			work += 2 * q.f.Len(j)
 		}
-		if q.h != nil {
-			q.spread[j] = v[k]
-			work += q.h.Len(j)
-		}
 	}
-	q.dst, q.places = dst, places
+	if q.h != nil {
+		work += int(pool.Reduce(len(places), q.spreadPass).Sum[0])
+	}
 	if work < parallelEntries {
 		q.gather(places)
 	} else {
-		q.state.p.Pool.Run((len(places)+taskColumns-1)/taskColumns, q.task)
+		pool.Run((len(places)+taskColumns-1)/taskColumns, q.task)
 	}
 	if q.h != nil {
-		for _, k := range places {
-			q.spread[q.index[k]] = 0
-		}
+		pool.Range(len(places), q.clearPass)
 	}
 	q.state.work.spent += float64(work + len(q.image)/gram.DenseGain)
+}
+
+// spreadChunk sets spread to v, and tallies the entries of H that the product will read.
+func (q *sparseForm) spreadChunk(lo, hi int) (t par.Tally) {
+	entries := 0
+	for _, k := range q.places[lo:hi] {
+		j := int(q.index[k])
+		q.spread[j], entries = q.v[k], entries+q.h.Len(j)
+	}
+	t.Sum[0] = float64(entries)
+	return t
+}
+
+func (q *sparseForm) clearChunk(lo, hi int) {
+	for _, k := range q.places[lo:hi] {
+		q.spread[q.index[k]] = 0
+	}
 }
 
 // column sets dst to column k of Q on the listed places. Its work is not counted.

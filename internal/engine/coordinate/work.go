@@ -4,6 +4,7 @@ package coordinate
 // give up. It never looks at a clock.
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/blockqp/blockqp/internal/problem/form"
@@ -26,7 +27,8 @@ const (
 	floorShare = 1e-13
 	// rayRounds is the number of rounds without progress between tests for a ray.
 	rayRounds = 3
-	// trialShare is the share of the budget that is spent before the rate is believed.
+	// trialShare is the share of the budget that is spent before the rate is believed. A rate of zero
+	// is believed after half of that.
 	trialShare = 0.25
 )
 
@@ -112,9 +114,12 @@ func (p *workCounter) willExceedBudget() bool {
 	if p.spent < 2*p.newer.spent {
 		return false
 	}
-	since := p.older
+	since, share := cmp.Or(p.older, p.newer), trialShare
 	p.older, p.newer = p.newer, mark{p.spent, p.best}
-	if p.spent < trialShare*p.budget || since.distance == 0 || p.best <= 1 || p.level == 0 {
+	if p.best == since.distance {
+		share /= 2
+	}
+	if p.spent < share*p.budget || since.distance == 0 || p.best <= 1 || p.level == 0 {
 		return false
 	}
 	rate := math.Log(since.distance/p.best) / (p.spent - since.spent)

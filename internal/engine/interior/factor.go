@@ -5,7 +5,7 @@ package interior
 import (
 	"context"
 
-	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 )
 
@@ -99,8 +99,10 @@ func (t *path) setRefinementTolerances(tolerance judge.Tolerance) {
 	goal := func(residual, scale, weightInGap float64) float64 {
 		return inexactness*max(residual, min(tolerance.At(scale), t.complementarity/(weightInGap+tiny))) + rounding*scale + tiny
 	}
-	form.Fill(t.refiner.Weight, 1/goal(t.dual, t.gradientSize, t.xSum))
-	form.Fill(t.refiner.Weight[t.N:t.rows], 1/goal(t.primal, t.xLargest/10, t.ySum))
+	dualWeight := 1 / goal(t.dual, t.gradientSize, t.xSum)
+	vec.Fill(t.Pool, t.refiner.Weight[:t.N], dualWeight)
+	vec.Fill(t.Pool, t.refiner.Weight[t.rows:], dualWeight)
+	vec.Fill(t.Pool, t.refiner.Weight[t.N:t.rows], 1/goal(t.primal, t.xLargest/10, t.ySum))
 	t.smallComplementarity = tolerance.At(t.objectiveSize) / 100
 }
 

@@ -23,7 +23,13 @@ const (
 func (e *Engine) Identify(z *form.Point) {
 	t := e.path
 	t.export(z)
-	for c := range t.value {
+	t.Pool.Range(len(t.value), t.identifyPass)
+}
+
+// identifyChunk moves a variable to its kink only if it has no active bound, so no two chunks write to one entry.
+func (t *path) identifyChunk(lo, hi int) {
+	z := t.exported
+	for c := lo; c < hi; c++ {
 		if t.first[c] == t.first[c+1] {
 			continue
 		}

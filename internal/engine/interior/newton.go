@@ -7,6 +7,7 @@ package interior
 // share by which the product slack·dual is to change, and the ratio test needs no division.
 
 import (
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
@@ -42,7 +43,7 @@ func (t *path) findTrial(kind directionKind, refine bool) {
 	if refine {
 		_, t.refinements = t.refiner.Solve(t.trial.step, t.rhs)
 	} else {
-		copy(t.trial.step, t.rhs)
+		vec.Copy(t.Pool, t.trial.step, t.rhs)
 		t.system.Solve(t.trial.step)
 	}
 	tally := t.Pool.Reduce(len(t.value), t.ratesPass)

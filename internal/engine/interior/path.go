@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/engine/common/kkt"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
@@ -74,12 +75,15 @@ type measures struct {
 type passes struct {
 	measureInequalitiesPass, measureColumnsPass, ratesPass, productsPass, mixturesPass func(lo, hi int) par.Tally
 	diagonalPass, rhsPass, slopesRHSPass, mixPass, advancePass                         func(lo, hi int)
+	countPass, listPass, penaltyPass, penalizedPass, exportPass, identifyPass          func(lo, hi int)
+	exported                                                                           *form.Point
 }
 
 func newPath(p *form.Problem, system *kkt.System) *path {
 	t := &path{Problem: p, system: system, refiner: kkt.NewRefiner(p.Pool, system), rows: p.N + p.M.Rows}
 	t.passes = passes{t.measureInequalities, t.measureColumns, t.recoverRates, t.sumProducts, t.tryMixtures,
-		t.setDiagonal, t.setRHS, t.addSlopesRHS, t.mixChunk, t.advanceChunk}
+		t.setDiagonal, t.setRHS, t.addSlopesRHS, t.mixChunk, t.advanceChunk,
+		t.countInequalities, t.fillInequalities, t.setPenalties, t.takePenalized, t.exportChunk, t.identifyChunk, nil}
 	all := form.NewArena(p.F.Rows + p.N + t.rows + 2*p.M.Rows + 3*system.Size)
 	t.fit, t.dualResidual, t.factorDiagonal = all.Take(p.F.Rows), all.Take(p.N), all.Take(t.rows)
 	t.inverseHessian, t.equalityResidual = all.Take(p.M.Rows), all.Take(p.M.Rows)
@@ -97,19 +101,31 @@ func (t *path) listInequalities() {
 		t.valueStep = all.Take(count - t.N)
 		t.first = make([]int32, count+1)
 	}
+	t.Pool.Range(count, t.countPass)
 	for c := range count {
+		t.first[c+1] += t.first[c]
+	}
+	if total := int(t.first[count]); total != len(t.inequalities) {
+		t.inequalities, t.best.rates, t.trial.rates = memory.Make[inequality](total), memory.Make[rate](total), memory.Make[rate](total)
+	}
+	t.Pool.Range(count, t.listPass)
+}
+
+// countInequalities sets first[c+1] to the number that coordinate c has.
+func (t *path) countInequalities(from, to int) {
+	for c := from; c < to; c++ {
 		lo, hi := t.bounds(c)
-		t.first[c+1] = t.first[c]
+		t.first[c+1] = 0
 		for _, bound := range [2]float64{lo, hi} {
 			if !math.IsInf(bound, 0) && !t.isEquality(c) {
 				t.first[c+1]++
 			}
 		}
 	}
-	if total := int(t.first[count]); total != len(t.inequalities) {
-		t.inequalities, t.best.rates, t.trial.rates = memory.Make[inequality](total), memory.Make[rate](total), memory.Make[rate](total)
-	}
-	for c := range count {
+}
+
+func (t *path) fillInequalities(from, to int) {
+	for c := from; c < to; c++ {
 		lo, hi := t.bounds(c)
 		inequalities := t.inequalitiesOf(c, c+1)
 		if len(inequalities) > 0 && !math.IsInf(lo, 0) {
@@ -179,8 +195,8 @@ func (t *path) measure() {
 		t.M.Mul(t.value[t.N:t.rows], x)
 	}
 	t.Gradient(t.dualResidual, t.fit, x)
-	t.gradientSize = kernels.MaxAbs(t.dualResidual)
-	smooth := (kernels.Dot(x, t.dualResidual) + kernels.Dot(x, t.G) - kernels.Dot(t.fit, t.Y)) / 2
+	t.gradientSize = vec.MaxAbs(t.Pool, t.dualResidual)
+	smooth := (vec.Dot(t.Pool, x, t.dualResidual) + vec.Dot(t.Pool, x, t.G) - vec.Dot(t.Pool, t.fit, t.Y)) / 2
 	t.M.AddMulT(t.dualResidual, 1, t.multiplier[t.N:t.rows])
 
 	inequalities := t.Pool.Reduce(len(t.value), t.measureInequalitiesPass)
@@ -258,13 +274,18 @@ const kinkRatio = 0.01
 
 // export sets z to the iterate, with the variables that belong on a kink put there.
 func (t *path) export(z *form.Point) {
-	copy(z.X, t.value)
-	copy(z.W, t.multiplier)
-	y := t.multiplier[t.N:t.rows]
-	kernels.Combine(z.Lambda, -1, y, 0, y)
-	for j, c := range t.slopeOf {
+	t.exported = z
+	t.Pool.Range(t.N, t.exportPass)
+	vec.Scale(t.Pool, z.Lambda, -1, t.multiplier[t.N:t.rows])
+}
+
+func (t *path) exportChunk(lo, hi int) {
+	z := t.exported
+	copy(z.X[lo:hi], t.value[lo:])
+	copy(z.W[lo:hi], t.multiplier[lo:])
+	for j := lo; j < min(hi, len(t.slopeOf)); j++ {
 		z.W[j] += t.termGradient(j)
-		p := t.Theta.Piece(j)
+		c, p := t.slopeOf[j], t.Theta.Piece(j)
 		if c > 0 && p.Smoothing == 0 && math.Abs(z.X[j]-p.Kink) < kinkRatio*min(t.value[c]-p.Left, p.Right-t.value[c]) {
 			z.X[j] = p.Kink
 		}

@@ -7,8 +7,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
-	"github.com/blockqp/blockqp/kernels"
 )
 
 // A strategy is a starting point and a rule for reducing the residuals. When one stalls, the next is
@@ -51,7 +51,7 @@ func (t *path) start(ctx context.Context, s strategy) error {
 	if s != farStart {
 		t.dualToPrimal = t.costToRHSRatio()
 	}
-	if err := t.solvePenalized(ctx, t.dualToPrimal); err != nil {
+	if err := t.solvePenalized(ctx); err != nil {
 		return err
 	}
 	t.shiftToInterior(s)
@@ -79,21 +79,36 @@ func (t *path) costToRHSRatio() float64 {
 	for c := range t.rows {
 		size.See(t.nearestToZero(c))
 	}
-	if cost := kernels.MaxAbs(t.G); size.Value() > negligible && cost > negligible {
+	if cost := vec.MaxAbs(t.Pool, t.G); size.Value() > negligible && cost > negligible {
 		return cost / size.Value()
 	}
 	return 1
 }
 
-// solvePenalized solves the problem with quadratic penalties for bounds, and sets the values and multipliers.
-func (t *path) solvePenalized(ctx context.Context, penalty float64) error {
-	clear(t.value)
-	clear(t.multiplier)
+// solvePenalized solves the problem with quadratic penalties of the size dualToPrimal for bounds, and sets the values and multipliers.
+func (t *path) solvePenalized(ctx context.Context) error {
+	vec.Clear(t.Pool, t.value)
+	vec.Clear(t.Pool, t.multiplier)
 	if len(t.inequalities) == 0 {
 		return nil // one Newton step solves it from anywhere
 	}
 	t.Gradient(t.dualResidual, t.fit, t.value[:t.N])
-	for c := range t.value {
+	t.Pool.Range(len(t.value), t.penaltyPass)
+	t.regularization = 10 * startRegularization
+	if err := t.factorize(ctx); err != nil {
+		return err
+	}
+	t.Pool.Range(len(t.slopeOf), t.slopesRHSPass)
+	vec.Copy(t.Pool, t.trial.step, t.rhs)
+	t.system.Solve(t.trial.step)
+	t.Pool.Range(t.rows, t.penalizedPass)
+	return nil
+}
+
+// setPenalties gives each coordinate its penalty, and sets the right side apart from the slopes' share.
+func (t *path) setPenalties(lo, hi int) {
+	penalty := t.dualToPrimal
+	for c := lo; c < hi; c++ {
 		switch {
 		case t.first[c] < t.first[c+1]:
 			t.barrierHessian[c] = penalty
@@ -110,60 +125,68 @@ func (t *path) solvePenalized(ctx context.Context, penalty float64) error {
 			t.measureRow(c)
 		}
 	}
-	t.regularization = 10 * startRegularization
-	if err := t.factorize(ctx); err != nil {
-		return err
-	}
-	t.eliminateComplementarity(0, t.rows)
-	t.addSlopesRHS(0, len(t.slopeOf))
+	t.eliminateComplementarity(lo, hi)
+}
+
+// takePenalized sets the values and multipliers from the solution of the system.
+func (t *path) takePenalized(lo, hi int) {
 	step := t.trial.step
-	copy(step, t.rhs)
-	t.system.Solve(step)
-	for j := range t.N {
+	for j := lo; j < min(hi, t.N); j++ {
 		t.value[j], t.multiplier[j] = step[j], t.barrierHessian[j]*step[j]-t.complementarityRHS[j]
 	}
-	for c := t.N; c < t.rows; c++ {
+	for c := max(lo, t.N); c < hi; c++ {
 		t.multiplier[c] = step[c]
 		if t.barrierHessian[c] > 0 {
 			t.value[c] = (step[c] + t.complementarityRHS[c]) / t.barrierHessian[c]
 		}
 	}
-	return nil
 }
 
 // shiftToInterior gives every inequality a positive slack and dual.
 func (t *path) shiftToInterior(s strategy) {
-	bounds, size := t.inequalitiesOf(0, t.rows), kernels.MaxAbs(t.value[:t.rows])
-	for k := range bounds {
-		b := &bounds[k]
-		b.slack, b.dual = float64(b.sign)*(t.value[b.at]-b.bound), -float64(b.sign)*t.multiplier[b.at]
-	}
-	slackShift, dualShift, far := shifts(bounds, size, kernels.MaxAbs(t.multiplier))
+	bounds, size := t.inequalitiesOf(0, t.rows), vec.MaxAbs(t.Pool, t.value[:t.rows])
+	t.Pool.Range(len(bounds), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			b := &bounds[k]
+			b.slack, b.dual = float64(b.sign)*(t.value[b.at]-b.bound), -float64(b.sign)*t.multiplier[b.at]
+		}
+	})
+	slackShift, dualShift, far := shifts(bounds, size, vec.MaxAbs(t.Pool, t.multiplier))
 	switch s {
 	case aggressive:
 		slackShift, dualShift = reflectViolations(bounds, leastShift*slackShift, leastShift*dualShift)
 	case farStart:
 		slackShift, dualShift = farStartFactor*max(slackShift, 1), farStartFactor*max(dualShift, 1)
 	}
+	t.Pool.Range(len(t.value), func(lo, hi int) {
+		shiftBounds(t.inequalitiesOf(min(lo, t.rows), min(hi, t.rows)), slackShift, dualShift, far)
+		t.centreSlopes(t.inequalitiesOf(max(lo, t.rows), max(hi, t.rows)), size, slackShift*dualShift)
+		clear(t.multiplier[min(lo, t.N):min(hi, t.N)])
+		t.gatherMultipliers(t.inequalitiesOf(lo, hi))
+	})
+}
+
+func shiftBounds(bounds []inequality, slackShift, dualShift, far float64) {
 	for k := range bounds {
 		b := &bounds[k]
 		b.slack += slackShift
 		b.dual = (b.dual + dualShift) * min(1, far/b.slack)
 	}
-	slopes := t.inequalitiesOf(t.rows, len(t.value))
+}
+
+// centreSlopes puts slopes in the middle of their ranges, given the size of the values and the least product of the bounds.
+func (t *path) centreSlopes(slopes []inequality, size, product float64) {
 	for k := 0; k < len(slopes); k += 2 {
 		lower, upper := &slopes[k], &slopes[k+1]
 		j := int(t.owner[int(lower.at)-t.rows])
 		offset, half := t.value[j]-t.Theta.Piece(j).Kink, (upper.bound-lower.bound)/2
 		shift := size / 10
-		if len(bounds) > 0 || size < negligible {
-			shift = max(shift, slackShift*dualShift/half)
+		if t.first[t.rows] > 0 || size < negligible {
+			shift = max(shift, product/half)
 		}
 		t.value[lower.at], lower.slack, upper.slack = lower.bound+half, half, half
 		lower.dual, upper.dual = max(-offset, 0)+shift, max(offset, 0)+shift
 	}
-	clear(t.multiplier[:t.N])
-	t.gatherMultipliers(t.inequalities)
 }
 
 // reflectViolations makes the negative slacks and duals positive. It returns their mean sizes as the shifts,

@@ -11,6 +11,7 @@ package newton
 import (
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
@@ -20,6 +21,8 @@ type dual struct {
 	*form.Problem
 	// proximal is the least curvature of a variable or a slack, which a proximal term makes up.
 	proximal float64
+
+	columns *columns // nil unless there are few rows
 
 	// For each variable.
 	hessian, inverseDiagonal      []float64 // H's diagonal, and 1 over that or over proximal
@@ -31,10 +34,10 @@ type dual struct {
 	lambda, step, gradient []float64
 	rowCenter, rowJacobian []float64 // of the slacks, and −dr/dλ
 
-	length, nextProximal     float64 // of the pass in progress
-	slopePass, advancePass   func(lo, hi int) par.Tally
-	exported                 *form.Point
-	recenterPass, exportPass func(lo, hi int)
+	length, nextProximal                       float64 // of the pass in progress
+	slopePass, advancePass                     func(lo, hi int) par.Tally
+	exported                                   *form.Point
+	recenterPass, recenterRowsPass, exportPass func(lo, hi int)
 }
 
 func newDual(p *form.Problem) *dual {
@@ -45,7 +48,10 @@ func newDual(p *form.Problem) *dual {
 		lambda: all.Take(m), step: all.Take(m), gradient: all.Take(m), rowCenter: all.Take(m), rowJacobian: all.Take(m)}
 	d.hessian, _ = p.H.Diagonal()
 	d.slopePass, d.advancePass, d.recenterPass = d.slopeChunk, d.advanceChunk, d.recenterChunk
-	d.exportPass = d.exportChunk
+	d.recenterRowsPass, d.exportPass = d.recenterRows, d.exportChunk
+	if skipsColumns(p) {
+		d.columns = newColumns(p)
+	}
 	return d
 }
 
@@ -54,13 +60,17 @@ func (d *dual) setColumns(dst, v []float64) {
 	if d.M.Rows > 0 {
 		d.M.MulT(dst, v[:d.M.Rows])
 	} else {
-		clear(dst)
+		vec.Clear(d.Pool, dst)
 	}
 	d.F.AddMulT(dst, 1, v[d.M.Rows:])
 }
 
 // addRows adds Bx to dst.
 func (d *dual) addRows(dst, x []float64) {
+	if d.columns != nil {
+		d.columns.addProduct(dst, x)
+		return
+	}
 	d.M.AddMul(dst[:d.M.Rows], 1, x)
 	d.F.AddMul(dst[d.M.Rows:], 1, x)
 }
@@ -129,7 +139,7 @@ func (d *dual) advance(length float64) measures {
 	d.length = length
 	t := d.Pool.Reduce(d.N+len(d.lambda), d.advancePass)
 	d.addRows(d.gradient, d.x)
-	return measures{kernels.MaxAbs(d.gradient), t.Max[0], t.Max[1], t.Max[2], t.Max[3]}
+	return measures{vec.MaxAbs(d.Pool, d.gradient), t.Max[0], t.Max[1], t.Max[2], t.Max[3]}
 }
 
 func (d *dual) advanceChunk(lo, hi int) (t par.Tally) {
@@ -179,12 +189,16 @@ func (d *dual) advanceVariables(lo, hi int) {
 
 // recenter moves the proximal terms' centres to the point, and gives them a new curvature.
 func (d *dual) recenter(proximal float64) {
-	for i := range d.M.Rows {
-		d.rowCenter[i], _ = d.row(i, d.lambda[i])
-	}
+	d.Pool.Range(d.M.Rows, d.recenterRowsPass)
 	d.nextProximal = proximal
 	d.Pool.Range(d.N, d.recenterPass)
 	d.proximal = proximal
+}
+
+func (d *dual) recenterRows(lo, hi int) {
+	for i := lo; i < hi; i++ {
+		d.rowCenter[i], _ = d.row(i, d.lambda[i])
+	}
 }
 
 func (d *dual) recenterChunk(lo, hi int) {
@@ -204,12 +218,9 @@ func (d *dual) added(j int, proximal float64) float64 {
 
 // load starts from z, or from zero if it is nil.
 func (d *dual) load(z *form.Point, proximal float64) {
-	clear(d.lambda)
-	clear(d.step)
-	clear(d.gradientStep)
-	clear(d.rowCenter)
-	clear(d.center)
-	clear(d.x)
+	for _, v := range [...][]float64{d.lambda, d.step, d.gradientStep, d.rowCenter, d.center, d.x} {
+		vec.Clear(d.Pool, v)
+	}
 	if z != nil {
 		copy(d.x, z.X)
 		copy(d.lambda, z.Lambda)
@@ -220,7 +231,7 @@ func (d *dual) load(z *form.Point, proximal float64) {
 		d.rowCenter[i] = form.Clip(d.rowCenter[i], d.Lo[i], d.Hi[i])
 	}
 	d.setColumns(d.shiftedGradient, d.lambda)
-	kernels.Axpy(-1, d.G, d.shiftedGradient)
+	vec.Axpy(d.Pool, -1, d.G, d.shiftedGradient)
 	d.proximal, d.nextProximal = proximal, proximal
 	d.Pool.Range(d.N, d.recenterPass)
 }

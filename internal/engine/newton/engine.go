@@ -12,8 +12,8 @@ import (
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
-	"github.com/blockqp/blockqp/kernels"
 )
 
 const (
@@ -75,7 +75,7 @@ func (e *Engine) Accepts(p *form.Problem, s *engine.Settings) error {
 	if err := cmp.Or(engine.RefuseADMMOptions(p, s, engine.CG), engine.RefuseGroups(p), engine.RefuseRowTerms(p)); err != nil {
 		return err
 	}
-	if !p.H.HasEntries() || !p.H.IsZero() && !p.H.ByRows().IsDiagonal() {
+	if !p.H.HasEntries() || !p.H.IsZero() && !p.H.ByRows().IsDiagonal(p.Pool) {
 		return errNotDiagonal
 	}
 	return nil
@@ -141,8 +141,9 @@ func (e *Engine) begin(start *form.Point) {
 	p := e.scaled.Problem
 	if e.system == nil || e.system.Problem != p {
 		e.system, e.point, e.earlier = newSystem(newDual(p)), p.NewPoint(), p.NewPoint()
+	} else {
+		e.earlier.Clear()
 	}
-	e.earlier.Clear()
 	if start != nil {
 		e.scaled.Scaling.Scale(e.point, start)
 		start = e.point
@@ -172,8 +173,8 @@ func (e *Engine) step(task *engine.Task) {
 	entries := float64(s.M.Entries() + s.F.Entries() + s.N)
 	const cgVectors = 12
 	product := 2 * entries
-	if s.task != nil {
-		product *= 2 * s.share // its sums are scattered, which takes twice as long
+	if s.columns != nil {
+		product *= s.columns.activeShare()
 	}
 	e.work += 3*(entries+float64(s.N*trials)) + float64(cgSteps)*(product+cgVectors*engine.VectorEntry*float64(len(s.lambda)))
 }
@@ -200,9 +201,9 @@ func (e *Engine) check(task *engine.Task) {
 	} else if e.idle > 2*checkEvery {
 		task.CheckDrift(e.earlier, e.point, e.scaled.Scaling)
 	}
-	e.earlier.CopyFrom(e.point)
+	e.earlier.CopyOn(e.scaled.Pool, e.point)
 	e.unchecked = 0
-	stuck := e.idle > patience || math.IsNaN(kernels.MaxAbs(e.point.X))
+	stuck := e.idle > patience || math.IsNaN(vec.MaxAbs(e.scaled.Pool, e.point.X))
 	if stuck {
 		task.GiveUp(engine.Stalled, "the Newton steps stopped making progress; try the interior method, or a looser tolerance")
 	}

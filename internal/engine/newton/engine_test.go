@@ -43,10 +43,11 @@ func TestSkippingColumnsLeavesTheProductAlone(t *testing.T) {
 	v, few, all := testkit.Seeded(2).Vector(len(s.lambda)), make([]float64, len(s.lambda)), make([]float64, len(s.lambda))
 	s.columnSquares(few)
 	s.multiply(few, v)
-	s.task = nil
+	share := s.columns.activeShare()
+	s.columns = nil
 	s.multiply(all, v)
-	if !(s.share < 1) || !slices.EqualFunc(few, all, func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
-		t.Errorf("%.2f of the columns give %v, and all %v", s.share, few, all)
+	if !(share < 1) || !slices.EqualFunc(few, all, func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
+		t.Errorf("%.2f of the columns give %v, and all %v", share, few, all)
 	}
 }
 

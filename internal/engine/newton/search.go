@@ -7,15 +7,15 @@ import (
 	"context"
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
-	"github.com/blockqp/blockqp/kernels"
 )
 
 // search returns a length along step at which the slope has nearly vanished, or 1 if it is still
 // negative there. The slope is increasing and piecewise linear, so false position serves.
 func (d *dual) search(ctx context.Context) (length float64, trials int) {
 	const flatEnough, maxTrials = 0.3, 30
-	first := kernels.Dot(d.step, d.gradient)
+	first := vec.Dot(d.Pool, d.step, d.gradient)
 	short, long := 0.0, 1.0
 	shortSlope, longSlope := first, d.slope(long)
 	if longSlope <= -flatEnough*first {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
@@ -54,8 +55,11 @@ type equations struct {
 
 	precise                bool // the residuals are formed in twice the precision
 	dualFloor, primalFloor float64
-	shrunk                 bool // the floors are those of a point much further out
-	residualPass           func(lo, hi int) par.Tally
+	shrunk                 bool    // the floors are those of a point much further out
+	share                  float64 // the regularization of the factorization in progress
+
+	residualPass, weightPass func(lo, hi int) par.Tally
+	shiftPass, advancePass   func(lo, hi int)
 }
 
 // factorize factors the system of the guess, unless that is the one last factored.
@@ -67,35 +71,39 @@ func (p *Polisher) factorize(ctx context.Context) error {
 	}
 	n := p.scaled.N
 	p.version = -1
-	share := regularization
+	p.share = regularization
 	if p.quick {
-		share = quickRegularization
+		p.share = quickRegularization
 	}
-	for ; ; share *= pivotRaise {
-		for c, d := range p.guess {
-			if c < n {
-				p.shift[c], p.refiner.Diagonal[c] = d+share*p.penalty, d+proximal*p.penalty
-			} else {
-				p.shift[c], p.refiner.Diagonal[c] = d+share/p.penalty, -d-proximal/p.penalty
-			}
-		}
+	for ; ; p.share *= pivotRaise {
+		p.scaled.Pool.Range(len(p.guess), p.shiftPass)
 		outcome, err := p.system.Factorize(ctx, p.shift[:n], p.shift[n:], 0)
 		if err != nil {
 			return err
 		}
-		if outcome.Failed == 0 || share >= mostRegularization {
+		if outcome.Failed == 0 || p.share >= mostRegularization {
 			break
 		}
 	}
 	p.version, p.factoredPenalty = p.system.Version, p.penalty
-	copy(p.factoredGuess, p.guess)
+	vec.Copy(p.scaled.Pool, p.factoredGuess, p.guess)
 	return nil
+}
+
+func (p *Polisher) shiftChunk(lo, hi int) {
+	for c := lo; c < hi; c++ {
+		if d := p.guess[c]; c < p.scaled.N {
+			p.shift[c], p.refiner.Diagonal[c] = d+p.share*p.penalty, d+proximal*p.penalty
+		} else {
+			p.shift[c], p.refiner.Diagonal[c] = d+p.share/p.penalty, -d-proximal/p.penalty
+		}
+	}
 }
 
 // solve refines the point, and reports whether its residuals have become rounding. It leaves each
 // pinned variable with the w that it needs.
 func (p *Polisher) solve() (converged bool) {
-	copy(p.origin, p.point.X)
+	vec.Copy(p.scaled.Pool, p.origin, p.point.X)
 	converged = p.refine()
 	for restarts := 0; converged && p.quick && p.shrunk && restarts < maxRestarts; restarts++ {
 		converged = p.refine()
@@ -129,7 +137,7 @@ func (p *Polisher) refine() (converged bool) {
 
 // correct takes a step that is to bring the measured residual down to the goal.
 func (p *Polisher) correct(residual, goal float64) {
-	kernels.Combine(p.refiner.Weight, 1/max(goal, reduction*residual), p.refiner.Weight, 0, p.refiner.Weight)
+	vec.Scale(p.scaled.Pool, p.refiner.Weight, 1/max(goal, reduction*residual), p.refiner.Weight)
 	p.refiner.Solve(p.step, p.rhs)
 	p.advance()
 }
@@ -137,22 +145,26 @@ func (p *Polisher) correct(residual, goal float64) {
 // measure forms the residuals and their weights, and returns the largest in units of its rounding.
 func (p *Polisher) measure() float64 {
 	const tiny = 1e-200
-	n := p.scaled.N
 	t := p.scaled.Pool.Reduce(len(p.rhs), p.residualPass)
 	primalFloor := max(floorShare*t.Max[primalTerms], tiny)
 	dualFloor := max(floorShare*t.Max[dualTerms], floorShare*floorShare*floorShare*t.Max[fitTerms], tiny)
 	p.primalFloor, p.dualFloor = max(p.primalFloor, primalFloor), max(p.dualFloor, dualFloor)
 	p.shrunk = p.primalFloor > farStart*primalFloor || p.dualFloor > farStart*dualFloor
+	return p.scaled.Pool.Reduce(len(p.terms), p.weightPass).Max[0]
+}
+
+func (p *Polisher) weighChunk(lo, hi int) (t par.Tally) {
 	var largest form.Largest
-	for c, terms := range p.terms {
+	for c := lo; c < hi; c++ {
 		floor := p.primalFloor
-		if c < n {
+		if c < p.scaled.N {
 			floor = p.dualFloor
 		}
-		p.refiner.Weight[c] = 1 / (rounding * (terms + floor))
+		p.refiner.Weight[c] = 1 / (rounding * (p.terms[c] + floor))
 		largest.See(p.rhs[c] * p.refiner.Weight[c])
 	}
-	return largest.Value()
+	t.Max[0] = largest.Value()
+	return t
 }
 
 // The places in the tally of residualChunk: the largest sums of terms.
@@ -240,17 +252,20 @@ func (p *Polisher) reducedCost(j int) (e equation) {
 
 // advance takes the step.
 func (p *Polisher) advance() {
-	z, n := p.point, p.scaled.N
-	for j, d := range p.guess[:n] {
-		if d != pinned {
-			z.X[j] += p.step[j]
-			z.W[j] += d * p.step[j]
-		}
-	}
-	for i, d := range p.guess[n:] {
-		if d != pinned {
-			z.Lambda[i] -= p.step[n+i]
-		}
-	}
+	p.scaled.Pool.Range(len(p.guess), p.advancePass)
 	kernels.Axpy(1, p.step[len(p.guess):], p.fit)
+}
+
+func (p *Polisher) advanceChunk(lo, hi int) {
+	z, n := p.point, p.scaled.N
+	for c := lo; c < hi; c++ {
+		switch d := p.guess[c]; {
+		case d == pinned:
+		case c < n:
+			z.X[c] += p.step[c]
+			z.W[c] += d * p.step[c]
+		default:
+			z.Lambda[c-n] -= p.step[c]
+		}
+	}
 }

@@ -5,7 +5,9 @@ package polish
 import (
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
 
@@ -27,6 +29,10 @@ type activeSet struct {
 	guess  []float64
 	target []float64 // the bound of each active row
 	origin []float64 // x before the solve
+	near   float64   // the distance within which a revision takes a variable to be on its bound
+
+	signsPass  func(lo, hi int)
+	revisePass func(lo, hi int) par.Tally
 }
 
 // guessFromRatios takes a proximal step from the point, so that a constraint is active if its
@@ -44,12 +50,15 @@ func (p *Polisher) guessFromRatios() {
 }
 
 // guessFromSigns takes the active set of a point that is exactly complementary.
-func (p *Polisher) guessFromSigns() {
-	for j, x := range p.point.X {
-		p.place(j, form.Clip(x, p.scaled.Theta.LB[j], p.scaled.Theta.UB[j]))
+func (p *Polisher) guessFromSigns() { p.scaled.Pool.Range(len(p.guess), p.signsPass) }
+
+func (p *Polisher) signsChunk(lo, hi int) {
+	s, z := p.scaled, p.point
+	for j := lo; j < min(hi, s.N); j++ {
+		p.place(j, form.Clip(z.X[j], s.Theta.LB[j], s.Theta.UB[j]))
 	}
-	for i, lambda := range p.point.Lambda {
-		p.setRow(i, lambda > 0, lambda < 0)
+	for i := max(lo-s.N, 0); i < hi-s.N; i++ {
+		p.setRow(i, z.Lambda[i] > 0, z.Lambda[i] < 0)
 	}
 }
 
@@ -78,18 +87,24 @@ func (p *Polisher) setRow(i int, atLower, atUpper bool) {
 // revise frees the constraints whose multipliers have the wrong sign, and activates those that are
 // broken. It returns how many there were.
 func (p *Polisher) revise() (changes int) {
-	near := nearBound * kernels.MaxAbs(p.point.X)
-	for j, guess := range p.guess[:p.scaled.N] {
-		if guess == pinned {
-			changes += p.revisePinned(j)
-		} else {
-			changes += p.reviseFree(j, near)
+	p.near = nearBound * vec.MaxAbs(p.scaled.Pool, p.point.X)
+	return int(p.scaled.Pool.Reduce(len(p.guess), p.revisePass).Sum[0])
+}
+
+func (p *Polisher) reviseChunk(lo, hi int) (t par.Tally) {
+	changes, n := 0, p.scaled.N
+	for c := lo; c < hi; c++ {
+		switch {
+		case c >= n:
+			changes += p.reviseRow(c-n, p.near)
+		case p.guess[c] == pinned:
+			changes += p.revisePinned(c)
+		default:
+			changes += p.reviseFree(c, p.near)
 		}
 	}
-	for i := range p.point.Lambda {
-		changes += p.reviseRow(i, near)
-	}
-	return changes
+	t.Sum[0] = float64(changes)
+	return t
 }
 
 func (p *Polisher) revisePinned(j int) (changes int) {

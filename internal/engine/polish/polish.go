@@ -15,7 +15,9 @@ import (
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/common/kkt"
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 // A Polisher holds the workspace for one system.
@@ -29,7 +31,8 @@ type Polisher struct {
 	// penalty is the size of a multiplier that weighs as much as a unit of x.
 	penalty float64
 	// quick rounds are those from a warm start. They try working precision before twice the precision.
-	quick bool
+	quick     bool
+	sizesPass func(lo, hi int) par.Tally
 	activeSet
 	equations
 }
@@ -42,7 +45,8 @@ func New(scaled *prepared.Problem, system *kkt.System) *Polisher {
 	p.origin, p.target, p.activity, p.fit = all.Take(n), all.Take(m), all.Take(m), all.Take(scaled.F.Rows)
 	p.guess, p.factoredGuess, p.shift = all.Take(n+m), all.Take(n+m), all.Take(n+m)
 	p.rhs, p.terms, p.step = all.Take(system.Size), all.Take(system.Size), all.Take(system.Size)
-	p.residualPass = p.residualChunk
+	p.residualPass, p.weightPass, p.revisePass, p.sizesPass = p.residualChunk, p.weighChunk, p.reviseChunk, p.sizesChunk
+	p.shiftPass, p.advancePass, p.signsPass = p.shiftChunk, p.advanceChunk, p.signsChunk
 	return p
 }
 
@@ -86,7 +90,9 @@ func (p *Polisher) round(task *engine.Task) (changes int, converged bool, err er
 
 // load takes z as the point. A zero penalty is found from it.
 func (p *Polisher) load(z *form.Point, penalty float64) {
-	p.point.CopyFrom(z)
+	if z != p.point {
+		p.point.CopyOn(p.scaled.Pool, z)
+	}
 	p.quick = false
 	if p.scaled.M.Rows > 0 {
 		p.scaled.M.Mul(p.activity, z.X)
@@ -114,24 +120,29 @@ func (p *progress) note(changes int) {
 // curvature if that is more.
 func (p *Polisher) dualToPrimalRatio() float64 {
 	s, z := p.scaled, p.point
-	var primal, dual, curvature form.Largest
-	for j, x := range z.X {
-		primal.See(x)
-		if z.W[j] == 0 {
-			dual.See(s.G[j])
+	largest := s.Pool.Reduce(s.N, p.sizesPass).Max
+	dual, curvature := max(largest[0], vec.MaxAbs(s.Pool, z.Lambda)), largest[1]
+	if s.F.Rows > 0 {
+		curvature = max(curvature, 1) // as the columns are equilibrated
+	}
+	if ratio := math.Max(dual/vec.MaxAbs(s.Pool, z.X), curvature); 0 < ratio && ratio < math.MaxFloat64 {
+		return ratio
+	}
+	return 1
+}
+
+// sizesChunk tallies the largest cost of a variable without a multiplier, and the largest curvature.
+func (p *Polisher) sizesChunk(lo, hi int) (t par.Tally) {
+	s := p.scaled
+	var cost, curvature form.Largest
+	for j := lo; j < hi; j++ {
+		if p.point.W[j] == 0 {
+			cost.See(s.G[j])
 		}
 		if !s.H.IsZero() {
 			curvature.See(s.H.ByRows().At(j, j))
 		}
 	}
-	for _, lambda := range z.Lambda {
-		dual.See(lambda)
-	}
-	if s.F.Rows > 0 {
-		curvature.See(1) // as the columns are equilibrated
-	}
-	if ratio := math.Max(dual.Value()/primal.Value(), curvature.Value()); 0 < ratio && ratio < math.MaxFloat64 {
-		return ratio
-	}
-	return 1
+	t.Max[0], t.Max[1] = cost.Value(), curvature.Value()
+	return t
 }

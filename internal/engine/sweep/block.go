@@ -73,7 +73,7 @@ type division struct {
 // divide builds the blocks.
 func (pl *Plan) divide(ctx context.Context, d division) error {
 	labels := d.labels
-	members, start := sortByLabel(labels)
+	members, start := sortByLabel(pl.problem.Pool, labels)
 	pl.labels, pl.count, pl.blocks = labels, len(start)-1, nil
 	if err := cmp.Or(pl.checkProximal(), pl.checkOperatorBlocks()); err != nil {
 		return err
@@ -82,7 +82,7 @@ func (pl *Plan) divide(ctx context.Context, d division) error {
 	mostlySingleton, pr := 2*pl.count > len(labels) && !pl.hasOperator() || d.colouring != nil, pl.newProbe(labels)
 	for label := range int32(pl.count) {
 		own := members[start[label]:start[label+1]]
-		if mostlySingleton && len(own) == 1 && jointTerm(&pl.problem.Theta, int(own[0])) == nil {
+		if mostlySingleton && len(own) == 1 && !pl.isInClass(own[0], d.colouring) && jointTerm(&pl.problem.Theta, int(own[0])) == nil {
 			pl.visits[label] = own[0]
 			continue
 		}
@@ -98,6 +98,11 @@ func (pl *Plan) divide(ctx context.Context, d division) error {
 	}
 	pl.links = pl.findLinks()
 	return pl.eachBlock(func(b *block) error { return pl.attachSolver(ctx, b, d.freeMayPart && pl.count > 1) })
+}
+
+// isInClass reports whether c has given a colour to the plan's variable j.
+func (pl *Plan) isInClass(j int32, c *colouring) bool {
+	return c != nil && c.class[pl.renumbering.variable[j]] < colours
 }
 
 // chooseUpdate sets how the block is updated, and how that is shared among the cores.

@@ -5,6 +5,7 @@ package sweep
 
 import (
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/prox"
 )
 
@@ -16,8 +17,8 @@ const (
 	lineEntries = 8
 	// touchedEntries bounds how much of a row is asked for. The hardware finds the rest by itself.
 	touchedEntries = 4 * lineEntries
-	// cachedEntries is the size up to which K stays in a core's own cache, and touching is wasted.
-	cachedEntries = 1 << 15
+	// cachedEntries is the size up to which the visited rows of K stay in a core's own cache, and touching is wasted.
+	cachedEntries = 1 << 16
 )
 
 // A coordinate is what the update of one variable needs. It fills one cache line.
@@ -37,7 +38,7 @@ func (pl *Plan) loadCoordinates() {
 		return
 	}
 	if pl.coordinates == nil {
-		pl.coordinates = make([]coordinate, p.N)
+		pl.coordinates = memory.Make[coordinate](p.N)
 	}
 	p.Pool.Range(p.N, func(lo, hi int) {
 		for j := lo; j < hi; j++ {

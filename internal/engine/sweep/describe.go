@@ -26,12 +26,14 @@ func (e *Engine) describe(task *engine.Task) {
 // Describe returns the parameters of the prepared plan.
 func (pl *Plan) Describe() *engine.SweepResult {
 	result := &engine.SweepResult{Partition: make([]int, len(pl.labels)), Guarantee: pl.Guarantee(pl.permutes())}
-	for j, label := range pl.labels {
-		if pl.renumbering != nil {
-			j = int(pl.renumbering.variable[j])
+	pl.problem.Pool.Range(len(pl.labels), func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			result.Partition[j] = int(pl.labels[j])
+			if pl.renumbering != nil {
+				result.Partition[j] = int(pl.labels[pl.renumbering.place[j]])
+			}
 		}
-		result.Partition[j] = int(label)
-	}
+	})
 	if pl.problem.M.Rows > 0 {
 		result.Beta, result.Gamma = pl.beta, pl.gamma
 	}

@@ -11,6 +11,8 @@ import (
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/problem/blocks"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 // requestedLabels returns the blocks that the options or the problem ask for, or nil.
@@ -124,18 +126,30 @@ func (pl *Plan) naturalLabels(gatherFree bool) []int32 {
 
 // sortByLabel lists the variables block by block, in increasing order within each. Block b is
 // members[start[b]:start[b+1]].
-func sortByLabel(labels []int32) (members, start []int32) {
-	start = make([]int32, slices.Max(labels)+2)
-	for _, b := range labels {
-		start[b+1]++
+func sortByLabel(pool *par.Pool, labels []int32) (members, start []int32) {
+	count := int(slices.Max(labels)) + 1
+	parts := max(1, min(pool.Cores(), len(labels)/max(par.ShortLoop, count)))
+	partOf := func(k int) (lo, hi int) { return len(labels) * k / parts, len(labels) * (k + 1) / parts }
+	next := make([][]int32, parts)
+	pool.Run(parts, func(k, _ int) {
+		next[k] = make([]int32, count)
+		for j, end := partOf(k); j < end; j++ {
+			next[k][labels[j]]++
+		}
+	})
+	members, start = memory.Make[int32](len(labels)), make([]int32, count+1)
+	for b := range count {
+		start[b+1] = start[b]
+		for _, own := range next {
+			own[b], start[b+1] = start[b+1], start[b+1]+own[b]
+		}
 	}
-	for b := 1; b < len(start); b++ {
-		start[b] += start[b-1]
-	}
-	members, next := make([]int32, len(labels)), slices.Clone(start)
-	for j, b := range labels {
-		members[next[b]] = int32(j)
-		next[b]++
-	}
+	pool.Run(parts, func(k, _ int) {
+		for j, end := partOf(k); j < end; j++ {
+			place := &next[k][labels[j]]
+			members[*place] = int32(j)
+			*place++
+		}
+	})
 	return members, start
 }

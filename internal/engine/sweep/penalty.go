@@ -15,6 +15,7 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/internal/sys/par"
@@ -78,14 +79,19 @@ func newTuner(pl *Plan, p *form.Problem) *tuner {
 func inverseDiagonal(p *form.Problem) []float64 {
 	d, _ := p.H.Diagonal()
 	p.F.AddColumnSquares(d, nil)
-	scale, typical := form.Equilibrate(context.Background(), p).Column, 0.0
-	for j := range d {
-		d[j] += p.Theta.Piece(j).Quadratic
-		typical += d[j] * scale[j] * scale[j] / float64(p.N)
-	}
-	for j := range d {
-		d[j] = 1 / max(d[j], leastCurvature*orOne(typical)/(scale[j]*scale[j]))
-	}
+	scale := form.Equilibrate(context.Background(), p).Column
+	typical := p.Pool.Reduce(p.N, func(lo, hi int) (t par.Tally) {
+		for j := lo; j < hi; j++ {
+			d[j] += p.Theta.Piece(j).Quadratic
+			t.Sum[0] += d[j] * scale[j] * scale[j]
+		}
+		return t
+	}).Sum[0] / float64(p.N)
+	p.Pool.Range(p.N, func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			d[j] = 1 / max(d[j], leastCurvature*orOne(typical)/(scale[j]*scale[j]))
+		}
+	})
 	return d
 }
 
@@ -101,9 +107,11 @@ func (t *tuner) propose(p *form.Problem, beta float64, x []float64) {
 		p.M.AddRowSquares(t.proposal, t.inverseDiagonal)
 	}
 	p.Phi.ShareLargest(t.proposal[p.FirstTermRow():])
-	for k, sum := range t.proposal {
-		t.proposal[k] = beta / orOne(sum)
-	}
+	p.Pool.Range(len(t.proposal), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			t.proposal[k] = beta / orOne(t.proposal[k])
+		}
+	})
 }
 
 func (t *tuner) markPinned(theta *form.Theta, x []float64, lo, hi int) {
@@ -152,7 +160,7 @@ func (t *tuner) observe(s *State, p *form.Problem, x []float64, report *judge.Re
 		return false
 	}
 	s.beta = beta
-	copy(s.weight, t.proposal)
+	vec.Copy(p.Pool, s.weight, t.proposal)
 	t.changes++
 	return true
 }

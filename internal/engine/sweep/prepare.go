@@ -32,9 +32,11 @@ func (e *SingularError) Unwrap() error { return &e.InputError }
 // Prepare factors the blocks and sets the steps, for the current penalties. ctx also governs later
 // sweeps. Under Plain a singular block is a *SingularError.
 func (pl *Plan) Prepare(ctx context.Context) error {
-	for k, w := range pl.weight {
-		pl.root[k] = math.Sqrt(w)
-	}
+	pl.problem.Pool.Range(len(pl.weight), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			pl.root[k] = math.Sqrt(pl.weight[k])
+		}
+	})
 	pl.coupling.weigh(pl.problem, pl.root)
 	return pl.prepareBlocks(ctx, false)
 }

@@ -46,7 +46,7 @@ func (e *Engine) seekRays(task *engine.Task) (err error) {
 			err = e.searchFarOut(task, e.anchor.X, sweeps/4)
 		}
 	}
-	e.anchor.CopyFrom(&e.point)
+	e.anchor.CopyOn(e.state.pool, &e.point)
 	e.nextRay = int(rayGrowth * float64(sweeps))
 	return err
 }

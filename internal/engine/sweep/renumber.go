@@ -41,7 +41,7 @@ func newRenumbering(p *form.Problem, c *colouring) (*renumbering, division) {
 			}
 		}
 	})
-	variable, start := sortByLabel(keys)
+	variable, start := sortByLabel(p.Pool, keys)
 	r := &renumbering{variable: variable, place: keys}
 	r.pass = func(lo, hi int) { gather(r.dst[lo:hi], r.src, r.from[lo:hi]) }
 	first, last := min(1, start[1]), start[min((c.count+1)*sortedLengths, len(start)-1)]

@@ -18,18 +18,11 @@ const (
 // shapeOf returns the roles of the variables and then of the rows.
 func shapeOf(p *form.Problem) []role {
 	shape := make([]role, p.N+p.M.Rows)
-	for j := range p.N {
-		switch g := jointTerm(&p.Theta, j); {
-		case p.Theta.Free(j):
-			shape[j] = freeVariable
-		case g == nil:
-			shape[j] = separableVariable
-		case g.Lo == j:
-			shape[j] = firstOfTerm
-		default:
-			shape[j] = restOfTerm
+	p.Pool.Range(p.N, func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			shape[j] = roleOf(&p.Theta, j)
 		}
-	}
+	})
 	for k, lo := range p.Lo {
 		shape[p.N+k] = equalityRow
 		if lo != p.Hi[k] {
@@ -42,4 +35,16 @@ func shapeOf(p *form.Problem) []role {
 		}
 	}
 	return shape
+}
+
+func roleOf(theta *form.Theta, j int) role {
+	switch g := jointTerm(theta, j); {
+	case theta.Free(j):
+		return freeVariable
+	case g == nil:
+		return separableVariable
+	case g.Lo == j:
+		return firstOfTerm
+	}
+	return restOfTerm
 }

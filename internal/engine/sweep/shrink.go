@@ -8,6 +8,7 @@ package sweep
 import (
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
@@ -83,7 +84,7 @@ func (r *shrinker) choose() (again bool) {
 
 // remember takes the current point as the one that drift is measured from.
 func (r *shrinker) remember() {
-	copy(r.drift, r.state.v)
+	vec.Copy(r.state.pool, r.drift, r.state.v)
 	r.primed = true
 }
 

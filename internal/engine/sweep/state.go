@@ -5,9 +5,9 @@ package sweep
 import (
 	"context"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine/common/inner"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
@@ -102,13 +102,13 @@ func (s *State) Load(x, lambda []float64) {
 	if r := s.renumbering; r != nil && x != nil {
 		r.gather(s.pool, s.x, x, r.variable)
 	} else {
-		clear(s.x[copy(s.x, x):])
+		vec.Clear(s.pool, s.x[copy(s.x, x):])
 	}
-	clear(s.dual)
+	vec.Clear(s.pool, s.dual)
 	for k, value := range lambda {
 		s.dual[k] = value / s.root[k]
 	}
-	copy(s.slack, p.Lo)
+	vec.Copy(s.pool, s.slack, p.Lo)
 	s.multiply()
 	for _, k := range s.withRange() {
 		s.slack[k] = form.Clip(s.multiplierEstimate[k]/s.root[k], p.Lo[k], p.Hi[k])
@@ -143,7 +143,7 @@ func (s *State) X() []float64 {
 }
 
 // Multipliers sets dst to λ.
-func (s *State) Multipliers(dst []float64) { kernels.Multiply(dst, s.dual, s.root) }
+func (s *State) Multipliers(dst []float64) { vec.Multiply(s.pool, dst, s.dual, s.root) }
 
 // refresh computes afresh the parts of v that the updates keep current.
 func (s *State) refresh() {
@@ -157,7 +157,7 @@ func (s *State) multiply() {
 		return
 	}
 	kernels.Combine(s.fit, -1, s.problem.Y, 0, s.problem.Y)
-	clear(s.multiplierEstimate)
+	vec.Clear(s.pool, s.multiplierEstimate)
 	for _, visit := range s.visits {
 		if visit < 0 {
 			s.over(&s.blocks[^visit], true, (*State).takeVariablesAsMoves)
@@ -211,17 +211,16 @@ func (s *State) updateRangeSlacks(lo, hi int) {
 // finite reports whether no value has overflowed.
 func (s *State) finite() bool {
 	const huge = 1e300
-	return kernels.MaxAbs(s.x) < huge && kernels.MaxAbs(s.multiplierEstimate) < huge
+	return vec.MaxAbs(s.pool, s.x) < huge && vec.MaxAbs(s.pool, s.multiplierEstimate) < huge
 }
 
 // reweigh takes up the plan's new penalties, and keeps x, λ and the slacks.
 func (s *State) reweigh(ctx context.Context) error {
-	before := slices.Clone(s.root)
-	if err := s.Prepare(ctx); err != nil {
+	s.Multipliers(s.dual)
+	err := s.Prepare(ctx)
+	vec.Divide(s.pool, s.dual, 1, s.dual, s.root)
+	if err != nil {
 		return err
-	}
-	for k, root := range s.root {
-		s.dual[k] *= before[k] / root
 	}
 	s.refresh()
 	return nil

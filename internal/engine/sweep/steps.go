@@ -51,7 +51,7 @@ func (pl *Plan) prepareSingleton(j int32) (definite bool) {
 }
 
 func (pl *Plan) prepareDiagonal(b *block) error {
-	found := pl.poolOf(b).Reduce(len(b.members), func(lo, hi int) (t par.Tally) {
+	found := pl.poolOf(b).ReduceIn(b.tasks, len(b.members), func(lo, hi int) (t par.Tally) {
 		for _, j := range b.members[lo:hi] {
 			d := pl.diagonal(j)
 			t.Max[0] = max(t.Max[0], d)

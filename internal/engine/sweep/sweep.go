@@ -60,6 +60,7 @@ func (s *State) sweepWork() float64 {
 // updateAll updates the blocks one after another, and runs of singleton blocks in one loop.
 func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bool {
 	singletonWork := s.Entries() / len(s.x)
+	scattered = scattered && len(order)*singletonWork > cachedEntries
 	for work := 0; len(order) > 0; {
 		singletons := 0
 		for singletons < min(lookAhead, len(order)) && order[singletons] >= 0 {
@@ -69,7 +70,7 @@ func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bo
 			s.update(^order[0], true)
 			work += s.blocks[^order[0]].work
 		} else {
-			if scattered && s.Entries() > cachedEntries {
+			if scattered {
 				s.touch(order[:singletons])
 			}
 			s.updateEach(order[:singletons])

@@ -33,8 +33,13 @@ func (t *Trial) Accepts(p *form.Problem, s *engine.Settings) error {
 }
 
 // Cost implements engine.Engine. It colours the problem, and leaves all other set-up to Solve.
-func (t *Trial) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
+func (t *Trial) Cost(task *engine.Task, ceiling float64) (engine.Cost, error) {
 	p, e := task.Problem, &t.engine
+	cost := engine.CostWithoutFactor(engine.RPADMM, p, classPasses)
+	cost.Bytes += engine.ScaledBytes(p)
+	if cost.Work > ceiling {
+		return engine.Cost{}, engine.ErrTooCostly
+	}
 	if !e.holds(p) {
 		if !colourable(p) {
 			return engine.Cost{}, engine.ErrTooCostly
@@ -44,8 +49,6 @@ func (t *Trial) Cost(task *engine.Task, _ float64) (engine.Cost, error) {
 			return engine.Cost{}, engine.ErrTooCostly
 		}
 	}
-	cost := engine.CostWithoutFactor(engine.RPADMM, p, classPasses)
-	cost.Bytes += engine.ScaledBytes(p)
 	return cost, nil
 }
 

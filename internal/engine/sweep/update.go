@@ -12,11 +12,13 @@ const (
 	reductionPower = 1.1
 )
 
-// A pass over a block is cut into manyTasks, enough to keep a server's cores level, as long as each
-// has between leastTaskWork entries, which outweighs claiming it, and mostTaskWork, which stays in cache.
+// A pass over a block with sharedWork entries or more is cut into tasksPerCore for each core, which keeps
+// them level, as long as each has between leastTaskWork, which outweighs claiming it, and mostTaskWork, which
+// stays in cache. Where it is cut changes no sum.
 const (
-	manyTasks                   = 128
-	leastTaskWork, mostTaskWork = 1 << 10, 1 << 14
+	sharedWork                  = 1 << 12
+	tasksPerCore                = 4
+	leastTaskWork, mostTaskWork = 1 << 8, 1 << 14
 )
 
 // A pass is a loop over the variables [lo, hi) of a block, whose turns do not depend on each other.
@@ -24,10 +26,10 @@ type pass func(s *State, b *block, lo, hi int)
 
 // taskCount returns the number of tasks in a pass over a block with the given work.
 func (pl *Plan) taskCount(work int) int {
-	if pl.Entries() < parallelSetup || work < 4*leastTaskWork {
+	if pl.Entries() < parallelSetup || work < sharedWork {
 		return 1
 	}
-	return work / min(max(work/manyTasks, leastTaskWork), mostTaskWork)
+	return work / min(max(work/(tasksPerCore*pl.problem.Pool.Cores()), leastTaskWork), mostTaskWork)
 }
 
 // over runs a pass over the block, on the pool unless other blocks are using that.

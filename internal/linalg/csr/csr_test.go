@@ -57,12 +57,30 @@ func TestAssembleAndTransposeMatchDenseSums(t *testing.T) {
 	}
 }
 
+func TestWideMatricesAreTransposedAlikeOnAnyPool(t *testing.T) {
+	pool := par.New(5)
+	defer pool.Stop()
+	for _, rows := range []int{3, 2000} { // by ranges of columns, and by bands of rows
+		var entries csr.Triplets
+		r, cols := testkit.Seeded(rows), 2*par.ShortLoop+5
+		for range 100_000 {
+			entries.Add(r.IntN(rows), r.IntN(cols), r.Float64())
+		}
+		m := csr.Assemble(rows, cols, []csr.Triplets{entries}, 0, nil)
+		got, want := m.Transpose(pool), m.Transpose(nil)
+		if !got.SamePattern(want) || !slices.Equal(got.Val, want.Val) || !slices.Equal(got.Transpose(pool).Val, m.Val) {
+			t.Errorf("%d rows: the transposes differ", rows)
+		}
+	}
+}
+
 func TestRearrangements(t *testing.T) {
 	m := testkit.Rows(3, [][]float64{{1, 0, 2}, {0, 0, 0}, {3, 4, 5}})
 	check(t, "Select", m.Select([]int32{0, 2}, []int32{-1, 0, 1}, 2), mat.NewDense(2, 2, []float64{0, 2, 4, 5}))
 	check(t, "Stack", csr.Stack(m, testkit.Rows(3, [][]float64{{0, 6, 0}})), mat.NewDense(4, 3, []float64{1, 0, 2, 0, 0, 0, 3, 4, 5, 0, 6, 0}))
+	check(t, "Beside", csr.Beside(nil, m, testkit.Rows(1, [][]float64{{0}, {6}, {7}})), mat.NewDense(3, 4, []float64{1, 0, 2, 0, 0, 0, 0, 6, 3, 4, 5, 7}))
 	check(t, "Normalize", csr.Normalize(2, 2, []int32{0, 3, 4}, []int32{1, 0, 1, 0}, []float64{1, 2, 3, 5}, nil), mat.NewDense(2, 2, []float64{2, 4, 5, 0}))
-	if diagonal, alone := m.Diagonal(); alone || !slices.Equal(diagonal, []float64{1, 0, 5}) {
+	if diagonal, alone := m.Diagonal(nil); alone || !slices.Equal(diagonal, []float64{1, 0, 5}) {
 		t.Errorf("diagonal %v, alone: %v", diagonal, alone)
 	}
 	moved := testkit.Rows(3, [][]float64{{1, 2, 0}, {0, 0, 0}, {3, 4, 5}})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 // Stack returns top above bottom. They have the same columns.
@@ -13,6 +14,25 @@ func Stack(top, bottom *Matrix) *Matrix {
 		ptr[i] += int32(len(top.Idx))
 	}
 	return New(top.Rows+bottom.Rows, top.Cols, ptr, slices.Concat(top.Idx, bottom.Idx), slices.Concat(top.Val, bottom.Val))
+}
+
+// Beside returns left with right after it. They have the same rows.
+func Beside(pool *par.Pool, left, right *Matrix) *Matrix {
+	entries := len(left.Idx) + len(right.Idx)
+	ptr, idx, val := make([]int32, left.Rows+1), memory.Make[int32](entries), memory.Make[float64](entries)
+	pool.Range(left.Rows, func(lo, hi int) {
+		at := left.Ptr[lo] + right.Ptr[lo]
+		for i := lo; i < hi; i++ {
+			for k := left.Ptr[i]; k < left.Ptr[i+1]; k, at = k+1, at+1 {
+				idx[at], val[at] = left.Idx[k], left.Val[k]
+			}
+			for k := right.Ptr[i]; k < right.Ptr[i+1]; k, at = k+1, at+1 {
+				idx[at], val[at] = right.Idx[k]+int32(left.Cols), right.Val[k]
+			}
+			ptr[i+1] = at
+		}
+	})
+	return New(left.Rows, left.Cols+right.Cols, ptr, idx, val)
 }
 
 // Select returns the listed rows, with column j moved to place[j], or dropped where that is
@@ -50,20 +70,36 @@ func (m *Matrix) selectInto(idx []int32, val []float64, rows, place []int32, col
 }
 
 // Diagonal returns the diagonal of a square matrix, and whether all else is zero.
-func (m *Matrix) Diagonal() (diagonal []float64, alone bool) {
-	diagonal = make([]float64, m.Rows)
-	for i := range diagonal {
-		diagonal[i] = m.At(i, i)
+func (m *Matrix) Diagonal(pool *par.Pool) (diagonal []float64, alone bool) {
+	diagonal = memory.Make[float64](m.Rows)
+	if len(m.Idx) == 0 {
+		return diagonal, true
 	}
-	return diagonal, m.IsDiagonal()
+	pool.Range(m.Rows, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			diagonal[i] = m.At(i, i)
+		}
+	})
+	return diagonal, m.IsDiagonal(pool)
 }
 
 // IsDiagonal reports whether every entry off the diagonal is zero.
-func (m *Matrix) IsDiagonal() bool {
-	for i := range m.Rows {
-		cols, values := m.Row(i)
-		for k, j := range cols {
-			if int(j) != i && values[k] != 0 {
+func (m *Matrix) IsDiagonal(pool *par.Pool) bool {
+	if !pool.Shares(m.Rows) {
+		return m.isDiagonalIn(0, m.Rows)
+	}
+	return pool.Reduce(m.Rows, func(lo, hi int) (t par.Tally) {
+		if !m.isDiagonalIn(lo, hi) {
+			t.Max[0] = 1
+		}
+		return t
+	}).Max[0] == 0
+}
+
+func (m *Matrix) isDiagonalIn(lo, hi int) bool {
+	for i := lo; i < hi; i++ {
+		for k := m.Ptr[i]; k < m.Ptr[i+1]; k++ {
+			if int(m.Idx[k]) != i && m.Val[k] != 0 {
 				return false
 			}
 		}

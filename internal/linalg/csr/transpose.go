@@ -1,6 +1,7 @@
 package csr
 
 import (
+	"slices"
 	"sort"
 
 	"github.com/blockqp/blockqp/internal/sys/memory"
@@ -8,16 +9,56 @@ import (
 )
 
 const (
-	// bandEntries is the least number of entries that is worth a task of its own.
-	bandEntries = 1 << 16
+	// A task has bandEntries, or as few as leastBandEntries if cores would otherwise be idle.
+	bandEntries, leastBandEntries = 1 << 16, 1 << 12
+	// A range of columns is worth a task if it has rangeEntries in a row, on average.
+	rangeEntries = 16
 	// maxBands bounds the tasks of a transposition, each of which has a counter per column.
 	maxBands = 64
 )
 
-// Transpose returns mᵀ by a counting sort over bands of rows, in O(entries) time and memory.
+// Transpose returns mᵀ by a counting sort, in O(entries) time and memory. The tasks take bands of rows,
+// or ranges of columns if the rows are long and the columns short.
 func (m *Matrix) Transpose(pool *par.Pool) *Matrix {
 	entries := len(m.Idx)
-	bands := m.Bands(max(1, min(maxBands, entries/bandEntries, entries/(m.Cols+1))))
+	wanted := max(entries/bandEntries, min(pool.Cores(), entries/leastBandEntries))
+	bands, ranges := min(wanted, maxBands, entries/(m.Cols+1)), min(wanted, entries/(rangeEntries*m.Rows+1))
+	if ranges > max(bands, 1) {
+		return m.transposeByRanges(pool, ranges)
+	}
+	return m.transposeByBands(pool, m.Bands(max(bands, 1)))
+}
+
+func (m *Matrix) transposeByRanges(pool *par.Pool, ranges int) *Matrix {
+	ptr, idx, val := make([]int32, m.Cols+1), memory.Make[int32](len(m.Idx)), memory.Make[float64](len(m.Idx))
+	pool.Run(ranges, func(r, _ int) {
+		lo, hi := int32(m.Cols*r/ranges), int32(m.Cols*(r+1)/ranges)
+		next, parts, before := ptr[lo+1:hi+1], make([][2]int32, m.Rows), int32(0)
+		for i := range parts {
+			cols, _ := m.Row(i)
+			first, _ := slices.BinarySearch(cols, lo)
+			end, _ := slices.BinarySearch(cols, hi)
+			parts[i], before = [2]int32{m.Ptr[i] + int32(first), m.Ptr[i] + int32(end)}, before+int32(first)
+			for _, j := range cols[first:end] {
+				next[j-lo]++
+			}
+		}
+		for j, count := range next {
+			next[j], before = before, before+count
+		}
+		for i, part := range parts { // which moves each column's place from its start to its end
+			for k := part[0]; k < part[1]; k++ {
+				place := &next[m.Idx[k]-lo]
+				idx[*place], val[*place] = int32(i), m.Val[k]
+				*place++
+			}
+		}
+	})
+	return New(m.Cols, m.Rows, ptr, idx, val)
+}
+
+func (m *Matrix) transposeByBands(pool *par.Pool, bands []int) *Matrix {
+	entries := len(m.Idx)
 	next := make([][]int32, len(bands)-1)
 	pool.Run(len(next), func(b, _ int) {
 		count := make([]int32, m.Cols)
@@ -27,13 +68,7 @@ func (m *Matrix) Transpose(pool *par.Pool) *Matrix {
 		next[b] = count
 	})
 	ptr := make([]int32, m.Cols+1)
-	for j := range m.Cols {
-		place := ptr[j]
-		for _, count := range next {
-			count[j], place = place, place+count[j]
-		}
-		ptr[j+1] = place
-	}
+	placeBands(pool, ptr, next)
 	idx, val := memory.Make[int32](entries), memory.Make[float64](entries)
 	pool.Run(len(next), func(b, _ int) {
 		place := next[b]
@@ -46,6 +81,41 @@ func (m *Matrix) Transpose(pool *par.Pool) *Matrix {
 		}
 	})
 	return New(m.Cols, m.Rows, ptr, idx, val)
+}
+
+// placeBands turns each band's count for each column into the place of its first entry, and sets ptr.
+func placeBands(pool *par.Pool, ptr []int32, counts [][]int32) {
+	place := func(lo, hi int) {
+		at := ptr[lo]
+		for j := lo; j < hi; j++ {
+			ptr[j] = at
+			for _, count := range counts {
+				count[j], at = at, at+count[j]
+			}
+		}
+		if hi == len(ptr)-1 {
+			ptr[hi] = at
+		}
+	}
+	columns := len(ptr) - 1
+	if !pool.Shares(columns) {
+		place(0, columns)
+		return
+	}
+	pool.Range(columns, func(lo, hi int) {
+		sum := int32(0)
+		for _, count := range counts {
+			for _, c := range count[lo:hi] {
+				sum += c
+			}
+		}
+		ptr[lo] = sum
+	})
+	total := int32(0)
+	for lo := 0; lo < columns; lo += par.Chunk {
+		ptr[lo], total = total, total+ptr[lo]
+	}
+	pool.Range(columns, place)
 }
 
 // Bands cuts the rows into count runs of about equal work, a row counting as one more entry.

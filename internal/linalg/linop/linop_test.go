@@ -110,3 +110,17 @@ func TestPlainProductsHaveTheSameBitsInEitherOrder(t *testing.T) {
 		}
 	}
 }
+
+func TestManyCoresShareAPlainProductWithTheSameBits(t *testing.T) {
+	pool := par.New(8)
+	defer pool.Stop()
+	const rows, cols = 100, 1000
+	r := testkit.Seeded(1)
+	stored, x := testkit.Rows(cols, r.Rows(rows, cols, 0.5)), r.Vector(cols)
+	m, got, want := forms(stored, pool)["columns"], make([]float64, rows), make([]float64, rows)
+	m.PlainMul(got, nil, x)
+	forms(stored, nil)["columns"].PlainMul(want, nil, x)
+	if _, byColumnsAlone := m.Stored(); byColumnsAlone || !slices.Equal(got, want) {
+		t.Errorf("by columns alone: %v; the sums are %v, want %v", byColumnsAlone, got, want)
+	}
+}

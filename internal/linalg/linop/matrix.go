@@ -7,8 +7,12 @@ import (
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
-// bandWork is the number of entries in one task of a product: some ten microseconds of work.
-const bandWork = 1 << 14
+const (
+	// bandWork is the number of entries in one task of a product: some ten microseconds of work.
+	bandWork = 1 << 14
+	// Tasks shrink as far as leastBandWork, if each core would otherwise have fewer than bandsPerCore.
+	leastBandWork, bandsPerCore = 1 << 11, 2
+)
 
 // An Operator is a matrix without entries.
 type Operator interface {

@@ -7,13 +7,14 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
 
 // PlainMul sets dst to Mx, and magnitude, unless it is nil, to |M||x|, or to |Mx| for an operator.
 // It sums each row from left to right and rounds each product, as the textbook loop does, so its
-// bits depend on neither the kernels nor the storage order, of which it builds no new one.
+// bits depend on neither the kernels nor the storage order.
 func (m *Matrix) PlainMul(dst, magnitude, x []float64) {
 	switch {
 	case m.operator != nil:
@@ -22,9 +23,10 @@ func (m *Matrix) PlainMul(dst, magnitude, x []float64) {
 			magnitude[i] = math.Abs(dst[i])
 		}
 	case isZero(x):
-		clear(dst)
-		clear(magnitude)
-	case m.byRows != nil:
+		vec.Clear(m.pool, dst)
+		vec.Clear(m.pool, magnitude)
+	case m.byRows != nil || m.gatherPays(m.byCols.m, x):
+		m.ByRows()
 		m.byRows.apply(m.pool, product{kind: plain, dst: dst, magnitude: magnitude, x: x})
 	default:
 		scatter(dst, magnitude, m.byCols.m, x)
@@ -40,13 +42,31 @@ func (m *Matrix) PlainMulT(dst, magnitude, x []float64) {
 			magnitude[i] = math.Abs(dst[i])
 		}
 	case isZero(x):
-		clear(dst)
-		clear(magnitude)
-	case m.byCols != nil:
+		vec.Clear(m.pool, dst)
+		vec.Clear(m.pool, magnitude)
+	case m.byCols != nil || m.gatherPays(m.byRows.m, x):
+		m.ByColumns()
 		m.byCols.apply(m.pool, product{kind: plain, dst: dst, magnitude: magnitude, x: x})
 	default:
 		scatter(dst, magnitude, m.byRows.m, x)
 	}
+}
+
+// gatherPays reports whether a product with the transpose of t is worth the other storage order, in which
+// the cores can share it. A scatter runs on one, but skips the zeros of x.
+func (m *Matrix) gatherPays(t *csr.Matrix, x []float64) bool {
+	const leastGain = 4
+	cores := m.pool.Cores()
+	if cores < leastGain || len(t.Idx) < cores*leastBandWork {
+		return false
+	}
+	scattered := 0
+	for j, v := range x {
+		if v != 0 {
+			scattered += t.Len(j)
+		}
+	}
+	return scattered >= leastGain*len(t.Idx)/min(cores, t.Cols)
 }
 
 func isZero(x []float64) bool { return !slices.ContainsFunc(x, func(v float64) bool { return v != 0 }) }

@@ -33,16 +33,21 @@ type side struct {
 
 func (s *side) apply(pool *par.Pool, p product) {
 	s.current = p
-	work := len(s.m.Idx) + s.m.Rows
-	if pool == nil || work < 3*bandWork {
+	if pool == nil || len(s.m.Idx)+s.m.Rows < 3*bandWork {
 		s.multiply(0, s.m.Rows)
 		return
 	}
 	if s.bands == nil {
-		s.bands = s.m.Bands(work / bandWork)
+		s.bands = bandsFor(pool, s.m)
 		s.task = func(b, _ int) { s.multiply(s.bands[b], s.bands[b+1]) }
 	}
 	pool.Run(len(s.bands)-1, s.task)
+}
+
+// bandsFor cuts m into runs of rows. Many cores get shorter ones, which changes no sum.
+func bandsFor(pool *par.Pool, m *csr.Matrix) []int {
+	work := len(m.Idx) + m.Rows
+	return m.Bands(max(work/bandWork, min(bandsPerCore*pool.Cores(), work/leastBandWork)))
 }
 
 func (s *side) multiply(lo, hi int) {

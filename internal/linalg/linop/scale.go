@@ -16,13 +16,12 @@ func Zero(rows, cols int) *Matrix {
 
 // EachBand calls body on runs of m's rows that cover them all, in parallel if m is large.
 func EachBand(pool *par.Pool, m *csr.Matrix, body func(lo, hi int)) {
-	count := (len(m.Idx) + m.Rows) / bandWork
-	if count < 3 {
+	if len(m.Idx)+m.Rows < 3*bandWork {
 		body(0, m.Rows)
 		return
 	}
-	bands := m.Bands(count)
-	pool.Run(count, func(b, _ int) { body(bands[b], bands[b+1]) })
+	bands := bandsFor(pool, m)
+	pool.Run(len(bands)-1, func(b, _ int) { body(bands[b], bands[b+1]) })
 }
 
 // Scaled returns factor·diag(left)·M·diag(right), in the storage orders that m has. A nil scale is

@@ -40,7 +40,7 @@ func (m *Matrix) AddRowSquares(dst, weight []float64) {
 // operator it returns an estimate of the norms of the columns, which bound the diagonal.
 func (m *Matrix) Diagonal() (diagonal []float64, alone bool) {
 	if m.HasEntries() {
-		return m.ByRows().Diagonal()
+		return m.ByRows().Diagonal(m.pool)
 	}
 	diagonal = make([]float64, m.Rows)
 	m.AddColumnSquares(diagonal, nil)

@@ -9,6 +9,8 @@ func Stack(top, bottom *Matrix) *Matrix {
 		return top
 	case top.Rows == 0:
 		return bottom
+	case top.byCols != nil && bottom.byCols != nil && (top.byRows == nil || bottom.byRows == nil):
+		return FromColumns(csr.Beside(top.pool, top.byCols.m, bottom.byCols.m), top.pool)
 	case top.HasEntries() && bottom.HasEntries():
 		return FromRows(csr.Stack(top.ByRows(), bottom.ByRows()), top.pool)
 	}

@@ -22,6 +22,7 @@ type analysis struct {
 	column []int32 // the inverse of Perm
 	first  []int32 // each column's first descendant
 	set    []int32 // a forest of disjoint sets on the columns
+	place  []int32 // of each column in the postorder
 }
 
 // analyze postorders the elimination order perm, which it takes over, and counts its factor. The
@@ -33,15 +34,13 @@ func analyze(ctx context.Context, pool *par.Pool, g Graph, perm []int32, closed 
 		Ordering: Ordering{Perm: perm, Parent: carve(&kept, n), Counts: carve(&kept, n)}, Graph: g, ctx: ctx,
 		column: carve(&scratch, n), first: carve(&scratch, n), set: carve(&scratch, n),
 	}
-	for j, v := range perm {
-		a.column[v] = int32(j)
-	}
+	a.eachChunk(pool, (*analysis).invert)
 	tree := a.Counts
 	a.findTree(pool, tree, closed)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	a.postorder(tree, a.set, scratch)
+	a.postorder(pool, tree, a.set, scratch)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -52,6 +51,21 @@ func analyze(ctx context.Context, pool *par.Pool, g Graph, perm []int32, closed 
 	o := a.Ordering
 	o.total()
 	return &o, nil
+}
+
+// eachChunk runs a pass over the columns. On a small graph it allocates nothing.
+func (a *analysis) eachChunk(pool *par.Pool, pass func(a *analysis, lo, hi int)) {
+	if n := len(a.Perm); pool.Shares(n) {
+		pool.Range(n, func(lo, hi int) { pass(a, lo, hi) })
+	} else {
+		pass(a, 0, n)
+	}
+}
+
+func (a *analysis) invert(lo, hi int) {
+	for j := lo; j < hi; j++ {
+		a.column[a.Perm[j]] = int32(j)
+	}
 }
 
 func (a *analysis) findTree(pool *par.Pool, parent []int32, closed []span) {
@@ -88,7 +102,7 @@ func (a *analysis) growTree(parent []int32, s span) {
 
 // postorder renumbers the columns so that subtrees are runs, and siblings keep their order. It
 // updates Perm and column, and sets Parent and first.
-func (a *analysis) postorder(tree, size, place []int32) {
+func (a *analysis) postorder(pool *par.Pool, tree, size, place []int32) {
 	fill(size, 1)
 	for j, p := range tree {
 		if p != none {
@@ -108,8 +122,13 @@ func (a *analysis) postorder(tree, size, place []int32) {
 		place[j], free[j] = at, at
 		a.Parent[at], a.first[at] = parent, *end
 	}
-	for v, j := range a.column {
-		a.column[v] = place[j]
-		a.Perm[place[j]] = int32(v)
+	a.place = place
+	a.eachChunk(pool, (*analysis).renumber)
+}
+
+func (a *analysis) renumber(lo, hi int) {
+	for v := lo; v < hi; v++ {
+		j := a.place[a.column[v]]
+		a.column[v], a.Perm[j] = j, int32(v)
 	}
 }

@@ -28,7 +28,7 @@ func TestWideMeshIsRefused(t *testing.T) {
 func TestExpandersAreHopeless(t *testing.T) {
 	for _, degree := range []int{4, 8, 20} {
 		g := randomEdges(seeded(degree), 20_000, 10_000*degree).withHubs(seeded(0), 3, 1000).graph()
-		if !exceedsBudget(t.Context(), g, Budget{Flops: 1e9}) {
+		if !exceedsBudget(t.Context(), nil, g, Budget{Flops: 1e9}) {
 			t.Errorf("degree %d was not recognised", degree)
 		}
 	}
@@ -54,7 +54,7 @@ func TestAffordableGraphsAreNotHopeless(t *testing.T) {
 		"incidence":       make(edgeList, 1000).withHubs(rng, 8000, 2),
 	} {
 		g := edges.graph()
-		if b := (Budget{Flops: byMinimumDegree(t, g).Flops}); exceedsBudget(t.Context(), g, b) {
+		if b := (Budget{Flops: byMinimumDegree(t, g).Flops}); exceedsBudget(t.Context(), nil, g, b) {
 			t.Errorf("%s was given up", name)
 		}
 	}

@@ -34,6 +34,8 @@ const (
 	thinStorage = 5
 	// meshWork times the cube of its top separator is about the work of a mesh's factor.
 	meshWork = 8
+	// meshSlack is the most by which that is too high, since the separator is only a level.
+	meshSlack = 6
 	// elongation times that work is reached only by a long graph, which is best eliminated from its ends.
 	elongation = 4
 )
@@ -68,11 +70,11 @@ func Choose(ctx context.Context, pool *par.Pool, g Graph, b Budget) (*Ordering, 
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	width, mesh := c.dissection.inspect(c.parts)
+	width, mesh := c.dissection.inspect(pool, c.parts)
 	if work := meshWork * cube(width); mesh && c.repays(work, meshPrice) && c.dissection.fillsLikeMesh(c.parts, work) {
 		return c.dissectionFirst(work)
 	}
-	if !mesh && !b.allows(clique(width)) && exceedsBudget(ctx, c.core.Graph, b) {
+	if !mesh && !b.allows(clique(width)) && exceedsBudget(ctx, pool, c.core.Graph, b) {
 		return nil, ErrTooDense
 	}
 	return c.minimumDegreeFirst()
@@ -120,6 +122,9 @@ func (c *chooser) improvable(o *Ordering, price float64) bool {
 // dissectionFirst orders a mesh, whose factor should take the given work. It tries minimum degree
 // too only if the mesh turns out to be long, or a search shows it to be irregular.
 func (c *chooser) dissectionFirst(work float64) (*Ordering, error) {
+	if !c.budget.allows(cost{flops: work / meshSlack}) {
+		return nil, ErrTooDense
+	}
 	o, err := c.dissect(Budget{})
 	if err != nil {
 		return nil, err

@@ -124,7 +124,7 @@ func TestOnlyMeshesFillLikeMeshes(t *testing.T) {
 		g := c.edges.graph()
 		d := newDissection(t.Context(), g, Budget{}, g.size())
 		parts := d.components(nil, part{hi: g.size()}, nil)
-		width, _ := d.inspect(parts)
+		width, _ := d.inspect(nil, parts)
 		if d.fillsLikeMesh(parts, meshWork*cube(width)) != c.mesh {
 			t.Errorf("the %s was mistaken", name)
 		}
@@ -150,7 +150,7 @@ func TestThreadsDoNotChangeASearch(t *testing.T) {
 	var queues [2][]int32
 	for i, pool := range []*par.Pool{nil, pool} {
 		d := newDissection(t.Context(), g, Budget{}, g.size())
-		keys[i] = d.forget(part{hi: g.size()}, 0)
+		keys[i] = d.forget(nil, part{hi: g.size()}, 0)
 		queues[i] = d.search(pool, 0, keys[i], d.perm)
 	}
 	if len(queues[0]) != g.size() || !reflect.DeepEqual(keys[0], keys[1]) || !reflect.DeepEqual(queues[0], queues[1]) {

@@ -30,11 +30,13 @@ type site struct {
 }
 
 // forget marks a part's vertices as unreached from one landmark.
-func (d *dissection) forget(p part, landmark int) []key {
+func (d *dissection) forget(pool *par.Pool, p part, landmark int) []key {
 	keys := d.keys[landmark]
-	for _, s := range d.sites[p.lo:p.hi] {
-		keys[s.vertex] = unreached
-	}
+	pool.Range(p.size(), func(lo, hi int) {
+		for _, s := range d.sites[p.lo+lo : p.lo+hi] {
+			keys[s.vertex] = unreached
+		}
+	})
 	return keys
 }
 
@@ -44,7 +46,7 @@ func (d *dissection) components(pool *par.Pool, p part, pending []part) []part {
 	if p.size() == 0 {
 		return pending
 	}
-	sites, queue, keys := d.sites[p.lo:p.hi], d.perm[p.lo:p.hi], d.forget(p, 0)
+	sites, queue, keys := d.sites[p.lo:p.hi], d.perm[p.lo:p.hi], d.forget(pool, p, 0)
 	root := sites[0].vertex
 	for _, s := range sites {
 		if d.degree(s.vertex) < d.degree(root) {
@@ -81,10 +83,10 @@ func (d *dissection) components(pool *par.Pool, p part, pending []part) []part {
 // embed gives coordinates to a connected part that components has searched, and returns how many.
 func (d *dissection) embed(pool *par.Pool, p part, c *histogram) int {
 	sites, queue := d.sites[p.lo:p.hi], d.perm[p.lo:p.hi]
-	depths := append(make([]key, 0, landmarks), d.record(sites, 0))
+	depths := append(make([]key, 0, landmarks), d.record(pool, sites, 0))
 	for l := 1; l < landmarks && d.ctx.Err() == nil; l++ {
-		d.search(pool, d.nextLandmark(sites, depths), d.forget(p, l), queue)
-		depths = append(depths, d.record(sites, l))
+		d.search(pool, d.nextLandmark(pool, sites, depths), d.forget(pool, p, l), queue)
+		depths = append(depths, d.record(pool, sites, l))
 		if l == 1 && d.ctx.Err() == nil && c.planar(sites, depths[0]/2|1) {
 			break
 		}
@@ -93,35 +95,58 @@ func (d *dissection) embed(pool *par.Pool, p part, c *histogram) int {
 }
 
 // record copies the keys for one landmark into the sites, and returns the greatest.
-func (d *dissection) record(sites []site, landmark int) (depth key) {
+func (d *dissection) record(pool *par.Pool, sites []site, landmark int) key {
 	keys := d.keys[landmark]
-	for i := range sites {
-		k := keys[sites[i].vertex]
-		sites[i].keys[landmark], depth = k, max(depth, k)
-	}
-	return depth
+	return key(pool.Reduce(len(sites), func(lo, hi int) (t par.Tally) {
+		depth := key(0)
+		for i := lo; i < hi; i++ {
+			k := keys[sites[i].vertex]
+			sites[i].keys[landmark], depth = k, max(depth, k)
+		}
+		t.Max[0] = float64(depth)
+		return t
+	}).Max[0])
 }
 
 // nextLandmark returns a vertex whose levels are likely to cross those of the landmarks so far:
 // one that is neither near to a landmark nor opposite it. Low degree, the sign of a corner, counts first.
-func (d *dissection) nextLandmark(sites []site, depths []key) int32 {
-	best, bestDegree, bestDistance := sites[len(sites)/2].vertex, int32(math.MaxInt32), key(0)
+func (d *dissection) nextLandmark(pool *par.Pool, sites []site, depths []key) int32 {
+	found := make([]candidate, (len(sites)+par.Chunk-1)/par.Chunk)
+	pool.Range(len(sites), func(lo, hi int) { found[lo/par.Chunk] = d.bestCandidate(sites[lo:hi], depths) })
+	best := candidate{sites[len(sites)/2].vertex, math.MaxInt32, 0}
+	for _, c := range found {
+		best.replaceIfWorse(c)
+	}
+	return best.vertex
+}
+
+// A candidate is a vertex that may become a landmark, with its distance from the nearest one, or zero if it will not do.
+type candidate struct {
+	vertex, degree int32
+	distance       key
+}
+
+func (c *candidate) replaceIfWorse(other candidate) {
+	if other.distance > 0 && (other.degree < c.degree || other.degree == c.degree && other.distance > c.distance) {
+		*c = other
+	}
+}
+
+func (d *dissection) bestCandidate(sites []site, depths []key) candidate {
+	best := candidate{degree: math.MaxInt32}
 	for i := range sites {
 		s := &sites[i]
-		degree := d.degree(s.vertex)
-		if degree > bestDegree {
+		c := candidate{s.vertex, d.degree(s.vertex), unreached}
+		if c.degree > best.degree {
 			continue
 		}
-		distance := key(unreached)
 		for l, depth := range depths {
-			distance = min(distance, s.keys[l])
+			c.distance = min(c.distance, s.keys[l])
 			if s.keys[l] < depth/4 || s.keys[l] > depth-depth/8 {
-				distance = 0
+				c.distance = 0
 			}
 		}
-		if distance > 0 && (degree < bestDegree || distance > bestDistance) {
-			best, bestDegree, bestDistance = s.vertex, degree, distance
-		}
+		best.replaceIfWorse(c)
 	}
 	return best
 }

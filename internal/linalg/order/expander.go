@@ -16,7 +16,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/blockqp/blockqp/internal/linalg/graph"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 const (
@@ -34,10 +34,13 @@ const (
 	spreadSamples = 1024
 	// ratePasses is how many passes a rate is averaged over.
 	ratePasses = 3
+	// A pass has phases, within which the vertices do not see each other's new values. That is nearly as
+	// fast as taking them one by one. A task has taskVertices.
+	phases, taskVertices = 32, 128
 )
 
 // exceedsBudget reports whether g's factor is all but sure to exceed the budget.
-func exceedsBudget(ctx context.Context, g Graph, b Budget) bool {
+func exceedsBudget(ctx context.Context, pool *par.Pool, g Graph, b Budget) bool {
 	affordable := sort.Search(g.size(), func(k int) bool { return !b.allows(clique(k + 1)) })
 	// A few hubs make any graph mix, and the budget could take them all as a separator.
 	_, degree := busiest(g, affordable+1)
@@ -49,7 +52,7 @@ func exceedsBudget(ctx context.Context, g Graph, b Budget) bool {
 	if edges == 0 || ctx.Err() != nil || float64(ends) >= mostShare(g)*edges {
 		return false
 	}
-	return mixes(ctx, g, max(float64(ends)/edges/sharePerRate, leastRate))
+	return mixes(ctx, pool, g, max(float64(ends)/edges/sharePerRate, leastRate))
 }
 
 // mostShare caps the estimate. The clique can miss an independent set, and what can be eliminated
@@ -85,7 +88,7 @@ func busiest(g Graph, count int) (sum int, least int32) {
 }
 
 // mixes reports whether averaging flattens random values at the given rate or faster, to the end.
-func mixes(ctx context.Context, g Graph, rate float64) bool {
+func mixes(ctx context.Context, pool *par.Pool, g Graph, rate float64) bool {
 	rng := rand.New(rand.NewPCG(0, 0))
 	values, samples := make([]float32, g.size()), make([]int32, spreadSamples)
 	for v := range values {
@@ -96,7 +99,7 @@ func mixes(ctx context.Context, g Graph, rate float64) bool {
 	}
 	spreads := []float64{spread(values, samples)}
 	for pass := 1; ; pass++ {
-		average(ctx, g, values)
+		average(ctx, pool, g, values)
 		if ctx.Err() != nil {
 			return false
 		}
@@ -114,16 +117,23 @@ func mixes(ctx context.Context, g Graph, rate float64) bool {
 	}
 }
 
-// average replaces each value in turn with the mean of its neighbours'.
-func average(ctx context.Context, g Graph, values []float32) {
-	for v := 0; v < len(values) && !graph.Interrupted(ctx, v); v++ {
-		if neighbours := g.neighbours(int32(v)); len(neighbours) > 0 {
-			sum := float32(0)
-			for _, u := range neighbours {
-				sum += values[u]
+// average replaces each value with the mean of its neighbours'.
+func average(ctx context.Context, pool *par.Pool, g Graph, values []float32) {
+	means := make([]float32, (len(values)+phases-1)/phases)
+	for first := 0; first < len(values) && ctx.Err() == nil; first += len(means) {
+		count := copy(means, values[first:])
+		pool.Run((count+taskVertices-1)/taskVertices, func(task, _ int) {
+			for at := task * taskVertices; at < min(count, (task+1)*taskVertices); at++ {
+				if neighbours := g.neighbours(int32(first + at)); len(neighbours) > 0 {
+					sum := float32(0)
+					for _, u := range neighbours {
+						sum += values[u]
+					}
+					means[at] = sum / float32(len(neighbours))
+				}
 			}
-			values[v] = sum / float32(len(neighbours))
-		}
+		})
+		copy(values[first:], means[:count])
 	}
 }
 

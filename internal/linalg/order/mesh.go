@@ -8,6 +8,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 const (
@@ -26,10 +28,10 @@ const (
 
 // inspect returns the width of the best level in the largest of the parts that components has
 // found, and whether that is a mesh's.
-func (d *dissection) inspect(parts []part) (width int, mesh bool) {
+func (d *dissection) inspect(pool *par.Pool, parts []part) (width int, mesh bool) {
 	p := largest(parts)
 	sites := d.sites[p.lo:p.hi]
-	d.record(sites, 0)
+	d.record(pool, sites, 0)
 	c := newHistogram(len(sites))
 	cut := c.bestLevel(sites, 1)
 	if cut.key < 2*bandKeys || float64(cut.width) > meshWidth*math.Pow(float64(len(sites)), 2.0/3) {

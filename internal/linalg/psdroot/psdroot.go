@@ -47,7 +47,7 @@ func Factor(ctx context.Context, q *csr.Matrix) (root *csr.Matrix, remainder flo
 	if err != nil {
 		return nil, 0, err
 	}
-	if q.IsDiagonal() {
+	if q.IsDiagonal(nil) {
 		return diagonalRoot(scale), 0, nil
 	}
 	budget := order.Budget{Entries: memory.Available() / bytesPerEntry, Flops: MaxFlops}
@@ -70,7 +70,7 @@ func Factor(ctx context.Context, q *csr.Matrix) (root *csr.Matrix, remainder flo
 
 // rootOfDiagonal returns √Qⱼⱼ, after the tests that need no elimination.
 func rootOfDiagonal(q *csr.Matrix) ([]float64, error) {
-	scale, _ := q.Diagonal()
+	scale, _ := q.Diagonal(nil)
 	for j, d := range scale {
 		_, values := q.Row(j)
 		if d < 0 || d == 0 && slices.ContainsFunc(values, func(v float64) bool { return v != 0 }) {

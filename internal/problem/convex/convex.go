@@ -15,6 +15,7 @@ import (
 	"github.com/blockqp/blockqp/internal/linalg/ldl"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/linalg/order"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
@@ -73,7 +74,7 @@ func Check(ctx context.Context, pool *par.Pool, h *linop.Matrix, memory func(ord
 			return finding, nil
 		}
 	}
-	diagonal, _ := m.Diagonal()
+	diagonal, _ := m.Diagonal(pool)
 	for j, d := range diagonal {
 		if d*(1+Allowance)+normShare*norm <= 0 {
 			return Finding{}, &Error{fmt.Sprintf("its diagonal entry %d has the wrong sign", j+1)}
@@ -146,14 +147,14 @@ func factor(ctx context.Context, f *ldl.Factor, val, diagonal []float64, norm fl
 
 // search looks for negative curvature in H scaled to a unit diagonal.
 func search(ctx context.Context, pool *par.Pool, h *linop.Matrix) (Finding, error) {
-	scale, scratch := allowanceDiagonal(h), make([]float64, h.Rows)
+	scale, scratch := allowanceDiagonal(pool, h), make([]float64, h.Rows)
 	for j, d := range scale {
 		scale[j] = 1 / math.Sqrt(d)
 	}
 	least, _ := lanczos.New(pool, h.Rows, lanczosSteps).Extremes(ctx, func(dst, x []float64) {
-		kernels.Multiply(scratch, x, scale)
+		vec.Multiply(pool, scratch, x, scale)
 		h.Mul(dst, scratch)
-		kernels.Multiply(dst, dst, scale)
+		vec.Multiply(pool, dst, dst, scale)
 	})
 	if ctx.Err() == nil && least < -Allowance {
 		return Finding{}, &Error{fmt.Sprintf("scaled to a unit diagonal, it has an eigenvalue of %.3g or less", least)}
@@ -162,11 +163,11 @@ func search(ctx context.Context, pool *par.Pool, h *linop.Matrix) (Finding, erro
 }
 
 // allowanceDiagonal returns the positive diagonal D for which H + Allowance·D must be definite.
-func allowanceDiagonal(h *linop.Matrix) []float64 {
+func allowanceDiagonal(pool *par.Pool, h *linop.Matrix) []float64 {
 	diagonal, _ := h.Diagonal()
 	norm := kernels.MaxAbs(diagonal)
 	if h.HasEntries() {
-		norm, _ = gershgorin(nil, h.ByRows())
+		norm, _ = gershgorin(pool, h.ByRows())
 	}
 	for j, d := range diagonal {
 		diagonal[j] = max(d+normShare/Allowance*norm, math.SmallestNonzeroFloat64)
@@ -176,15 +177,15 @@ func allowanceDiagonal(h *linop.Matrix) []float64 {
 
 // Watch returns a function to call with a solver's points. It returns an *Error once H curves
 // downward between two of them, which is the way that iterates move on an indefinite problem.
-func Watch(h *linop.Matrix) func(x []float64) error {
-	weight, last, image := allowanceDiagonal(h), make([]float64, h.Rows), make([]float64, h.Rows)
+func Watch(pool *par.Pool, h *linop.Matrix) func(x []float64) error {
+	weight, last, image := allowanceDiagonal(pool, h), make([]float64, h.Rows), make([]float64, h.Rows)
 	return func(x []float64) error {
-		kernels.Combine(last, 1, x, -1, last)
+		vec.Combine(pool, last, 1, x, -1, last)
 		h.Mul(image, last)
-		curvature := kernels.Dot(last, image)
-		kernels.Multiply(image, weight, last)
-		allowed := Allowance * kernels.Dot(last, image)
-		copy(last, x)
+		curvature := vec.Dot(pool, last, image)
+		vec.Multiply(pool, image, weight, last)
+		allowed := Allowance * vec.Dot(pool, last, image)
+		vec.Copy(pool, last, x)
 		if curvature < -allowed {
 			return &Error{"it curves downward between two iterates"}
 		}

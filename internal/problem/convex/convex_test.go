@@ -59,7 +59,7 @@ func TestTheDiagonalSettlesPlainCasesWithoutAFactor(t *testing.T) {
 }
 
 func TestWatchMeasuresCurvatureBetweenPoints(t *testing.T) {
-	watch := convex.Watch(hessian([][]float64{{1, 2}, {2, 1}}))
+	watch := convex.Watch(nil, hessian([][]float64{{1, 2}, {2, 1}}))
 	if err := watch([]float64{5, 5}); err != nil {
 		t.Errorf("along (1, 1): %v", err)
 	}

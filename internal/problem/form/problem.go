@@ -10,9 +10,9 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
-	"github.com/blockqp/blockqp/kernels"
 )
 
 // A Problem is never modified by an engine. No field is nil: an absent matrix has no rows, or for
@@ -67,10 +67,13 @@ func (z *Point) Clone() *Point {
 }
 
 // CopyFrom sets z to other.
-func (z *Point) CopyFrom(other *Point) {
-	copy(z.X, other.X)
-	copy(z.Lambda, other.Lambda)
-	copy(z.W, other.W)
+func (z *Point) CopyFrom(other *Point) { z.CopyOn(nil, other) }
+
+// CopyOn is CopyFrom on a pool.
+func (z *Point) CopyOn(pool *par.Pool, other *Point) {
+	vec.Copy(pool, z.X, other.X)
+	vec.Copy(pool, z.Lambda, other.Lambda)
+	vec.Copy(pool, z.W, other.W)
 }
 
 // Data is the user's problem: its working form, and what that leaves out.
@@ -126,11 +129,11 @@ func Clip(v, lo, hi float64) float64 {
 
 // Gradient sets dst to ∇f(x) = Hx + g + Fᵀ(Fx − y), and fit to Fx − y.
 func (p *Problem) Gradient(dst, fit, x []float64) {
-	copy(dst, p.G)
+	vec.Copy(p.Pool, dst, p.G)
 	p.H.AddMul(dst, 1, x)
 	if p.F.Rows > 0 {
 		p.F.Mul(fit, x)
-		kernels.Axpy(-1, p.Y, fit)
+		vec.Axpy(p.Pool, -1, p.Y, fit)
 		p.F.AddMulT(dst, 1, fit)
 	}
 }

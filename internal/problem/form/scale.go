@@ -10,6 +10,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
@@ -32,6 +33,7 @@ type Scaling struct {
 	Column, Row []float64
 	Cost        float64
 
+	pool    *par.Pool
 	inverse []float64 // 1/Row on the rows of K, which is to φ what Column is to θ
 }
 
@@ -39,7 +41,9 @@ type Scaling struct {
 // a Cost of 1. The variables or rows of a group that is not separable share one scale. If ctx ends, the
 // scaling is valid but rough.
 func Equilibrate(ctx context.Context, p *Problem) *Scaling {
-	s := &Scaling{Column: Filled(p.N, 1), Row: Filled(p.M.Rows, 1), Cost: 1}
+	s := &Scaling{Column: memory.Make[float64](p.N), Row: memory.Make[float64](p.M.Rows), Cost: 1, pool: p.Pool}
+	vec.Fill(p.Pool, s.Column, 1)
+	vec.Fill(p.Pool, s.Row, 1)
 	fit := memory.Make[float64](p.N)
 	p.F.AddColumnSquares(fit, nil)
 	if !p.Matrices().HasEntries() {
@@ -48,8 +52,8 @@ func Equilibrate(ctx context.Context, p *Problem) *Scaling {
 	}
 	columns, rows, r := memory.Make[float64](p.N), make([]float64, p.M.Rows), newRuiz(p.Pool)
 	for pass := 0; pass < ruizPasses && ctx.Err() == nil; pass++ {
-		kernels.Multiply(columns, fit, s.Column)
-		clear(rows)
+		vec.Multiply(p.Pool, columns, fit, s.Column)
+		vec.Clear(p.Pool, rows)
 		if !p.H.IsZero() {
 			r.raiseToLargest(columns, p.H.ByRows(), s.Column)
 		}
@@ -196,13 +200,13 @@ func (s *Scaling) Apply(p *Problem) *Problem {
 // Refresh gives a problem that Apply returned the vectors and terms of p, whose matrices are the
 // same as then. Without terms it allocates nothing.
 func (s *Scaling) Refresh(scaled, p *Problem) {
-	kernels.Multiply(scaled.G, p.G, s.Column)
-	kernels.Combine(scaled.G, s.Cost, scaled.G, 0, scaled.G)
-	kernels.Combine(scaled.Y, math.Sqrt(s.Cost), p.Y, 0, p.Y)
-	kernels.Multiply(scaled.Lo, p.Lo, s.Row)
-	kernels.Multiply(scaled.Hi, p.Hi, s.Row)
+	vec.Multiply(s.pool, scaled.G, p.G, s.Column)
+	vec.Scale(s.pool, scaled.G, s.Cost, scaled.G)
+	vec.Scale(s.pool, scaled.Y, math.Sqrt(s.Cost), p.Y)
+	vec.Multiply(s.pool, scaled.Lo, p.Lo, s.Row)
+	vec.Multiply(s.pool, scaled.Hi, p.Hi, s.Row)
 	scaled.Offset = s.Cost * p.Offset
-	scaled.Theta.setScaled(&p.Theta, s.Cost, s.Column)
+	scaled.Theta.setScaled(s.pool, &p.Theta, s.Cost, s.Column)
 	if p.HasRowTerms() {
 		rows := s.Row[p.FirstTermRow():]
 		kernels.Multiply(scaled.E, p.E, rows)
@@ -210,7 +214,7 @@ func (s *Scaling) Refresh(scaled, p *Problem) {
 		for i, scale := range rows {
 			s.inverse[i] = 1 / scale
 		}
-		scaled.Phi.setScaled(&p.Phi, s.Cost, s.inverse)
+		scaled.Phi.setScaled(s.pool, &p.Phi, s.Cost, s.inverse)
 	}
 }
 
@@ -230,12 +234,13 @@ func (s *Scaling) Scale(dst, z *Point) {
 // Unscale undoes Scale. A nil vector of z leaves that of dst alone.
 func (s *Scaling) Unscale(dst, z *Point) {
 	if z.X != nil {
-		kernels.Multiply(dst.X, z.X, s.Column)
+		vec.Multiply(s.pool, dst.X, z.X, s.Column)
 	}
-	for j, w := range z.W {
-		dst.W[j] = w / (s.Column[j] * s.Cost)
+	if z.W != nil {
+		vec.Divide(s.pool, dst.W[:len(z.W)], 1/s.Cost, z.W, s.Column)
 	}
-	for i, lambda := range z.Lambda {
-		dst.Lambda[i] = lambda * s.Row[i] / s.Cost
+	if lambda := dst.Lambda[:len(z.Lambda)]; len(lambda) > 0 {
+		vec.Multiply(s.pool, lambda, z.Lambda, s.Row[:len(lambda)])
+		vec.Scale(s.pool, lambda, 1/s.Cost, lambda)
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/prox"
 )
 
@@ -179,17 +181,18 @@ func (t *Theta) Without(drop func(Group) bool) Theta {
 }
 
 // setScaled makes t the function x ↦ cost·from(column∘x), in the storage that t has.
-func (t *Theta) setScaled(from *Theta, cost float64, column []float64) {
-	for j, d := range column {
-		t.LB[j], t.UB[j] = from.LB[j]/d, from.UB[j]/d
-	}
+func (t *Theta) setScaled(pool *par.Pool, from *Theta, cost float64, column []float64) {
+	vec.Divide(pool, t.LB[:len(column)], 1, from.LB, column)
+	vec.Divide(pool, t.UB[:len(column)], 1, from.UB, column)
 	t.ClearTerms()
 	if from.OnlyBounds() {
 		return
 	}
 	t.allocate()
 	for j, d := range column {
-		if from.kind[j] > 0 {
+		if j > 0 && from.kind[j] > 0 && from.kind[j] == from.kind[j-1] && d == column[j-1] {
+			t.kind[j] = t.kind[j-1]
+		} else if from.kind[j] > 0 {
 			p := from.Piece(j)
 			t.SetPiece(j, prox.Piece{Quadratic: p.Quadratic * cost * d * d, Kink: p.Kink / d,
 				Left: p.Left * cost * d, Right: p.Right * cost * d, Smoothing: p.Smoothing / (cost * d * d)})

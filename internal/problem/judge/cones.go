@@ -84,7 +84,7 @@ func (c cone) axis(size int) iter.Seq2[int, float64] {
 // includes reports whether v is in the cone. Only eigenvalues are allowed any rounding.
 func (c cone) includes(v []float64) bool {
 	if c.kind == semidefinite {
-		return c.shortfall(v, primal) <= sumRounding*length(v)
+		return c.shortfall(v, primal) <= sumRounding*length(nil, v)
 	}
 	return c.shortfall(v, primal) == 0
 }
@@ -164,7 +164,7 @@ func (c cone) contains(x, y, z, t float64, in side) bool {
 // safeLength is the Euclidean norm, for entries whose squares may leave the range of numbers.
 func safeLength(v []float64) float64 {
 	const tiny, huge = 1e-140, 1e140
-	if plain := length(v); tiny < plain && plain < huge {
+	if plain := length(nil, v); tiny < plain && plain < huge {
 		return plain
 	}
 	size, sum := kernels.MaxAbs(v), 0.0

@@ -8,9 +8,9 @@ package judge
 import (
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/par"
-	"github.com/blockqp/blockqp/kernels"
 )
 
 const (
@@ -73,11 +73,13 @@ type Judge struct {
 	fit, fitTerms       []float64 // Fx − y and |F||x|
 
 	z                      *form.Point // under test
+	direction              []float64   // under test
 	deriveW, hasAllowance  bool
 	gapAllowance           float64
 	primalScale, dualScale float64
 	groups                 par.Tally // of settleGroups
 	groupPass              func(lo, hi int) par.Tally
+	unopposedPass          func(lo, hi int) par.Tally
 	ratioPass              func(lo, hi int) par.Tally
 	cleanPass              func(lo, hi int)
 	columnPass             func(lo, hi int) par.Tally
@@ -91,7 +93,7 @@ type Judge struct {
 func New(d *form.Data, t Tolerance) *Judge {
 	j := &Judge{data: d, tolerance: t}
 	j.cleanPass, j.columnPass, j.rowPass = j.clean, j.measureColumns, j.measureRows
-	j.ratioPass, j.groupPass = j.weighColumns, j.settleGroupChunk
+	j.ratioPass, j.groupPass, j.unopposedPass = j.weighColumns, j.settleGroupChunk, j.findUnopposed
 	n, m := d.N, d.M.Rows
 	all := form.NewArena(5*n + 2*m)
 	j.curvature, j.curvatureTerms, j.rowGradient, j.rowTerms, j.scratch = all.Take(n), all.Take(n), all.Take(n), all.Take(n), all.Take(n)
@@ -164,7 +166,7 @@ func (j *Judge) measure() (r Report, hidden float64) {
 	columns := d.Pool.Reduce(d.N, j.columnPass)
 	j.dualScale = columns.Max[scaleMax]
 	ratios := d.Pool.Reduce(d.N, j.ratioPass)
-	j.primalScale = max(columns.Max[boundedMax], kernels.MaxAbs(j.activity), kernels.MaxAbs(d.Lo[:d.A.Rows]), kernels.MaxAbs(d.E))
+	j.primalScale = max(columns.Max[boundedMax], vec.MaxAbs(d.Pool, j.activity), vec.MaxAbs(d.Pool, d.Lo[:d.A.Rows]), vec.MaxAbs(d.Pool, d.E))
 	rows := d.Pool.Reduce(d.FirstTermRow(), j.rowPass)
 	j.measureTermRows(&rows)
 

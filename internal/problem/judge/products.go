@@ -6,6 +6,8 @@ package judge
 import (
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
 
@@ -28,7 +30,7 @@ func (j *Judge) multiplyPrimal(x []float64) {
 	}
 	if d.F.Rows > 0 {
 		d.F.PlainMul(j.fit, j.fitTerms, x)
-		kernels.Axpy(-1, d.Y, j.fit)
+		vec.Axpy(d.Pool, -1, d.Y, j.fit)
 		d.F.PlainMulT(j.fitGradient, j.fitGradientTerms, j.fit)
 	}
 	if d.M.Rows > 0 {
@@ -44,7 +46,7 @@ func (j *Judge) multiplyPrecisely() {
 	}
 	if d.F.Rows > 0 {
 		d.F.PreciseMul(j.fit, z.X)
-		kernels.Axpy(-1, d.Y, j.fit)
+		vec.Axpy(d.Pool, -1, d.Y, j.fit)
 		d.F.PreciseMulT(j.fitGradient, j.fit)
 	}
 	if d.M.Rows > 0 {
@@ -77,7 +79,7 @@ func (j *Judge) allowForFitRounding() {
 	harmless := math.Sqrt(j.gapTolerance(j.misfit()) / float64(d.F.Rows))
 	noise := j.fitTerms
 	// This bound on norms only saves a pass where the rounding cannot matter.
-	j.hasAllowance = fitRounding*d.F.Norm()*(length(noise)+length(d.Y)) > negligible*j.tolerance.Abs*j.units.leastColumn
+	j.hasAllowance = fitRounding*d.F.Norm()*(length(d.Pool, noise)+length(d.Pool, d.Y)) > negligible*j.tolerance.Abs*j.units.leastColumn
 	for i, y := range d.Y {
 		noise[i] = min(fitRounding*(noise[i]+math.Abs(y)), max(harmless, nearY*fitRounding*math.Abs(y)))
 		j.gapAllowance += noise[i] * (math.Abs(j.fit[i]+y) + math.Abs(j.fit[i]))
@@ -90,4 +92,4 @@ func (j *Judge) allowForFitRounding() {
 // misfit returns ½‖Fx − y‖².
 func (j *Judge) misfit() float64 { return 0.5 * kernels.Dot(j.fit, j.fit) }
 
-func length(v []float64) float64 { return math.Sqrt(kernels.Dot(v, v)) }
+func length(pool *par.Pool, v []float64) float64 { return math.Sqrt(vec.Dot(pool, v, v)) }

@@ -12,7 +12,9 @@ import (
 	"context"
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/prox"
 )
@@ -36,6 +38,8 @@ type rays struct {
 	groups   int
 	scaling  *form.Scaling
 	diagonal []float64 // of H + FᵀF
+
+	rowPass, columnPass, directionPass func(lo, hi int) par.Tally
 }
 
 // Equilibration returns the scaling of the user's problem.
@@ -43,9 +47,17 @@ func (j *Judge) Equilibration() *form.Scaling {
 	if d := j.data; j.rays.of != d.Matrices() {
 		diagonal, _ := d.H.Diagonal()
 		d.F.AddColumnSquares(diagonal, nil)
-		j.rays = rays{d.Matrices(), d.GroupCount(), form.Equilibrate(context.Background(), &d.Problem), diagonal}
+		j.rays = rays{of: d.Matrices(), groups: d.GroupCount(), scaling: form.Equilibrate(context.Background(), &d.Problem), diagonal: diagonal}
 	}
 	return j.rays.scaling
+}
+
+// readyRays finds the scaling, and binds the passes.
+func (j *Judge) readyRays() {
+	j.Equilibration()
+	if r := &j.rays; r.rowPass == nil {
+		r.rowPass, r.columnPass, r.directionPass = j.valueOfRows, j.valueOfColumns, j.recedeChunk
+	}
 }
 
 // A rayMeasure sums up a ray that should have a positive value and no error.
@@ -67,6 +79,19 @@ func (m *rayMeasure) add(term float64) {
 func (m *rayMeasure) see(violation, scale float64) {
 	m.error.See(violation)
 	m.scaledError.See(violation * scale)
+}
+
+// tally returns the measure of a chunk, for merge.
+func (m *rayMeasure) tally() par.Tally {
+	return par.Tally{Sum: [4]float64{m.value, m.terms},
+		Max: [6]float64{m.error.Value(), m.scaledError.Value(), m.scaledLength.Value(), m.steepest.Value()}}
+}
+
+func (m *rayMeasure) merge(t par.Tally) {
+	m.value, m.terms = m.value+t.Sum[0], m.terms+t.Sum[1]
+	for k, largest := range [...]*form.Largest{&m.error, &m.scaledError, &m.scaledLength, &m.steepest} {
+		largest.See(t.Max[k])
+	}
 }
 
 func (m *rayMeasure) holds() bool {
@@ -141,32 +166,52 @@ func zeroTinyEntries(ray, scale []float64, share float64) {
 
 // conflicts tests the ray whose Mᵀλ is in place, given the measure m of its terms on rows.
 func (j *Judge) conflicts(z *form.Point, m rayMeasure) bool {
-	d, s := j.data, j.Equilibration()
-	for i, lambda := range z.Lambda {
+	d := j.data
+	j.readyRays()
+	j.z = z
+	m.merge(d.Pool.Reduce(len(z.Lambda), j.rays.rowPass))
+	for k := range d.Theta.Groups {
+		if g := &d.Theta.Groups[k]; isSet(g) {
+			m.add(-j.support(&d.Theta, g, z.W[g.Lo:g.Hi], j.rowGradient[g.Lo:g.Hi]))
+			m.curved = m.curved || kernels.MaxAbs(z.W[g.Lo:g.Hi]) > 0
+		}
+	}
+	m.merge(d.Pool.Reduce(d.N, j.rays.columnPass))
+	m.error.See(sumRounding * unitRoundoff * d.M.Norm() * length(d.Pool, z.Lambda)) // what even twice the precision hides
+	return m.holds()
+}
+
+// valueOfRows measures the multipliers of a ray against the rows' ranges.
+func (j *Judge) valueOfRows(lo, hi int) par.Tally {
+	d, s := j.data, j.rays.scaling
+	var m rayMeasure
+	for i := lo; i < hi; i++ {
+		lambda := j.z.Lambda[i]
 		m.scaledLength.See(lambda / s.Row[i])
 		if lambda != 0 && i < d.FirstTermRow() {
 			m.add(rowValue(lambda, d.Lo[i], d.Hi[i]))
 			m.steepest.See(rowValue(math.Copysign(s.Row[i], lambda), d.Lo[i], d.Hi[i]))
 		}
 	}
-	for k := 0; k < d.N; k++ {
-		if g := d.Theta.GroupOf(k); g != nil && isSet(g) {
-			m.add(-j.support(&d.Theta, g, z.W[g.Lo:g.Hi], j.rowGradient[g.Lo:g.Hi]))
-			m.curved = m.curved || kernels.MaxAbs(z.W[g.Lo:g.Hi]) > 0
-			k = g.Hi - 1
-			continue
+	return m.tally()
+}
+
+// valueOfColumns sets the w of the variables outside sets to what their bounds take up, and measures
+// what is left over in every column.
+func (j *Judge) valueOfColumns(lo, hi int) par.Tally {
+	theta, s, w := &j.data.Theta, j.rays.scaling, j.z.W
+	var m rayMeasure
+	for k := lo; k < hi; k++ {
+		if g := theta.GroupOf(k); g == nil || !isSet(g) {
+			w[k] = blocked(j.rowGradient[k], theta.LB[k], theta.UB[k])
+			m.add(rowValue(-w[k], theta.LB[k], theta.UB[k]))
+			if w[k] != 0 {
+				m.steepest.See(rowValue(math.Copysign(1/s.Column[k], -w[k]), theta.LB[k], theta.UB[k]))
+			}
 		}
-		z.W[k] = blocked(j.rowGradient[k], d.Theta.LB[k], d.Theta.UB[k])
-		m.add(rowValue(-z.W[k], d.Theta.LB[k], d.Theta.UB[k]))
-		if z.W[k] != 0 {
-			m.steepest.See(rowValue(math.Copysign(1/s.Column[k], -z.W[k]), d.Theta.LB[k], d.Theta.UB[k]))
-		}
+		m.see(j.rowGradient[k]-w[k], s.Column[k])
 	}
-	for k, w := range z.W {
-		m.see(j.rowGradient[k]-w, s.Column[k])
-	}
-	m.error.See(sumRounding * unitRoundoff * d.M.Norm() * length(z.Lambda)) // what even twice the precision hides
-	return m.holds()
+	return m.tally()
 }
 
 func isSet(g *form.Group) bool {
@@ -203,12 +248,12 @@ func blocked(v, lo, hi float64) float64 {
 }
 
 // Normalize scales a ray to a length near 1 without rounding, and reports whether it has one.
-func Normalize(ray []float64) bool {
+func Normalize(pool *par.Pool, ray []float64) bool {
 	const tiny, huge = 1e-280, 1e280
-	size := kernels.MaxAbs(ray)
+	size := vec.MaxAbs(pool, ray)
 	if !(tiny < size && size < huge) {
 		return false
 	}
-	kernels.Combine(ray, 1/form.PowerOfTwo(size), ray, 0, ray)
+	vec.Scale(pool, ray, 1/form.PowerOfTwo(size), ray)
 	return true
 }

@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
+	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 	"github.com/blockqp/blockqp/prox"
 )
@@ -47,17 +49,12 @@ func (j *Judge) rowsCancel(x []float64) bool {
 type product func(m *linop.Matrix, dst, x []float64)
 
 func (j *Judge) descends(x []float64, multiply product) bool {
-	d, s := j.data, j.Equilibration()
+	j.readyRays()
 	var m rayMeasure
-	j.recede(x, &m)
-	for k, v := range x {
-		m.add(-d.G[k] * v)
-		m.scaledLength.See(v / s.Column[k])
-		if v != 0 {
-			m.steepest.See(d.G[k] * s.Column[k])
-		}
-	}
-	return (m.value > 0 || d.HasRowTerms()) && j.staysFlat(m, x, multiply)
+	j.recedeGroups(x, &m)
+	j.direction = x
+	m.merge(j.data.Pool.Reduce(len(x), j.rays.directionPass))
+	return (m.value > 0 || j.data.HasRowTerms()) && j.staysFlat(m, x, multiply)
 }
 
 func plainMul(m *linop.Matrix, dst, x []float64) { m.PlainMul(dst, nil, x) }
@@ -66,38 +63,53 @@ func plainMul(m *linop.Matrix, dst, x []float64) { m.PlainMul(dst, nil, x) }
 func (j *Judge) staysFlat(m rayMeasure, x []float64, multiply product) bool {
 	d, s := j.data, j.Equilibration()
 	multiply(d.H, j.curvature, x)
-	for k, v := range j.curvature {
-		m.see(v, s.Column[k])
-	}
+	m.error.See(vec.MaxAbs(d.Pool, j.curvature))
+	vec.Multiply(d.Pool, j.scratch, j.curvature, s.Column)
+	m.scaledError.See(vec.MaxAbs(d.Pool, j.scratch))
 	multiply(d.F, j.fit, x)
-	for _, v := range j.fit {
-		m.see(v, 1)
-	}
+	m.see(vec.MaxAbs(d.Pool, j.fit), 1)
 	multiply(d.M, j.activity, x)
 	for i, v := range j.activity {
 		m.see(blocked(v, d.Lo[i], d.Hi[i]), s.Row[i])
 	}
 	j.recedeTermRows(&m)
-	m.error.See(sumRounding * unitRoundoff * (d.H.Norm() + d.F.Norm() + d.M.Norm()) * length(x))
+	m.error.See(sumRounding * unitRoundoff * (d.H.Norm() + d.F.Norm() + d.M.Norm()) * length(d.Pool, x))
 	return m.holds()
 }
 
-// recede makes x a direction of recession of θ, and takes θ's growth along it from m's value.
-func (j *Judge) recede(x []float64, m *rayMeasure) {
-	theta := &j.data.Theta
-	for k, v := range x {
-		x[k] -= blocked(v, theta.LB[k], theta.UB[k])
+// recedeChunk makes x a direction of recession of the bounds and pieces, and measures the objective's fall along it.
+func (j *Judge) recedeChunk(lo, hi int) par.Tally {
+	d, theta, x, scale := j.data, &j.data.Theta, j.direction, j.rays.scaling.Column
+	var m rayMeasure
+	for k := lo; k < hi; k++ {
+		if theta.GroupOf(k) == nil {
+			x[k] -= blocked(x[k], theta.LB[k], theta.UB[k])
+		}
 		if p := theta.Piece(k); p.Quadratic > 0 {
 			x[k] = 0
 		} else {
 			m.add(-max(p.Left*x[k], p.Right*x[k]))
 		}
+		m.add(-d.G[k] * x[k])
+		m.scaledLength.See(x[k] / scale[k])
+		if x[k] != 0 {
+			m.steepest.See(d.G[k] * scale[k])
+		}
 	}
+	return m.tally()
+}
+
+// recedeGroups makes x a direction of recession of each group, and takes their growth along it from m's value.
+func (j *Judge) recedeGroups(x []float64, m *rayMeasure) {
+	theta := &j.data.Theta
 	for _, g := range theta.Groups {
 		receding, ok := g.Term.(prox.Receding)
 		if !ok {
 			clear(x[g.Lo:g.Hi])
 			continue
+		}
+		for k := g.Lo; k < g.Hi; k++ {
+			x[k] -= blocked(x[k], theta.LB[k], theta.UB[k])
 		}
 		m.add(-receding.Recede(x[g.Lo:g.Hi]))
 		m.curved = m.curved || isSet(&g) && kernels.MaxAbs(x[g.Lo:g.Hi]) > 0
@@ -110,17 +122,24 @@ func (j *Judge) recede(x []float64, m *rayMeasure) {
 // UnopposedDescent sets x to the direction of the variables whose cost falls without a bound, and met
 // no other term at the point last tested. It reports whether there are any.
 func (j *Judge) UnopposedDescent(x []float64) (found bool) {
-	d := j.data
-	clear(x)
-	for k, g := range d.G {
+	j.direction = x
+	return j.data.Pool.Reduce(len(x), j.unopposedPass).Sum[0] > 0
+}
+
+func (j *Judge) findUnopposed(lo, hi int) (t par.Tally) {
+	d, x := j.data, j.direction
+	clear(x[lo:hi])
+	for k := lo; k < hi; k++ {
+		g := d.G[k]
 		if g == 0 || j.curvatureTerms[k] != 0 || j.rowTerms[k] != 0 || j.fitGradient != nil && j.fitGradientTerms[k] != 0 {
 			continue
 		}
 		way, p := math.Copysign(1, -g), d.Theta.Piece(k)
 		falls := g*way+max(p.Left*way, p.Right*way) < 0 && p.Quadratic == 0
 		if falls && blocked(way, d.Theta.LB[k], d.Theta.UB[k]) == 0 && d.Theta.GroupOf(k) == nil {
-			x[k], found = way, true
+			x[k] = way
+			t.Sum[0]++
 		}
 	}
-	return found
+	return t
 }

@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 // A Level says which reductions are made.
@@ -37,6 +38,8 @@ const (
 	// leastGain is the share of the rows, the variables or the entries that a full presolve must remove
 	// beyond a light one. Less would not repay the way back, or the new ordering after an update.
 	leastGain = 0.05
+	// It is not tried if less than the share leastCandidates are linear variables or inequalities.
+	leastCandidates = 0.01
 	// workPasses bounds the work of the steps that could be quadratic, in passes over the matrix.
 	workPasses = 20
 )
@@ -86,7 +89,7 @@ func (s *Presolver) Reduce(r Certifier, p *form.Problem, level Level) *form.Prob
 	if !p.Matrices().HasEntries() {
 		return p
 	}
-	if p.FirstTermRow() == 0 {
+	if level == Full && !promising(p) {
 		level = Light
 	}
 	if level == Light && !hasLightReduction(p) {
@@ -194,6 +197,41 @@ func (s *Presolver) isEquality(i int) bool   { return s.lo[i] == s.hi[i] }
 
 func isFinite(v float64) bool { return v*0 == 0 }
 
+// promising reports whether a full presolve could remove much. It works on linear variables and on
+// inequalities, and seldom finds anything else.
+func promising(p *form.Problem) bool {
+	if p.FirstTermRow() == 0 {
+		return false
+	} else if p.IsLinear() {
+		return true
+	}
+	candidates := 0.0
+	for i := range p.FirstTermRow() {
+		if p.Lo[i] != p.Hi[i] {
+			candidates++
+		}
+	}
+	isLinear := linearCosts(p)
+	candidates += p.Pool.Reduce(p.N, func(lo, hi int) (t par.Tally) {
+		for j := lo; j < hi; j++ {
+			if isLinear(j) {
+				t.Sum[0]++
+			}
+		}
+		return t
+	}).Sum[0]
+	return candidates >= leastCandidates*float64(p.N+p.M.Rows)
+}
+
+// linearCosts returns a test of whether H, F and θ leave a variable alone.
+func linearCosts(p *form.Problem) func(j int) bool {
+	h, fit := p.H.ByRows(), p.H.ByRows()
+	if p.F.Rows > 0 {
+		fit = p.F.ByColumns()
+	}
+	return func(j int) bool { return h.Len(j) == 0 && fit.Len(j) == 0 && !p.Theta.HasTerm(j) }
+}
+
 func hasLightReduction(p *form.Problem) bool {
 	for j, lb := range p.Theta.LB {
 		if lb == p.Theta.UB[j] {
@@ -239,19 +277,9 @@ func (s *Presolver) beginSearch() {
 	p := s.full
 	s.search = search{linear: make([]bool, p.N), impliedBy: slices.Repeat([][2]int32{{-1, -1}}, p.N),
 		gains: make([]float32, p.N+p.M.Rows), work: workPasses * (p.M.Entries() + p.N)}
-	h := p.H.ByRows()
+	isLinear := linearCosts(p)
 	for j := range p.N {
-		s.linear[j] = h.Len(j) == 0 && !p.Theta.HasTerm(j)
-		s.columns.changed[j] = true
-	}
-	if fit, transposed := p.F.Stored(); transposed {
-		for j := range p.N {
-			s.linear[j] = s.linear[j] && fit.Len(j) == 0
-		}
-	} else {
-		for _, j := range fit.Idx {
-			s.linear[j] = false
-		}
+		s.linear[j], s.columns.changed[j] = isLinear(j), true
 	}
 	rows := p.M.ByRows()
 	for _, j := range rows.Idx[rows.Ptr[p.FirstTermRow()]:] {

@@ -8,6 +8,7 @@ package kkt
 import (
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
@@ -42,10 +43,9 @@ type Refiner struct {
 	history  []float64 // each step's direction and weighted image, orthonormal
 	steps    int
 
-	in, out, other     []float64 // of the pass in progress
-	factor             float64
-	diagonalPass, move func(lo, hi int)
-	weigh, dot         func(lo, hi int) par.Tally
+	in, out, other []float64 // of the pass in progress
+	diagonalPass   func(lo, hi int)
+	weigh          func(lo, hi int) par.Tally
 }
 
 // NewRefiner returns a refiner for the system.
@@ -73,37 +73,32 @@ func NewRefinerOf(pool *par.Pool, matrix Factored, size int) *Refiner {
 		t.Max[0] = kernels.MaxAbs(out)
 		return t
 	}
-	r.dot = func(lo, hi int) (t par.Tally) {
-		t.Sum[0] = kernels.Dot(r.in[lo:hi], r.other[lo:hi])
-		return t
-	}
-	r.move = func(lo, hi int) { kernels.Axpy(r.factor, r.in[lo:hi], r.out[lo:hi]) }
 	return r
 }
 
 // Solve sets v to the solution for the right side. It returns the largest weighted residual, which
 // is at most 1 if the solve succeeded, and the steps that it took beyond the first substitution.
 func (r *Refiner) Solve(v, right []float64) (residual float64, steps int) {
-	copy(v, right)
+	vec.Copy(r.pool, v, right)
 	r.system.Solve(v)
 	residual = r.weightedProduct(r.residual, v, right)
 	if !(residual > 1) {
 		return residual, 0
 	}
 	if r.history == nil { // most problems never get here
-		r.history = make([]float64, 2*RefinementSteps*len(v))
+		r.history = memory.Make[float64](2 * RefinementSteps * len(v))
 	}
-	energy, idle := r.product(r.residual, r.residual), 0
+	energy, idle := vec.Dot(r.pool, r.residual, r.residual), 0
 	for r.steps = 0; residual > 1 && r.steps < RefinementSteps && idle < idleSteps; r.steps++ {
 		direction, image := r.nextDirection()
-		length := r.product(image, r.residual)
+		length := vec.Dot(r.pool, image, r.residual)
 		if math.IsNaN(length) {
 			break
 		}
-		r.add(v, length, direction)
-		r.add(r.residual, -length, image)
+		vec.Axpy(r.pool, length, direction, v)
+		vec.Axpy(r.pool, -length, image, r.residual)
 		previous := energy
-		energy, residual = r.product(r.residual, r.residual), kernels.MaxAbs(r.residual)
+		energy, residual = vec.Dot(r.pool, r.residual, r.residual), vec.MaxAbs(r.pool, r.residual)
 		idle++
 		if energy < idleShare*idleShare*previous {
 			idle = 0
@@ -119,20 +114,18 @@ func (r *Refiner) step(k int) (direction, image []float64) {
 
 func (r *Refiner) nextDirection() (direction, image []float64) {
 	direction, image = r.step(r.steps)
-	for i, v := range r.residual {
-		direction[i] = v / r.Weight[i]
-	}
+	vec.Divide(r.pool, direction, 1, r.residual, r.Weight)
 	r.system.Solve(direction)
 	r.weightedProduct(image, direction, nil)
 	for k := range r.steps {
 		oldDirection, oldImage := r.step(k)
-		overlap := r.product(image, oldImage)
-		r.add(image, -overlap, oldImage)
-		r.add(direction, -overlap, oldDirection)
+		overlap := vec.Dot(r.pool, image, oldImage)
+		vec.Axpy(r.pool, -overlap, oldImage, image)
+		vec.Axpy(r.pool, -overlap, oldDirection, direction)
 	}
-	scale := 1 / math.Sqrt(r.product(image, image))
-	kernels.Combine(image, scale, image, 0, image)
-	kernels.Combine(direction, scale, direction, 0, direction)
+	scale := 1 / math.Sqrt(vec.Dot(r.pool, image, image))
+	vec.Scale(r.pool, image, scale, image)
+	vec.Scale(r.pool, direction, scale, direction)
 	return direction, image
 }
 
@@ -146,14 +139,4 @@ func (r *Refiner) weightedProduct(dst, v, right []float64) float64 {
 		r.system.AddOffDiagonal(dst, -1, v)
 	}
 	return r.pool.Reduce(len(v), r.weigh).Max[0]
-}
-
-func (r *Refiner) product(a, b []float64) float64 {
-	r.in, r.other = a, b
-	return r.pool.Reduce(len(a), r.dot).Sum[0]
-}
-
-func (r *Refiner) add(dst []float64, factor float64, v []float64) {
-	r.out, r.factor, r.in = dst, factor, v
-	r.pool.Range(len(v), r.move)
 }

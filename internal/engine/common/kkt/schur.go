@@ -9,6 +9,8 @@ import (
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/ldl"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
@@ -37,8 +39,8 @@ type schur struct {
 	kept, scratch     []float64
 	second            []float64 // of the solve in progress
 	sign              float64
-	weighPass         func(lo, hi int)
-	recoverPass       func(lo, hi int)
+
+	weighPass, recoverPass, gatherPass, scatterPass func(lo, hi int)
 }
 
 func newSchur(ctx context.Context, pool *par.Pool, z, c *csr.Matrix, ct func() *csr.Matrix, limit int, budget ldl.Budget) (*schur, error) {
@@ -81,7 +83,8 @@ func (s *schur) adopt(z, c *csr.Matrix, ct func() *csr.Matrix) bool {
 }
 
 func (s *schur) allocateWorkspace() {
-	s.kept = make([]float64, s.matrix.Rows)
+	s.kept = memory.Make[float64](s.matrix.Rows)
+	s.gatherPass, s.scatterPass = s.gatherLong, s.scatterLong
 	if s.ct != nil {
 		s.scratch = make([]float64, s.c.Rows)
 		s.weighPass, s.recoverPass = s.weigh, s.recoverShort
@@ -105,14 +108,12 @@ func (s *schur) factorize(ctx context.Context, q, p []float64, tolerance float64
 		s.allocateWorkspace()
 		s.allocateAssembly()
 	}
-	copy(s.shift, q)
+	vec.Copy(s.pool, s.shift, q)
 	for k, i := range s.long {
 		s.shift[len(q)+k] = -p[i]
 	}
 	if s.ct != nil {
-		for i, v := range p {
-			s.inverse[i] = 1 / v
-		}
+		s.pool.Zip(par.Operands{X: s.inverse[:len(p)], Y: p}, invert)
 		for _, i := range s.long {
 			s.inverse[i] = 0
 		}
@@ -121,32 +122,47 @@ func (s *schur) factorize(ctx context.Context, q, p []float64, tolerance float64
 	return s.factor.Factorize(ctx, s.matrix.Val, s.shift, ldl.Pivots{Positive: len(q), Tolerance: tolerance, Replacement: pivotReplacement})
 }
 
+func invert(o par.Operands) (_ par.Tally) {
+	for i, v := range o.Y {
+		o.X[i] = 1 / v
+	}
+	return
+}
+
 // solve takes the right side (sign·first, second), and leaves the solution as (first, sign·second).
 func (s *schur) solve(first, second []float64, sign float64) {
 	if s.c.Rows == 0 {
 		s.factor.Solve(first)
 		return
 	}
-	top, border := s.kept[:len(first)], s.kept[len(first):]
-	for j, v := range first {
-		top[j] = sign * v
-	}
-	for k, i := range s.long {
-		border[k] = second[i]
-	}
+	top := s.kept[:len(first)]
+	vec.Scale(s.pool, top, sign, first)
 	s.second, s.sign = second, sign
+	s.pool.Range(len(s.long), s.gatherPass)
 	if s.ct != nil {
 		s.pool.Range(len(second), s.weighPass)
 		s.productT.AddMul(top, 1, s.scratch)
 	}
 	s.factor.Solve(s.kept)
-	copy(first, top)
+	vec.Copy(s.pool, first, top)
 	if s.ct != nil {
 		s.product.Mul(s.scratch, top)
 		s.pool.Range(len(second), s.recoverPass)
 	}
-	for k, i := range s.long {
-		second[i] = sign * border[k]
+	s.pool.Range(len(s.long), s.scatterPass)
+}
+
+func (s *schur) gatherLong(lo, hi int) {
+	border := s.kept[s.z.Rows+lo:]
+	for k, i := range s.long[lo:hi] {
+		border[k] = s.second[i]
+	}
+}
+
+func (s *schur) scatterLong(lo, hi int) {
+	border := s.kept[s.z.Rows+lo:]
+	for k, i := range s.long[lo:hi] {
+		s.second[i] = s.sign * border[k]
 	}
 }
 

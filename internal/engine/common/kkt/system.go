@@ -13,9 +13,9 @@ import (
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/ldl"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/par"
-	"github.com/blockqp/blockqp/kernels"
 )
 
 // A Shape says which unknowns are eliminated before the factorization.
@@ -145,10 +145,10 @@ func (s *System) Factorize(ctx context.Context, shift, slack []float64, toleranc
 	s.Factorizations++
 	s.Version++
 	onX, onY := s.diagonal[:s.N], s.diagonal[s.N:]
-	copy(onX, shift)
-	copy(onY, slack)
+	vec.Copy(s.schur.pool, onX, shift)
+	vec.Copy(s.schur.pool, onY, slack)
 	if s.onRows {
-		kernels.Axpy(1, s.hessian, onX)
+		vec.Axpy(s.schur.pool, 1, s.hessian, onX)
 		return s.schur.factorize(ctx, onY, onX, tolerance)
 	}
 	return s.schur.factorize(ctx, onX, onY, tolerance)
