@@ -4,10 +4,12 @@ Each solver is timed over every step but the first, and must pass the same test 
 peer's time is its own count, which leaves out Python. Testing waits, to leave its cache warm.
 """
 
+import ctypes
+import os
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout
+from contextlib import contextmanager
 from functools import partial
-from io import StringIO
 from itertools import pairwise
 from pathlib import Path
 from time import perf_counter
@@ -78,9 +80,25 @@ REPLAYS: dict[str, dict[str, Replay]] = {
 }
 
 
+@contextmanager
+def silenced() -> Iterator[None]:
+    """OSQP reports on its polishing even when told to be silent, through the C library's own output."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    with open(os.devnull, "w") as null:
+        os.dup2(null.fileno(), 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
 def time_round(replay: Replay, forms: list[Ranged], factor: float, limit: float) -> Outcome:
     total, points = 0.0, []
-    with redirect_stdout(StringIO()):  # OSQP reports on its polishing even when told to be silent
+    with silenced():
         for point, seconds in replay(forms, TOLERANCE.times(factor), limit):
             total += seconds
             if total >= limit:

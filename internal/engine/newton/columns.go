@@ -89,7 +89,7 @@ func (c *columns) addGramProduct(dst, v []float64) { c.add(dst, v, c.activeEntri
 
 func (c *columns) add(dst, v []float64, entries int, task func(task, worker int)) {
 	c.v, c.tasks = v, min(maxTasks, 1+entries/max(taskEntries, entriesPerRow*c.rows))
-	c.pool.Run(c.tasks, task)
+	c.pool.Spread(c.tasks, task)
 	for k := range c.tasks {
 		kernels.Axpy(1, c.sums[k*c.rows:][:c.rows], dst)
 	}

@@ -58,9 +58,10 @@ var errNotDiagonal = &engine.InputError{Field: "Method", Reason: "newton needs a
 
 // An Engine keeps its workspace between solves. The zero value is ready for use.
 type Engine struct {
-	scaled         *prepared.Problem
-	system         *system
-	point, earlier *form.Point
+	scaled  *prepared.Problem
+	system  *system
+	point   *form.Point
+	earlier *form.Point // at the last check, once progress has paused
 
 	now             measures
 	damping         float64
@@ -140,9 +141,7 @@ const (
 func (e *Engine) begin(start *form.Point) {
 	p := e.scaled.Problem
 	if e.system == nil || e.system.Problem != p {
-		e.system, e.point, e.earlier = newSystem(newDual(p)), p.NewPoint(), p.NewPoint()
-	} else {
-		e.earlier.Clear()
+		e.system, e.point, e.earlier = newSystem(newDual(p)), p.NewPoint(), nil
 	}
 	if start != nil {
 		e.scaled.Scaling.Scale(e.point, start)
@@ -201,7 +200,9 @@ func (e *Engine) check(task *engine.Task) {
 	} else if e.idle > 2*checkEvery {
 		task.CheckDrift(e.earlier, e.point, e.scaled.Scaling)
 	}
-	e.earlier.CopyOn(e.scaled.Pool, e.point)
+	if e.idle > checkEvery {
+		e.keepPoint()
+	}
 	e.unchecked = 0
 	stuck := e.idle > patience || math.IsNaN(vec.MaxAbs(e.scaled.Pool, e.point.X))
 	if stuck {
@@ -209,4 +210,11 @@ func (e *Engine) check(task *engine.Task) {
 	}
 	task.Spend(e.work)
 	e.work = 0
+}
+
+func (e *Engine) keepPoint() {
+	if e.earlier == nil {
+		e.earlier = e.scaled.NewPoint()
+	}
+	e.earlier.CopyOn(e.scaled.Pool, e.point)
 }

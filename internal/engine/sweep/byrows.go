@@ -47,7 +47,7 @@ func (s *State) spreadByRows(b *block, alone bool) {
 		return
 	}
 	s.current = b
-	s.pool.Run(len(b.byRows.bands)-1, s.rowTask)
+	s.pool.Spread(len(b.byRows.bands)-1, s.rowTask)
 }
 
 func (s *State) runRowTask(t, _ int) {

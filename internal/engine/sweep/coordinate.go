@@ -76,17 +76,17 @@ func (s *State) updateEach(variables []int32) {
 }
 
 // touch loads the records of a few variables and then their rows. These loads do not wait for each
-// other, as those of the updates do.
-func (s *State) touch(variables []int32) {
+// other, as those of the updates do. The caller must keep the result alive.
+func (s *State) touch(visits []int32) float64 {
 	var indices int32
 	var values float64
-	for _, j := range variables {
-		indices += s.coordinates[j].lo
-		values += s.v[j]
+	for _, visit := range visits {
+		indices += s.coordinates[max(visit, 0)].lo
+		values += s.v[max(visit, 0)]
 	}
 	idx, val := s.coupling.Idx, s.coupling.Val
-	for _, j := range variables {
-		c := &s.coordinates[j]
+	for _, visit := range visits {
+		c := &s.coordinates[max(visit, 0)]
 		if end := min(c.hi, c.lo+touchedEntries); c.lo < end {
 			for k := c.lo; k < end; k += lineEntries {
 				values += val[k]
@@ -95,5 +95,5 @@ func (s *State) touch(variables []int32) {
 			values += val[end-1]
 		}
 	}
-	s.touched = values + float64(indices)
+	return values + float64(indices)
 }

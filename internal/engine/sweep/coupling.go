@@ -72,11 +72,15 @@ func (c coupling) dot(j, lo, hi int32, v []float64) (sum float64) {
 	if hi-lo >= vectorRow {
 		return c.Pattern.RowDot(int(j), c.Val, v)
 	}
-	val := c.Val[lo:hi]
-	for k, i := range c.Idx[lo:hi] {
-		sum += val[k] * v[i]
+	idx, val, other := c.Idx[lo:hi], c.Val[lo:hi], 0.0
+	for k := 1; k < len(idx); k += 2 { // two sums, since each waits for its last addition
+		sum += val[k-1] * v[idx[k-1]]
+		other += val[k] * v[idx[k]]
 	}
-	return sum
+	if last := len(idx) - 1; last%2 == 0 {
+		sum += val[last] * v[idx[last]]
+	}
+	return sum + other
 }
 
 // spread adds delta times the entries [lo, hi) to v.

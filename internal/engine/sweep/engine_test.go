@@ -232,6 +232,22 @@ func TestRestingVariablesReachTheLassosSolution(t *testing.T) {
 	}
 }
 
+// The order is long enough to be screened, and each variable is in rows too long to colour.
+func TestScreenedSweepsReachTheLassosSolutionWithTheSameBits(t *testing.T) {
+	const rows, n, weight = 12, 6000, 2
+	f, y := mat.NewDense(rows, n, sweeptest.Normal(seeded(1), rows*n)), sweeptest.Normal(seeded(2), rows)
+	p := &solve.Problem{F: f, Y: y, Terms: []solve.Term{{Func: prox.L1{Weight: weight}}}}
+	r := minimize(t, p, solve.Options{Method: solve.RPBCD, Tolerance: tight, Threads: 1})
+	for j, negativeGradient := range sweeptest.Times(f.T(), floats.SubTo(make([]float64, rows), y, sweeptest.Times(f, r.X))) {
+		if math.Abs(negativeGradient) > weight+2e-8 || r.X[j] != 0 && math.Abs(negativeGradient-math.Copysign(weight, r.X[j])) > 2e-8 {
+			t.Fatalf("%v, with variable %d at %g and the gradient %g", r.Status, j, r.X[j], -negativeGradient)
+		}
+	}
+	if shared := minimize(t, p, solve.Options{Method: solve.RPBCD, Tolerance: tight, Threads: 3}); !slices.Equal(shared.X, r.X) {
+		t.Error("three threads give other bits than one")
+	}
+}
+
 func TestThreadsDoNotChangeTheBits(t *testing.T) {
 	for _, blocks := range []int{0, 2, 60} {
 		for _, o := range []solve.Options{{Method: solve.ADMM, Inner: solve.Linearized}, {Method: solve.RPADMM}, {Method: solve.RPADMM, Inner: solve.CG}} {

@@ -7,10 +7,12 @@ package sweep
 // bring it back to the cone of rays, up to the same noise, which is nothing beside its length.
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/kernels"
 )
 
@@ -68,7 +70,7 @@ func (e *Engine) seekLastRay(task *engine.Task) error {
 // error of an unbounded problem drives β down until the rows hardly act.
 func (e *Engine) searchFarOut(task *engine.Task, drift []float64, sweeps int) error {
 	s := e.state
-	if !s.permutes() || !(kernels.MaxAbs(drift) > 0) || task.Done() {
+	if !s.permutes() || !canRecede(&task.Problem.Theta, drift) || task.Done() {
 		return nil
 	}
 	if e.tuner == nil || task.Beta != 0 || s.beta >= e.tuner.first {
@@ -83,6 +85,16 @@ func (e *Engine) searchFarOut(task *engine.Task, drift []float64, sweeps int) er
 	e.runFarOut(task, drift, sweeps)
 	copy(s.weight, weight)
 	return s.Prepare(task.Context)
+}
+
+// canRecede reports whether the drift moves any variable towards a side on which it has no bound.
+func canRecede(theta *form.Theta, drift []float64) bool {
+	for j, v := range drift {
+		if v > 0 && math.IsInf(theta.UB[j], 1) || v < 0 && math.IsInf(theta.LB[j], -1) {
+			return true
+		}
+	}
+	return false
 }
 
 // runFarOut sweeps from far along the drift, which it overwrites, and tests its points as rays.

@@ -30,8 +30,11 @@ type shrinker struct {
 	drift   []float64 // v at the last choice, and during a choice how far it has moved
 	primed  bool
 
-	measure, decide func(lo, hi int)
-	countPinned     func(lo, hi int) par.Tally
+	listed []int32 // the visits that each chunk keeps, at its own start
+	counts []int
+
+	measure, decide, list func(lo, hi int)
+	countPinned           func(lo, hi int) par.Tally
 }
 
 // newShrinker returns nil for a plan in which nothing can be skipped.
@@ -40,6 +43,9 @@ func newShrinker(s *State) *shrinker {
 		return nil
 	}
 	r := &shrinker{state: s, skipped: make([]bool, len(s.x)), drift: make([]float64, len(s.v))}
+	s.screen = newScreen(s)
+	r.listed, r.counts = make([]int32, len(s.visits)), make([]int, (len(s.visits)+par.Chunk-1)/par.Chunk)
+	r.list = r.listChunk
 	r.decide = func(lo, hi int) {
 		for j := lo; j < hi; j++ {
 			r.skipped[j] = r.settled(j)
@@ -70,16 +76,25 @@ func (r *shrinker) choose() (again bool) {
 		s.pool.Range(len(s.v), r.measure)
 		s.pool.Range(len(s.x), r.decide)
 	}
+	s.pool.Range(len(s.visits), r.list)
 	s.active = s.active[:0]
-	for _, visit := range s.visits {
-		if visit < 0 || !r.skipped[visit] {
-			s.active = append(s.active, visit)
-		}
+	for chunk, count := range r.counts {
+		s.active = append(s.active, r.listed[chunk*par.Chunk:][:count]...)
 	}
 	s.order = append(s.order[:0], s.active...)
 	r.remember()
 	now := len(s.active)
 	return max(now, before) > int(unsettled*float64(min(now, before))) && s.thinning() < maxThinning
+}
+
+func (r *shrinker) listChunk(lo, hi int) {
+	listed := r.listed[lo:lo]
+	for _, visit := range r.state.visits[lo:hi] {
+		if visit < 0 || !r.skipped[visit] {
+			listed = append(listed, visit)
+		}
+	}
+	r.counts[lo/par.Chunk] = len(listed)
 }
 
 // remember takes the current point as the one that drift is measured from.

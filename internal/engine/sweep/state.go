@@ -37,7 +37,7 @@ type State struct {
 	task, rowTask  func(index, worker int)
 	rowPasses      rowPasses
 	waves          *waves
-	touched        float64 // keeps the loads of touch alive
+	screen         *screen // nil unless variables may be skipped
 }
 
 // rowPasses are a state's loops over the rows, bound once.

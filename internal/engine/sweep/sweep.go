@@ -5,6 +5,7 @@ package sweep
 import (
 	"context"
 	"math/bits"
+	"runtime"
 
 	"github.com/blockqp/blockqp/internal/engine"
 )
@@ -31,9 +32,12 @@ func (s *State) Sweep(ctx context.Context, permute bool) bool {
 		order = s.order
 	}
 	var whole bool
-	if s.waves != nil {
+	switch {
+	case s.waves != nil:
 		whole = s.waves.updateAll(ctx, order)
-	} else {
+	case s.screen != nil && permute:
+		whole = s.updateScreened(ctx, order)
+	default:
 		whole = s.updateAll(ctx, order, permute)
 	}
 	if !whole {
@@ -71,7 +75,7 @@ func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bo
 			work += s.blocks[^order[0]].work
 		} else {
 			if scattered {
-				s.touch(order[:singletons])
+				runtime.KeepAlive(s.touch(order[:singletons]))
 			}
 			s.updateEach(order[:singletons])
 			work += singletons * singletonWork

@@ -39,7 +39,7 @@ func (s *State) over(b *block, alone bool, body pass) {
 		return
 	}
 	s.current, s.pass = b, body
-	s.pool.Run(b.tasks, s.task)
+	s.pool.Spread(b.tasks, s.task)
 }
 
 func (s *State) runTask(t, _ int) {

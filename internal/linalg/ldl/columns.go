@@ -128,16 +128,16 @@ func (f *columnSolver) solvingPool() *par.Pool {
 // solveLower solves with the thin columns of L.
 func (f *columnSolver) solveLower(x []float64) {
 	f.x = x
-	f.solvingPool().Run(len(f.ends), f.forwardTask)
+	f.solvingPool().Spread(len(f.ends), f.forwardTask)
 	f.solveForward(len(f.ends), 0)
-	f.solvingPool().Run(len(f.bands)-1, f.bandTask)
+	f.solvingPool().Spread(len(f.bands)-1, f.bandTask)
 }
 
 // solveUpper solves with their part of D and Lᵀ, and leaves all the unknowns reversed.
 func (f *columnSolver) solveUpper() {
 	f.solvingPool().Range((len(f.x)+1)/2, f.turn)
 	f.solveBackward(len(f.ends), 0)
-	f.solvingPool().Run(len(f.ends), f.backwardTask)
+	f.solvingPool().Spread(len(f.ends), f.backwardTask)
 }
 
 func (f *columnSolver) solveForward(task, _ int) {

@@ -41,7 +41,7 @@ func (s *side) apply(pool *par.Pool, p product) {
 		s.bands = bandsFor(pool, s.m)
 		s.task = func(b, _ int) { s.multiply(s.bands[b], s.bands[b+1]) }
 	}
-	pool.Run(len(s.bands)-1, s.task)
+	pool.Spread(len(s.bands)-1, s.task)
 }
 
 // bandsFor cuts m into runs of rows. Many cores get shorter ones, which changes no sum.

@@ -21,7 +21,7 @@ func EachBand(pool *par.Pool, m *csr.Matrix, body func(lo, hi int)) {
 		return
 	}
 	bands := bandsFor(pool, m)
-	pool.Run(len(bands)-1, func(b, _ int) { body(bands[b], bands[b+1]) })
+	pool.Spread(len(bands)-1, func(b, _ int) { body(bands[b], bands[b+1]) })
 }
 
 // Scaled returns factor·diag(left)·M·diag(right), in the storage orders that m has. A nil scale is

@@ -44,15 +44,22 @@ func Equilibrate(ctx context.Context, p *Problem) *Scaling {
 	s := &Scaling{Column: memory.Make[float64](p.N), Row: memory.Make[float64](p.M.Rows), Cost: 1, pool: p.Pool}
 	vec.Fill(p.Pool, s.Column, 1)
 	vec.Fill(p.Pool, s.Row, 1)
-	fit := memory.Make[float64](p.N)
-	p.F.AddColumnSquares(fit, nil)
+	columns, rows, r := memory.Make[float64](p.N), make([]float64, p.M.Rows), newRuiz(p.Pool)
+	p.F.AddColumnSquares(columns, nil)
 	if !p.Matrices().HasEntries() {
-		s.fitOperators(p, fit)
+		s.fitOperators(p, columns)
 		return s
 	}
-	columns, rows, r := memory.Make[float64](p.N), make([]float64, p.M.Rows), newRuiz(p.Pool)
+	var fit []float64
+	if !p.F.IsZero() {
+		fit = slices.Clone(columns)
+	}
 	for pass := 0; pass < ruizPasses && ctx.Err() == nil; pass++ {
-		vec.Multiply(p.Pool, columns, fit, s.Column)
+		if fit != nil {
+			vec.Multiply(p.Pool, columns, fit, s.Column)
+		} else {
+			vec.Clear(p.Pool, columns)
+		}
 		vec.Clear(p.Pool, rows)
 		if !p.H.IsZero() {
 			r.raiseToLargest(columns, p.H.ByRows(), s.Column)

@@ -58,7 +58,7 @@ func (p *Pool) Range(length int, body func(lo, hi int)) {
 		return
 	}
 	p.loop.length, p.loop.each = length, body
-	p.Run((length+Chunk-1)/Chunk, p.loop.eachTask)
+	p.Spread((length+Chunk-1)/Chunk, p.loop.eachTask)
 }
 
 // Reduce is Range for a body that gathers sums and maxima. A NaN in either reaches the total.
@@ -79,7 +79,7 @@ func (p *Pool) Reduce(length int, body func(lo, hi int) Tally) Tally {
 		p.loop.parts = make([]Tally, chunks)
 	}
 	p.loop.length, p.loop.gather = length, body
-	p.Run(chunks, p.loop.gatherTask)
+	p.Spread(chunks, p.loop.gatherTask)
 	for i := range chunks {
 		total.Merge(&p.loop.parts[i])
 	}
@@ -89,7 +89,7 @@ func (p *Pool) Reduce(length int, body func(lo, hi int) Tally) Tally {
 // ReduceIn is Reduce over the given number of equal parts, for a loop whose turns are long. It allocates.
 func (p *Pool) ReduceIn(parts, length int, body func(lo, hi int) Tally) (total Tally) {
 	tallies := make([]Tally, max(parts, 1))
-	p.Run(len(tallies), func(i, _ int) { tallies[i] = body(length*i/len(tallies), length*(i+1)/len(tallies)) })
+	p.Spread(len(tallies), func(i, _ int) { tallies[i] = body(length*i/len(tallies), length*(i+1)/len(tallies)) })
 	for i := range tallies {
 		total.Merge(&tallies[i])
 	}

@@ -99,7 +99,7 @@ func (m *Meter) wakeCores(pause time.Duration) {
 
 // caller names the function that called the pool.
 func caller() string {
-	var stack [6]uintptr
+	var stack [8]uintptr
 	frames := runtime.CallersFrames(stack[:runtime.Callers(3, stack[:])])
 	for {
 		frame, more := frames.Next()

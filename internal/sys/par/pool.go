@@ -22,6 +22,9 @@ import (
 // each doubling of the pool.
 const spin = 150 * time.Microsecond
 
+// cacheLine covers the pair of lines that a core fetches together.
+const cacheLine = 128
+
 // A Pool runs the tasks of one caller at a time. Its goroutines start with the first parallel
 // call and end at Stop. A nil *Pool runs everything on the calling goroutine, with the same bits;
 // code that runs inside a task must use a nil Pool.
@@ -30,12 +33,18 @@ type Pool struct {
 	spin    time.Duration
 	meter   *Meter
 
-	task       func(index, worker int)
-	count      int64
-	unclaimed  atomic.Int64
-	unfinished atomic.Int64
-	failure    atomic.Pointer[Panic]
+	// What a call writes lies on a cache line of its own, and so does what its end is seen by.
+	_         [cacheLine]byte
+	task      func(index, worker int)
+	count     int64
+	unclaimed atomic.Int64
+	_         [cacheLine]byte
+	finished  atomic.Int64 // the tasks that the other threads have done, over all calls
+	_         [cacheLine]byte
+	issued    int64 // and those that they have claimed
+	_         [cacheLine]byte
 
+	failure  atomic.Pointer[Panic]
 	started  bool
 	stopping atomic.Bool
 	sleepers atomic.Int32
@@ -43,7 +52,8 @@ type Pool struct {
 	changed  sync.Cond
 	workers  sync.WaitGroup
 
-	loop loop
+	loop   loop
+	spread spread
 }
 
 // A Panic carries a task's panic to the caller of Run, whose own stack does not show the fault.
@@ -121,13 +131,12 @@ func (p *Pool) share(count int, task func(index, worker int)) {
 		p.start()
 	}
 	p.task, p.count = task, int64(count)
-	p.unfinished.Store(p.count)
-	p.unclaimed.Store(p.count)
+	p.unclaimed.Store(int64(count))
 	p.wake()
-	p.drain(0)
-	p.await(func() bool { return p.unfinished.Load() == 0 })
-	if f := p.failure.Swap(nil); f != nil {
-		panic(f)
+	p.issued += int64(count) - p.drain(0)
+	p.await(func() bool { return p.finished.Load() == p.issued })
+	if p.failure.Load() != nil {
+		panic(p.failure.Swap(nil))
 	}
 }
 
@@ -148,30 +157,32 @@ func (p *Pool) start() {
 	for worker := 1; worker < p.threads; worker++ {
 		p.workers.Go(func() {
 			for !p.stopping.Load() {
-				p.drain(worker)
+				if done := p.drain(worker); done > 0 {
+					p.finished.Add(done)
+					p.wake()
+				}
 				p.await(func() bool { return p.unclaimed.Load() > 0 || p.stopping.Load() })
 			}
 		})
 	}
 }
 
-// drain runs tasks until none is left to claim. A claim keeps the call from ending, so the task
+// drain runs tasks until none is left to claim, and counts them. A claim keeps the call from ending, so the task
 // and count read after it belong to that call.
-func (p *Pool) drain(worker int) {
+func (p *Pool) drain(worker int) (done int64) {
 	for left := p.unclaimed.Load(); left > 0; left = p.unclaimed.Load() {
 		if p.unclaimed.CompareAndSwap(left, left-1) {
 			p.perform(int(p.count-left), worker)
+			done++
 		}
 	}
+	return done
 }
 
 func (p *Pool) perform(index, worker int) {
 	defer func() {
 		if value := recover(); value != nil {
 			p.failure.CompareAndSwap(nil, &Panic{value, debug.Stack()})
-		}
-		if p.unfinished.Add(-1) == 0 && worker != 0 {
-			p.wake()
 		}
 	}()
 	p.task(index, worker)

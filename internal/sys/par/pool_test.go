@@ -143,3 +143,19 @@ func TestDelaysAreMeasured(t *testing.T) {
 		t.Errorf("%+v", d)
 	}
 }
+
+func TestSpreadRunsEachTaskOnce(t *testing.T) {
+	for _, threads := range []int{1, 2, 3, 2 * maxSegments} {
+		p := New(threads)
+		for _, count := range []int{0, 1, threads + 1, 1000, 5} {
+			runs := make([]atomic.Int32, count)
+			p.Spread(count, func(i, _ int) { runs[i].Add(1) })
+			for i := range runs {
+				if got := runs[i].Load(); got != 1 {
+					t.Fatalf("on %d threads, task %d of %d ran %d times", threads, i, count, got)
+				}
+			}
+		}
+		p.Stop()
+	}
+}

@@ -155,7 +155,7 @@ func (s *schur) allocateAssembly() {
 // assemble computes the complement's entries. If ctx ends, it leaves them unfinished.
 func (s *schur) assemble(ctx context.Context) {
 	s.assembly.ctx = ctx
-	s.pool.Run(len(s.assembly.bands)-1, s.assembly.task)
+	s.pool.Spread(len(s.assembly.bands)-1, s.assembly.task)
 }
 
 func (s *schur) assembleBand(band, worker int) {
