@@ -38,6 +38,8 @@ func (p *Piece) Prox(v, step float64) float64 {
 		return v - step*p.Right
 	case offset < width*p.Left:
 		return v - step*p.Left
+	case p.Smoothing == 0:
+		return p.Kink + offset*0 // a NaN stays one
 	}
 	return p.Kink + offset*p.Smoothing/width
 }

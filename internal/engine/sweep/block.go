@@ -44,7 +44,7 @@ type block struct {
 	disjoint   bool // its variables share no row, so they can move at once
 	large      bool // it computes on the whole pool by itself
 	isClass    bool // of the colouring
-	contiguous bool // its members are consecutive
+	contiguous bool // its members are the variables from offset on
 	label      int32
 	members    []int32
 	offset     int   // of its share in a state's workspace
@@ -87,7 +87,7 @@ func (pl *Plan) divide(ctx context.Context, d division) error {
 			continue
 		}
 		b := block{label: label, members: own, offset: int(start[label])}
-		b.contiguous = int(own[len(own)-1]-own[0]) == len(own)-1
+		b.contiguous = int(own[0]) == b.offset && int(own[len(own)-1]) == b.offset+len(own)-1
 		if err := cmp.Or(pr.chooseUpdate(&b, d.colouring), ctx.Err()); err != nil {
 			return err
 		}

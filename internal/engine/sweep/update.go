@@ -3,7 +3,11 @@ package sweep
 // This file holds the updates of whole blocks. Each is a step from the current point, so that the
 // proximal term ½‖xᵢ − xᵢᵏ‖² in the metric Rᵢ needs no product of its own.
 
-import "math"
+import (
+	"math"
+
+	"github.com/blockqp/blockqp/kernels"
+)
 
 // Without Plain, CG shrinks a block's gradient by firstReduction/k^reductionPower in sweep k. The
 // power exceeds 1, so that the errors are summable.
@@ -73,8 +77,7 @@ func (s *State) update(k int32, alone bool) {
 // updateSeparately minimizes over each variable of a disjoint block.
 func (s *State) updateSeparately(b *block, lo, hi int) {
 	if b.contiguous {
-		first := int(b.members[0])
-		s.updateRun(first+lo, first+hi)
+		s.updateRun(b.offset+lo, b.offset+hi)
 		return
 	}
 	s.proposeSteps(b, lo, hi)
@@ -82,27 +85,38 @@ func (s *State) updateSeparately(b *block, lo, hi int) {
 	s.spreadMoves(b, lo, hi)
 }
 
-// updateRun is updateSeparately for the variables [lo, hi), in one pass over memory.
+// runLength is the number of variables whose vectors stay in the nearest cache between the kernels.
+const runLength = 256
+
+// updateRun is updateSeparately for the variables [lo, hi), by the vector kernels.
 func (s *State) updateRun(lo, hi int) {
-	k, theta, v := s.coupling, &s.problem.Theta, s.v
-	x, g, step, lb, ub := v[lo:hi], s.problem.G[lo:hi], s.step[lo:hi], theta.LB[lo:hi], theta.UB[lo:hi]
-	starts, tails, ends, idx, val := k.Ptr[lo:hi], k.tail[lo:hi], k.Ptr[lo+1:][:len(x)], k.Idx, k.Val[:len(k.Idx)]
+	k, p, v := s.coupling, s.problem, s.v
+	var unused [runLength]float64
+	for ; lo < hi; lo += runLength {
+		end := min(hi, lo+runLength)
+		x, next, step := v[lo:end], s.target[lo:end], s.step[lo:end]
+		k.Pattern.MulRows(s.target, k.Val, v, lo, end)
+		kernels.Axpy(1, p.G[lo:end], next)
+		kernels.Multiply(next, next, step)
+		kernels.Combine(next, 1, x, -1, next)
+		p.Theta.ProxOfTerms(next, step, lo)
+		kernels.Reflect(next, unused[:len(next)], next, p.Theta.LB[lo:end], p.Theta.UB[lo:end])
+		s.moveRun(lo, next)
+	}
+}
+
+// moveRun gives the variables from lo on the next values.
+func (s *State) moveRun(lo int, next []float64) {
+	k, v := s.coupling, s.v
+	x, tails, ends := v[lo:][:len(next)], k.tail[lo:][:len(next)], k.Ptr[lo+1:][:len(next)]
+	if len(v) == len(s.x) {
+		copy(x, next)
+		return
+	}
 	for at, now := range x {
-		gradient, end := g[at], int(ends[at])
-		for e := int(starts[at]); e < end; e++ {
-			gradient += val[e] * v[idx[e]]
-		}
-		next := now - step[at]*gradient
-		if theta.HasTerm(lo + at) {
-			next = theta.ProxAt(lo+at, next, step[at])
-		}
-		next = min(max(next, lb[at]), ub[at]) // without a branch, since none could be predicted
-		if next == now {                      // a store would take cache lines from the other cores
-			continue
-		}
-		x[at] = next
-		for e := int(tails[at]); e < end; e++ {
-			v[idx[e]] += (next - now) * val[e]
+		if next[at] != now { // a store would take cache lines from the other cores
+			x[at] = next[at]
+			k.spread(tails[at], ends[at], next[at]-now, v)
 		}
 	}
 }

@@ -11,7 +11,9 @@ import (
 // binaryWords is the length of a tile's column, in words: a few hundred columns stay in cache.
 const binaryWords = 128
 
-func binaryCost(rows, cols int) float64 { return float64(rows/64+1) * float64(cols*cols) / 2 }
+func binaryCost(rows, cols int) float64 {
+	return float64(rows/64+1) * float64(cols*cols) / (2 * DenseGain)
+}
 
 func areIndicators(columns []column) bool {
 	for _, c := range columns {

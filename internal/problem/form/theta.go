@@ -144,6 +144,20 @@ func (t *Theta) ProxAt(j int, v, step float64) float64 {
 	return Clip(v, t.LB[j], t.UB[j])
 }
 
+// ProxOfTerms is ProxAt without the bounds, in place, for the variables from first on.
+func (t *Theta) ProxOfTerms(v, step []float64, first int) {
+	if t.kind == nil {
+		return
+	}
+	for at, k := range t.kind[first:][:len(v)] {
+		if k > 0 {
+			v[at] = t.pieces[k].Prox(v[at], step[at])
+		} else if k < 0 {
+			v[at] = t.Groups[-1-k].proxAt(first+at, v[at], step[at])
+		}
+	}
+}
+
 // Keep returns θ on the listed variables, in increasing order, with the given bounds. The list
 // holds all variables of all groups, which must not be scaled.
 func (t *Theta) Keep(variables []int32, lb, ub []float64) Theta {
