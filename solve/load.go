@@ -10,7 +10,6 @@ import (
 	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
-	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/internal/sys/plural"
 	"github.com/blockqp/blockqp/prox"
@@ -59,11 +58,9 @@ func load(p *Problem, pool *par.Pool) (*form.Data, []prox.Term, error) {
 		return nil, nil, err
 	}
 
-	d.G, d.Y = memory.Make[float64](n), make([]float64, d.F.Rows)
-	d.Lo, d.Hi = unbounded(pool, d.M.Rows)
-	clear(d.Lo[:d.A.Rows])
-	clear(d.Hi[:d.A.Rows])
-	d.Theta.LB, d.Theta.UB = unbounded(pool, n)
+	vec.Make(pool, vec.Of(n, &d.G, &d.Theta.LB, &d.Theta.UB), vec.Of(d.F.Rows, &d.Y), vec.Of(d.M.Rows, &d.Lo, &d.Hi))
+	unbound(pool, d.Lo[d.A.Rows:], d.Hi[d.A.Rows:])
+	unbound(pool, d.Theta.LB, d.Theta.UB)
 	d.SetTermRows(d.K.Rows)
 	all.installVectors(d)
 	if err := placeRowTerms(&d.Phi, p.RowTerms); err != nil {
@@ -73,12 +70,10 @@ func load(p *Problem, pool *par.Pool) (*form.Data, []prox.Term, error) {
 	return d, groupTerms, err
 }
 
-// unbounded returns n pairs of infinite bounds.
-func unbounded(pool *par.Pool, n int) (lower, upper []float64) {
-	lower, upper = memory.Make[float64](n), memory.Make[float64](n)
+// unbound makes bounds infinite.
+func unbound(pool *par.Pool, lower, upper []float64) {
 	vec.Fill(pool, lower, math.Inf(-1))
 	vec.Fill(pool, upper, math.Inf(1))
-	return lower, upper
 }
 
 func (p *Problem) countVariables() (length, error) {

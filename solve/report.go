@@ -3,7 +3,6 @@ package solve
 // This file turns the engines' records into the public ones.
 
 import (
-	"slices"
 	"time"
 
 	"github.com/blockqp/blockqp/internal/driver/run"
@@ -12,12 +11,13 @@ import (
 	"github.com/blockqp/blockqp/internal/problem/judge"
 )
 
-func newResult(r *run.Run) *Result {
+// newResult takes over best, which is r.Best or a copy of it.
+func newResult(r *run.Run, best *form.Point) *Result {
 	res := &Result{
 		Status:     Status(r.Status),
 		Message:    r.Message,
 		Warnings:   r.Warnings,
-		Point:      publicPoint(r.Data, r.Best),
+		Point:      publicPoint(r.Data, best),
 		Objective:  userObjective(r.Data, &r.BestReport),
 		Residuals:  residuals(&r.BestReport),
 		Methods:    make([]Method, max(1, len(r.Methods))),
@@ -30,7 +30,7 @@ func newResult(r *run.Run) *Result {
 		res.Methods[k] = Method(m)
 	}
 	if r.Ray != nil {
-		res.Ray = publicPoint(r.Data, r.Ray)
+		res.Ray = publicPoint(r.Data, r.Ray.Clone())
 	}
 	res.SetupTime = time.Since(r.Began)
 	if !r.FirstStep.IsZero() {
@@ -40,10 +40,11 @@ func newResult(r *run.Run) *Result {
 	return res
 }
 
+// publicPoint takes over z.
 func publicPoint(d *form.Data, z *form.Point) Point {
-	p := Point{X: slices.Clone(z.X), W: slices.Clone(z.W)}
+	p := Point{X: z.X, W: z.W}
 	if len(z.Lambda) > 0 {
-		lambda, equalities, ranges := slices.Clone(z.Lambda), d.A.Rows, d.FirstTermRow()
+		lambda, equalities, ranges := z.Lambda, d.A.Rows, d.FirstTermRow()
 		p.Mu, p.Nu = lambda[:equalities:equalities], lambda[equalities:ranges:ranges]
 		if d.HasRowTerms() {
 			p.V = lambda[ranges:]

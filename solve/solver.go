@@ -16,7 +16,11 @@ func Minimize(ctx context.Context, p *Problem, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.Solve(ctx)
+	r, err := s.core().Solve(ctx)
+	if err != nil {
+		return nil, publicError(err)
+	}
+	return newResult(r, r.Best), nil // which nothing else will use
 }
 
 // A Solver solves one problem again and again as its data change, and keeps what it can of the
@@ -113,7 +117,7 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, publicError(err)
 	}
-	return newResult(r), nil
+	return newResult(r, r.Best.Clone()), nil
 }
 
 func publicError(err error) error {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/blockqp/blockqp/internal/engine"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/internal/problem/presolve"
@@ -74,7 +75,9 @@ type Run struct {
 
 // New returns a run for solves of d.
 func New(d *form.Data, s *engine.Settings) *Run {
-	return &Run{Settings: s, Data: d, Judge: judge.New(d, s.Tolerance), Best: d.NewPoint(), candidate: d.NewPoint()}
+	best, candidate := new(form.Point), new(form.Point)
+	vec.Make(d.Pool, vec.Of(d.N, &best.X, &best.W, &candidate.X, &candidate.W), vec.Of(d.M.Rows, &best.Lambda, &candidate.Lambda))
+	return &Run{Settings: s, Data: d, Judge: judge.New(d, s.Tolerance), Best: best, candidate: candidate}
 }
 
 // Begin starts a solve.

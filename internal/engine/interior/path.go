@@ -84,10 +84,8 @@ func newPath(p *form.Problem, system *kkt.System) *path {
 	t.passes = passes{t.measureInequalities, t.measureColumns, t.recoverRates, t.sumProducts, t.tryMixtures,
 		t.setDiagonal, t.setRHS, t.addSlopesRHS, t.mixChunk, t.advanceChunk,
 		t.countInequalities, t.fillInequalities, t.setPenalties, t.takePenalized, t.exportChunk, t.identifyChunk, nil}
-	all := form.NewArena(p.F.Rows + p.N + t.rows + 2*p.M.Rows + 3*system.Size)
-	t.fit, t.dualResidual, t.factorDiagonal = all.Take(p.F.Rows), all.Take(p.N), all.Take(t.rows)
-	t.inverseHessian, t.equalityResidual = all.Take(p.M.Rows), all.Take(p.M.Rows)
-	t.rhs, t.best.step, t.trial.step = all.Take(system.Size), all.Take(system.Size), all.Take(system.Size)
+	vec.Make(p.Pool, vec.Of(p.F.Rows, &t.fit), vec.Of(p.N, &t.dualResidual), vec.Of(t.rows, &t.factorDiagonal),
+		vec.Of(p.M.Rows, &t.inverseHessian, &t.equalityResidual), vec.Of(system.Size, &t.rhs, &t.best.step, &t.trial.step))
 	return t
 }
 
@@ -96,9 +94,7 @@ func (t *path) listInequalities() {
 	t.listSlopes()
 	count := t.rows + len(t.owner)
 	if len(t.value) != count {
-		all := form.NewArena(5*count - t.N)
-		t.value, t.multiplier, t.barrierHessian, t.complementarityRHS = all.Take(count), all.Take(count), all.Take(count), all.Take(count)
-		t.valueStep = all.Take(count - t.N)
+		vec.Make(t.Pool, vec.Of(count, &t.value, &t.multiplier, &t.barrierHessian, &t.complementarityRHS), vec.Of(count-t.N, &t.valueStep))
 		t.first = make([]int32, count+1)
 	}
 	t.Pool.Range(count, t.countPass)

@@ -41,11 +41,9 @@ type dual struct {
 }
 
 func newDual(p *form.Problem) *dual {
-	n, m := p.N, p.M.Rows+p.F.Rows
-	all := form.NewArena(6*n + 5*m)
-	d := &dual{Problem: p, inverseDiagonal: all.Take(n), center: all.Take(n), x: all.Take(n),
-		shiftedGradient: all.Take(n), gradientStep: all.Take(n), proxJacobian: all.Take(n),
-		lambda: all.Take(m), step: all.Take(m), gradient: all.Take(m), rowCenter: all.Take(m), rowJacobian: all.Take(m)}
+	d := &dual{Problem: p}
+	vec.Make(p.Pool, vec.Of(p.N, &d.inverseDiagonal, &d.center, &d.x, &d.shiftedGradient, &d.gradientStep, &d.proxJacobian),
+		vec.Of(p.M.Rows+p.F.Rows, &d.lambda, &d.step, &d.gradient, &d.rowCenter, &d.rowJacobian))
 	d.hessian, _ = p.H.Diagonal()
 	d.slopePass, d.advancePass, d.recenterPass = d.slopeChunk, d.advanceChunk, d.recenterChunk
 	d.recenterRowsPass, d.exportPass = d.recenterRows, d.exportChunk

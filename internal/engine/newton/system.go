@@ -76,13 +76,17 @@ func (s *system) columnSquares(dst []float64) {
 }
 
 func (s *system) multiply(dst, v []float64) {
-	vec.Multiply(s.Pool, dst, s.diagonal, v)
-	if s.columns != nil {
-		s.columns.addGramProduct(dst, v)
-		return
-	}
 	scratch := s.gradientStep // free until the solve is over
-	s.setColumns(scratch, v)
-	vec.Multiply(s.Pool, scratch, scratch, s.proxJacobian)
-	s.addRows(dst, scratch)
+	switch {
+	case s.columns != nil:
+		vec.Multiply(s.Pool, dst, s.diagonal, v)
+		s.columns.addGramProduct(dst, v)
+	case s.F.Rows == 0 && s.M.HasEntries():
+		s.M.MulGram(dst, s.proxJacobian, s.diagonal, v, scratch)
+	default:
+		vec.Multiply(s.Pool, dst, s.diagonal, v)
+		s.setColumns(scratch, v)
+		vec.Multiply(s.Pool, scratch, scratch, s.proxJacobian)
+		s.addRows(dst, scratch)
+	}
 }

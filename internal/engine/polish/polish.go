@@ -41,10 +41,8 @@ type Polisher struct {
 func New(scaled *prepared.Problem, system *kkt.System) *Polisher {
 	p := &Polisher{scaled: scaled, system: system, refiner: kkt.NewRefiner(scaled.Pool, system), version: -1, point: scaled.NewPoint()}
 	n, m := scaled.N, scaled.M.Rows
-	all := form.NewArena(n + 2*m + 3*(n+m) + scaled.F.Rows + 3*system.Size)
-	p.origin, p.target, p.activity, p.fit = all.Take(n), all.Take(m), all.Take(m), all.Take(scaled.F.Rows)
-	p.guess, p.factoredGuess, p.shift = all.Take(n+m), all.Take(n+m), all.Take(n+m)
-	p.rhs, p.terms, p.step = all.Take(system.Size), all.Take(system.Size), all.Take(system.Size)
+	vec.Make(scaled.Pool, vec.Of(n, &p.origin), vec.Of(m, &p.target, &p.activity), vec.Of(scaled.F.Rows, &p.fit),
+		vec.Of(n+m, &p.guess, &p.factoredGuess, &p.shift), vec.Of(system.Size, &p.rhs, &p.terms, &p.step))
 	p.residualPass, p.weightPass, p.revisePass, p.sizesPass = p.residualChunk, p.weighChunk, p.reviseChunk, p.sizesChunk
 	p.shiftPass, p.advancePass, p.signsPass = p.shiftChunk, p.advanceChunk, p.signsChunk
 	return p

@@ -49,11 +49,11 @@ func colourable(p *form.Problem) bool {
 // colourVariables colours the variables, or with gatherFree those that are not free. It returns nil
 // if most of their entries would be left without a colour.
 func colourVariables(p *form.Problem, gatherFree bool) *colouring {
-	h, f, m := p.H.ByRows(), p.F.ByColumns(), p.M.ByColumns()
-	fitRows, rows := p.F.ByRows(), p.M.ByRows()
-	if 2*entriesOfLongRows(fitRows) > len(h.Idx)+len(f.Idx)+len(m.Idx) {
+	fitRows := p.F.ByRows()
+	if 2*entriesOfLongRows(fitRows) > p.Matrices().Entries() {
 		return nil
 	}
+	h, f, m, rows := p.H.ByRows(), p.F.ByColumns(), p.M.ByColumns(), p.M.ByRows()
 	fitColours, rowColours := make([]uint64, p.F.Rows), make([]uint64, p.M.Rows)
 	for i := range fitColours {
 		if fitRows.Len(i) > longestColoured {
@@ -68,7 +68,7 @@ func colourVariables(p *form.Problem, gatherFree bool) *colouring {
 		if gatherFree && p.Theta.Free(j) {
 			continue
 		}
-		neighbours, inFit, inRows := h.Idx[h.Ptr[j]:h.Ptr[j+1]], f.Idx[f.Ptr[j]:f.Ptr[j+1]], m.Idx[m.Ptr[j]:m.Ptr[j+1]]
+		neighbours, inFit, inRows := placesIn(h, j), placesIn(f, j), placesIn(m, j)
 		taken, longRows := uint64(0), 0
 		for _, i := range neighbours {
 			taken |= 1 << c.class[i] // nothing, for a variable without a class
@@ -103,6 +103,14 @@ func colourVariables(p *form.Problem, gatherFree bool) *colouring {
 		c.divideClasses()
 	}
 	return c
+}
+
+// placesIn returns the columns of row j. It reads nothing of a matrix without entries.
+func placesIn(m *csr.Matrix, j int) []int32 {
+	if len(m.Idx) == 0 {
+		return nil
+	}
+	return m.Idx[m.Ptr[j]:m.Ptr[j+1]]
 }
 
 func entriesOfLongRows(m *csr.Matrix) (entries int) {

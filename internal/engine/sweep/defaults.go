@@ -10,6 +10,7 @@ package sweep
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
@@ -77,12 +78,7 @@ func (e *Engine) mayGather(p *form.Problem) bool {
 	if !s.coloured() || e.isTrial() || e.momentum != nil || s.linearizesAll() || s.solvesFreeBlock(p) {
 		return false
 	}
-	for j := range p.N {
-		if p.Theta.Free(j) {
-			return true
-		}
-	}
-	return false
+	return slices.Contains(e.shape[:p.N], freeVariable)
 }
 
 // redivide goes on from the given point with the blocks that divide makes. It keeps the present ones

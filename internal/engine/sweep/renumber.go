@@ -8,6 +8,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
@@ -76,10 +77,12 @@ func (r *renumbering) matrices(p *form.Problem) form.Matrices {
 
 // problem returns p in the new order, given its matrices in that order.
 func (r *renumbering) problem(p *form.Problem, m form.Matrices) *form.Problem {
-	inOrder := func(v []float64) []float64 { return r.gather(p.Pool, memory.Make[float64](p.N), v, r.variable) }
+	var g, lb, ub []float64
+	vec.Make(p.Pool, vec.Of(p.N, &g, &lb, &ub))
+	inOrder := func(dst, v []float64) []float64 { return r.gather(p.Pool, dst, v, r.variable) }
 	renumbered := *p
 	renumbered.H, renumbered.F, renumbered.M = m.H, m.F, m.M
-	renumbered.G, renumbered.Theta = inOrder(p.G), p.Theta.Keep(r.variable, inOrder(p.Theta.LB), inOrder(p.Theta.UB))
+	renumbered.G, renumbered.Theta = inOrder(g, p.G), p.Theta.Keep(r.variable, inOrder(lb, p.Theta.LB), inOrder(ub, p.Theta.UB))
 	return &renumbered
 }
 

@@ -93,8 +93,10 @@ func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bo
 
 // shuffle draws a uniform permutation, by the method of Fisher and Yates.
 func (s *State) shuffle() {
-	for i := len(s.order) - 1; i > 0; i-- {
-		j, _ := bits.Mul64(s.random.Uint64(), uint64(i+1)) // biased by less than 2⁻³²
-		s.order[i], s.order[j] = s.order[j], s.order[i]
+	order, random := s.order, s.random
+	for i := len(order) - 1; i > 0; i-- {
+		j, _ := bits.Mul64(random.Uint64(), uint64(i+1)) // biased by less than 2⁻³²
+		order[i], order[j] = order[j], order[i]
 	}
+	s.random = random
 }

@@ -5,7 +5,7 @@ package cg
 import (
 	"context"
 
-	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
@@ -32,9 +32,8 @@ type Solver struct {
 
 // New returns a solver for the matrix of the given size that multiply applies.
 func New(pool *par.Pool, size int, multiply func(dst, x []float64)) *Solver {
-	s := &Solver{pool: pool, multiply: multiply,
-		Inverse: memory.Make[float64](size), Residual: memory.Make[float64](size),
-		search: memory.Make[float64](size), image: memory.Make[float64](size)}
+	s := &Solver{pool: pool, multiply: multiply}
+	vec.Make(pool, vec.Of(size, &s.Inverse, &s.Residual, &s.search, &s.image))
 	s.begin = func(lo, hi int) (t par.Tally) {
 		kernels.Multiply(s.search[lo:hi], s.Inverse[lo:hi], s.Residual[lo:hi])
 		t.Sum[0] = kernels.Dot(s.search[lo:hi], s.Residual[lo:hi])

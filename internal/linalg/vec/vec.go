@@ -1,11 +1,57 @@
 // Package vec runs the loops of package kernels over long vectors on all cores. A short vector goes
-// straight to its kernel. The bits do not depend on the pool, which may be nil, and no call allocates.
+// straight to its kernel. The bits do not depend on the pool, which may be nil, and no loop allocates.
 package vec
 
 import (
+	"slices"
+
+	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
 )
+
+// A Want asks for vectors of one length.
+type Want struct {
+	Length  int
+	Vectors []*[]float64
+}
+
+// Of returns a Want.
+func Of(length int, vectors ...*[]float64) Want { return Want{length, vectors} }
+
+// Make sets the wanted vectors to new ones. Short ones share an allocation. Long ones are made side by side,
+// since clearing used memory takes as long as a pass over it.
+func Make(pool *par.Pool, wants ...Want) {
+	total, count := 0, 0
+	for _, w := range wants {
+		total, count = total+w.Length*len(w.Vectors), count+len(w.Vectors)
+	}
+	if pool.Shares(total / max(count, 1)) {
+		makeApart(pool, wants)
+		return
+	}
+	all := memory.Make[float64](total)
+	for _, w := range wants {
+		for _, v := range w.Vectors {
+			*v, all = all[:w.Length:w.Length], all[w.Length:]
+		}
+	}
+}
+
+func makeApart(pool *par.Pool, wants []Want) {
+	var lengths []int
+	for _, w := range wants {
+		lengths = append(lengths, slices.Repeat([]int{w.Length}, len(w.Vectors))...)
+	}
+	made := make([][]float64, len(lengths))
+	pool.Run(len(made), func(k, _ int) { made[k] = memory.Make[float64](lengths[k]) })
+	next := made
+	for _, w := range wants {
+		for _, v := range w.Vectors {
+			*v, next = next[0], next[1:]
+		}
+	}
+}
 
 // Copy is the built-in copy.
 func Copy(pool *par.Pool, dst, src []float64) {

@@ -57,3 +57,16 @@ func TestLoopsAllocateNothing(t *testing.T) {
 		t.Errorf("%g allocations", allocations)
 	}
 }
+
+func TestMadeVectorsHaveTheirLengthsAndDoNotOverlap(t *testing.T) {
+	pool := par.New(2)
+	defer pool.Stop()
+	for _, n := range []int{3, 2 * par.ShortLoop} {
+		var a, b, c, empty []float64
+		Make(pool, Of(n, &a, &b), Of(0, &empty), Of(n+1, &c))
+		Fill(pool, b, 1)
+		if len(a) != n || cap(b) != n || len(c) != n+1 || len(empty) != 0 || MaxAbs(pool, a)+MaxAbs(pool, c) != 0 {
+			t.Errorf("length %d gave %d, %d and %d", n, len(a), cap(b), len(c))
+		}
+	}
+}

@@ -57,8 +57,9 @@ type Point struct {
 
 // NewPoint returns the zero point of p.
 func (p *Problem) NewPoint() *Point {
-	n, all := p.N, memory.Make[float64](2*p.N+p.M.Rows)
-	return &Point{X: all[:n:n], W: all[n : 2*n : 2*n], Lambda: all[2*n:]}
+	z := new(Point)
+	vec.Make(p.Pool, vec.Of(p.N, &z.X, &z.W), vec.Of(p.M.Rows, &z.Lambda))
+	return z
 }
 
 // Clone returns a copy of z.

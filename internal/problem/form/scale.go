@@ -195,10 +195,8 @@ func (s *Scaling) Apply(p *Problem) *Problem {
 		H: p.H.Scaled(s.Cost, s.Column, s.Column),
 		F: p.F.Scaled(math.Sqrt(s.Cost), nil, s.Column),
 		M: p.M.Scaled(1, s.Row, s.Column),
-		G: memory.Make[float64](p.N), Y: make([]float64, len(p.Y)),
-		Lo: make([]float64, len(p.Lo)), Hi: make([]float64, len(p.Hi)),
 	}
-	scaled.Theta.LB, scaled.Theta.UB = memory.Make[float64](p.N), memory.Make[float64](p.N)
+	vec.Make(p.Pool, vec.Of(p.N, &scaled.G, &scaled.Theta.LB, &scaled.Theta.UB), vec.Of(len(p.Y), &scaled.Y), vec.Of(len(p.Lo), &scaled.Lo, &scaled.Hi))
 	scaled.SetTermRows(len(p.E))
 	s.Refresh(scaled, p)
 	return scaled

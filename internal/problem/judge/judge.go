@@ -95,13 +95,9 @@ func New(d *form.Data, t Tolerance) *Judge {
 	j.cleanPass, j.columnPass, j.rowPass = j.clean, j.measureColumns, j.measureRows
 	j.ratioPass, j.groupPass, j.unopposedPass = j.weighColumns, j.settleGroupChunk, j.findUnopposed
 	n, m := d.N, d.M.Rows
-	all := form.NewArena(5*n + 2*m)
-	j.curvature, j.curvatureTerms, j.rowGradient, j.rowTerms, j.scratch = all.Take(n), all.Take(n), all.Take(n), all.Take(n), all.Take(n)
-	j.activity, j.magnitude = all.Take(m), all.Take(m)
+	vec.Make(d.Pool, vec.Of(n, &j.curvature, &j.curvatureTerms, &j.rowGradient, &j.rowTerms, &j.scratch), vec.Of(m, &j.activity, &j.magnitude))
 	if d.F.Rows > 0 {
-		all = form.NewArena(4*n + 2*d.F.Rows)
-		j.fitGradient, j.fitGradientTerms, j.fitAtZero, j.allowance = all.Take(n), all.Take(n), all.Take(n), all.Take(n)
-		j.fit, j.fitTerms = all.Take(d.F.Rows), all.Take(d.F.Rows)
+		vec.Make(d.Pool, vec.Of(n, &j.fitGradient, &j.fitGradientTerms, &j.fitAtZero, &j.allowance), vec.Of(d.F.Rows, &j.fit, &j.fitTerms))
 	}
 	j.Refresh()
 	return j

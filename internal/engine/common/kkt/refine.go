@@ -59,8 +59,8 @@ func NewRefiner(pool *par.Pool, s *System) *Refiner {
 
 // NewRefinerOf returns a refiner for any matrix of the given order.
 func NewRefinerOf(pool *par.Pool, matrix Factored, size int) *Refiner {
-	all := memory.Make[float64](3 * size)
-	r := &Refiner{Diagonal: all[:size], Weight: all[size : 2*size], residual: all[2*size:], system: matrix, pool: pool}
+	r := &Refiner{system: matrix, pool: pool}
+	vec.Make(pool, vec.Of(size, &r.Diagonal, &r.Weight, &r.residual))
 	r.diagonalPass = func(lo, hi int) {
 		kernels.Multiply(r.out[lo:hi], r.Diagonal[lo:hi], r.in[lo:hi])
 		if r.other != nil {
