@@ -25,10 +25,12 @@ func NewPattern(cols int, ptr, idx []int32) (Pattern, error) {
 	if len(ptr) == 0 || ptr[0] != 0 || int(ptr[len(ptr)-1]) != len(idx) {
 		return Pattern{}, errors.New("kernels: row pointers do not span the indices")
 	}
+	start := int32(0)
 	for i, end := range ptr[1:] {
-		if end < ptr[i] {
+		if end < start {
 			return Pattern{}, fmt.Errorf("kernels: row %d ends before it starts", i)
 		}
+		start = end
 	}
 	if k := firstOutside(idx, cols); k >= 0 {
 		return Pattern{}, fmt.Errorf("kernels: entry %d is in column %d of %d", k, idx[k], cols)

@@ -13,7 +13,7 @@ const (
 	// screenedVisits is the length of the order that is screened at once, in tasks of screenTask.
 	screenedVisits, screenTask = 4096, 48
 	// An order is screened if it has leastScreened visits, and while at most the share mostMoving move.
-	leastScreened, mostMoving = 2048, 0.5
+	leastScreened, mostMoving = 2048, 0.75
 )
 
 // A screen is the workspace of one state.
