@@ -20,7 +20,7 @@ const (
 // them level, as long as each has between leastTaskWork, which outweighs claiming it, and mostTaskWork, which
 // stays in cache. Where it is cut changes no sum.
 const (
-	sharedWork                  = 1 << 12
+	sharedWork                  = 1 << 11
 	tasksPerCore                = 4
 	leastTaskWork, mostTaskWork = 1 << 8, 1 << 14
 )
