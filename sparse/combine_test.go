@@ -83,7 +83,7 @@ func TestCombinationsRefuseBadShapes(t *testing.T) {
 		"entry at (2, 0)":   message(entry.CSR()),
 		"1 by 2 at (0, 1)":  message(block.CSR()),
 		"are -1, 1":         message(sparse.NewBuilder(-1, 1).CSR()),
-		"1 value for":      message(long.WithValues([]float64{1})),
+		"1 value for":       message(long.WithValues([]float64{1})),
 	} {
 		if !strings.Contains(got, want) {
 			t.Errorf("got %q, want %q in it", got, want)
