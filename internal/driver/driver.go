@@ -118,8 +118,7 @@ func (d *Driver) prepare(r *run.Run) error {
 	if r.Concluded() {
 		return nil
 	}
-	// The start may be a solution already, unless it is the answer to data that have since changed.
-	mayBeSolved := d.Start != nil && !d.Settings.Sweep.Plain && !(d.changed && d.followsLast())
+	mayBeSolved := d.startMayDo()
 	if err := d.resume(r); err != nil {
 		return err
 	}
@@ -128,6 +127,15 @@ func (d *Driver) prepare(r *run.Run) error {
 		r.Finished = r.Status == engine.Solved && d.finished && d.followsLast()
 	}
 	return nil
+}
+
+// startMayDo reports whether the start could be the answer. It is not if it answers data that have since
+// changed. The dense active-set method takes only a finished one, since its own first step gives that.
+func (d *Driver) startMayDo() bool {
+	if d.Start == nil || d.Settings.Sweep.Plain || d.changed && d.followsLast() {
+		return false
+	}
+	return d.Settings.Method != engine.ActiveSet || d.finished && d.followsLast()
 }
 
 // resume takes up the snapshot to resume from, if there is one.
