@@ -86,7 +86,7 @@ func (r *Refiner) Solve(v, right []float64) (residual float64, steps int) {
 		return residual, 0
 	}
 	if r.history == nil { // most problems never get here
-		r.history = memory.Make[float64](2 * RefinementSteps * len(v))
+		r.history = memory.Uncleared[float64](2 * RefinementSteps * len(v))
 	}
 	energy, idle := vec.Dot(r.pool, r.residual, r.residual), 0
 	for r.steps = 0; residual > 1 && r.steps < RefinementSteps && idle < idleSteps; r.steps++ {
