@@ -22,8 +22,8 @@ import (
 type Shape int
 
 const (
-	// Natural works on the rows if H is diagonal and they are not too many, and otherwise eliminates nothing. It needs a
-	// positive shift.
+	// Natural works on the rows if H is diagonal and they are not too many, and otherwise eliminates
+	// nothing but the singletons and short rows of a large system. It needs a positive shift.
 	Natural Shape = iota
 	// Normal eliminates the rows, short of making the matrix much denser. If it keeps none, the
 	// shift may be zero, and a failed pivot shows that the matrix on x is singular.
@@ -49,11 +49,12 @@ type System struct {
 	// Factorizations and Solves count the calls.
 	Factorizations, Solves int
 
-	h, b     *linop.Matrix // b is M above F
-	onRows   bool
-	hessian  []float64 // H's diagonal, if onRows
-	diagonal []float64 // the magnitudes of what Factorize added, and of hessian
-	schur    *schur
+	h, b       *linop.Matrix // b is M above F
+	onRows     bool
+	hessian    []float64   // H's diagonal, if onRows
+	diagonal   []float64   // the magnitudes of what Factorize added, and of hessian
+	singletons *singletons // nil unless they are eliminated
+	schur      *schur
 }
 
 // Analyze plans the factorization of m's system. It returns order.ErrTooDense past the budget, and
@@ -62,7 +63,7 @@ func Analyze(ctx context.Context, pool *par.Pool, m form.Matrices, shape Shape, 
 	s := &System{N: m.H.Rows, Rows: m.M.Rows}
 	s.Size = s.N + s.Rows + m.F.Rows
 	s.diagonal = form.Filled(s.Size, 1)
-	s.bind(m, shape)
+	s.bind(pool, m, shape)
 	z, c, ct := s.blocks()
 	limit := -1
 	switch {
@@ -72,23 +73,27 @@ func Analyze(ctx context.Context, pool *par.Pool, m form.Matrices, shape Shape, 
 		limit = c.Cols // even a dense matrix on the rows is smaller than the data
 	case s.onRows:
 		limit = shortColumn
+	case s.singletons != nil:
+		limit = pairRow
 	}
 	var err error
 	s.schur, err = newSchur(ctx, pool, z, c, ct, limit, budget)
 	return s, err
 }
 
-func (s *System) bind(m form.Matrices, shape Shape) {
-	s.h, s.b, s.onRows = m.H, linop.Stack(m.M, m.F), false
+func (s *System) bind(pool *par.Pool, m form.Matrices, shape Shape) {
+	s.h, s.b, s.onRows, s.singletons = m.H, linop.Stack(m.M, m.F), false, nil
 	if shape == Natural && s.b.Rows > 0 {
 		s.hessian, s.onRows = m.H.Diagonal()
 		s.onRows = s.onRows && !rowsOutnumber(s.b.ByColumns())
+		if !s.onRows {
+			s.singletons = findSingletons(pool, s.h, s.b)
+		}
 	}
 }
 
 // rowsOutnumber reports whether there are half as many rows again as columns that join rows, as with
-// the differences on a grid. The matrix on the variables is then the smaller one, and the ordering
-// finds it by itself.
+// the differences on a grid. The matrix on the variables is then the smaller one.
 func rowsOutnumber(columns *csr.Matrix) bool {
 	joining := 0
 	for j := range columns.Rows {
@@ -105,6 +110,9 @@ func (s *System) blocks() (z, c *csr.Matrix, ct func() *csr.Matrix) {
 	if s.onRows {
 		return csr.Zero(s.b.Rows, s.b.Rows), s.b.ByColumns(), s.b.ByRows
 	}
+	if s.singletons != nil {
+		return s.singletons.z, s.singletons.c, s.singletons.transposed
+	}
 	return s.h.ByRows(), s.b.ByRows(), s.b.ByColumns
 }
 
@@ -112,7 +120,7 @@ func (s *System) blocks() (z, c *csr.Matrix, ct func() *csr.Matrix) {
 // reports whether it could.
 func (s *System) Adopt(m form.Matrices, shape Shape) bool {
 	next := *s
-	next.bind(m, shape)
+	next.bind(s.schur.pool, m, shape)
 	if next.onRows != s.onRows {
 		return false
 	}
@@ -131,7 +139,13 @@ func (s *System) Flops() float64 { return s.schur.symbolic.Flops + s.schur.forma
 func (s *System) Assembly() float64 { return s.schur.formation / 2 }
 
 // Entries returns the number of entries that one Solve reads, twice each.
-func (s *System) Entries() int64 { return s.schur.symbolic.Entries + s.schur.shortEntries }
+func (s *System) Entries() int64 {
+	entries := s.schur.symbolic.Entries + s.schur.shortEntries
+	if s.singletons != nil {
+		entries += int64(len(s.singletons.own.Idx))
+	}
+	return entries
+}
 
 // Bytes returns the memory of the factor and of its assembly.
 func (s *System) Bytes() int64 { return s.schur.symbolic.Bytes + s.schur.termBytes() }
@@ -151,16 +165,23 @@ func (s *System) Factorize(ctx context.Context, shift, slack []float64, toleranc
 		vec.Axpy(s.schur.pool, 1, s.hessian, onX)
 		return s.schur.factorize(ctx, onY, onX, tolerance)
 	}
+	if s.singletons != nil {
+		onX, onY = s.singletons.fold(onX, onY)
+	}
 	return s.schur.factorize(ctx, onX, onY, tolerance)
 }
 
 // Solve replaces v by the solution of the system with v on its right.
 func (s *System) Solve(v []float64) {
 	s.Solves++
-	if s.onRows {
-		s.schur.solve(v[s.N:], v[:s.N], -1)
-	} else {
-		s.schur.solve(v[:s.N], v[s.N:], 1)
+	switch x, y := v[:s.N], v[s.N:]; {
+	case s.onRows:
+		s.schur.solve(y, x, -1)
+	case s.singletons != nil:
+		s.schur.solve(s.singletons.reduce(x, y), y, 1)
+		s.singletons.restore()
+	default:
+		s.schur.solve(x, y, 1)
 	}
 }
 
@@ -175,6 +196,9 @@ func (s *System) AddOffDiagonal(dst []float64, alpha float64, v []float64) {
 func (s *System) Share() *System {
 	shared := *s
 	shared.schur = s.schur.share()
+	if s.singletons != nil {
+		shared.singletons = s.singletons.share()
+	}
 	shared.h, shared.b = s.h.Share(), s.b.Share()
 	return &shared
 }
