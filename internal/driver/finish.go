@@ -55,7 +55,7 @@ func (d *Driver) finish(r *run.Run) error {
 	if d.lastRun != nil && r.Status == engine.Solved {
 		source, _ = d.engine(d.lastRun.kind).(engine.Identifier)
 	}
-	return d.finisher().Finish(&d.task, source, d.finishWork())
+	return d.finisher().Finish(&d.task, source, d.finishAllowance())
 }
 
 // hasFinish reports whether the problem and the options are of a kind whose answer can be finished.
@@ -64,12 +64,11 @@ func (d *Driver) hasFinish() bool {
 	return !d.feasibleSuffices && !d.Settings.Sweep.Plain && p.GroupCount() == 0 && p.Matrices().HasEntries()
 }
 
-// finishWork returns what the finish may spend.
-func (d *Driver) finishWork() float64 {
+func (d *Driver) finishAllowance() polish.Allowance {
 	if d.Settings.Vertex || d.isAuxiliary { // these need an exact answer
-		return math.Inf(1)
+		return polish.Allowance{Least: math.Inf(1)}
 	}
-	return max(leastFinishWork, finishShare*d.cost.Work)
+	return polish.Allowance{Least: leastFinishWork, Share: finishShare, Predicted: d.cost.Work}
 }
 
 // finishCeiling returns the work that the first round may take. It is unlimited where the stage has paid
