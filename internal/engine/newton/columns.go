@@ -33,6 +33,9 @@ type columns struct {
 	activeEntries int
 	found         []int // how many of them each chunk has
 
+	gram
+	work float64 // of the products with BWBᵀ since weigh
+
 	v     []float64 // of the product in progress
 	tasks int
 	sums  []float64
@@ -46,18 +49,18 @@ func newColumns(p *form.Problem) *columns {
 		active: make([]int32, p.N), found: make([]int, (p.N+par.Chunk-1)/par.Chunk)}
 	c.sums = make([]float64, maxTasks*c.rows)
 	c.findPass, c.productTask, c.squaresTask, c.gramTask = c.findActive, c.sumProduct, c.sumSquares, c.sumGramProduct
+	c.formTask = c.sumPairs
 	return c
 }
 
 func (c *columns) entries() int { return len(c.top.Idx) + len(c.bottom.Idx) }
 
-// activeShare returns the part of B that the active columns hold.
-func (c *columns) activeShare() float64 { return float64(c.activeEntries) / float64(1+c.entries()) }
-
 // weigh takes the weights W of later products, and lists the columns that have one.
 func (c *columns) weigh(weight []float64) {
 	c.weight, c.active = weight, c.active[:len(weight)]
-	c.activeEntries = int(c.pool.Reduce(len(weight), c.findPass).Sum[0])
+	sums := c.pool.Reduce(len(weight), c.findPass).Sum
+	c.activeEntries, c.work = int(sums[0]), 0
+	c.reset(int(sums[1]))
 	count := 0
 	for chunk, found := range c.found {
 		count += copy(c.active[count:], c.active[chunk*par.Chunk:][:found])
@@ -65,16 +68,17 @@ func (c *columns) weigh(weight []float64) {
 	c.active = c.active[:count]
 }
 
-// findActive lists a chunk's active columns at its own start, and tallies their entries.
+// findActive lists a chunk's active columns at its own start, and tallies their entries and pairs of entries.
 func (c *columns) findActive(lo, hi int) (t par.Tally) {
-	active, entries := c.active[lo:lo], 0
+	active, entries, pairs := c.active[lo:lo], 0, 0
 	for j := lo; j < hi; j++ {
 		if c.weight[j] > 0 {
 			active = append(active, int32(j))
-			entries += c.top.Len(j) + c.bottom.Len(j)
+			length := c.top.Len(j) + c.bottom.Len(j)
+			entries, pairs = entries+length, pairs+length*(length+1)/2
 		}
 	}
-	c.found[lo/par.Chunk], t.Sum[0] = len(active), float64(entries)
+	c.found[lo/par.Chunk], t.Sum[0], t.Sum[1] = len(active), float64(entries), float64(pairs)
 	return t
 }
 
@@ -85,7 +89,18 @@ func (c *columns) addProduct(dst, x []float64) { c.add(dst, x, c.entries(), c.pr
 func (c *columns) addSquares(dst []float64) { c.add(dst, nil, c.activeEntries, c.squaresTask) }
 
 // addGramProduct adds BWBᵀv to dst.
-func (c *columns) addGramProduct(dst, v []float64) { c.add(dst, v, c.activeEntries, c.gramTask) }
+func (c *columns) addGramProduct(dst, v []float64) {
+	if !c.formed && c.gramPays() {
+		c.formGram()
+	}
+	c.products++
+	if c.formed {
+		c.addDenseProduct(dst, v)
+		return
+	}
+	c.add(dst, v, c.activeEntries, c.gramTask)
+	c.work += 2 * float64(c.activeEntries)
+}
 
 func (c *columns) add(dst, v []float64, entries int, task func(task, worker int)) {
 	c.v, c.tasks = v, min(maxTasks, 1+entries/max(taskEntries, entriesPerRow*c.rows))
@@ -144,6 +159,11 @@ func rowDot(m *csr.Matrix, i int, v []float64) (sum float64) {
 
 func addRow(sum []float64, m *csr.Matrix, i int, factor float64) {
 	cols, values := m.Row(i)
+	addEntries(sum, cols, values, factor)
+}
+
+func addEntries(sum []float64, cols []int32, values []float64, factor float64) {
+	values = values[:len(cols)]
 	for k, j := range cols {
 		sum[j] += factor * values[k]
 	}

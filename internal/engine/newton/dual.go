@@ -35,7 +35,7 @@ type dual struct {
 	rowCenter, rowJacobian []float64 // of the slacks, and −dr/dλ
 
 	length, nextProximal                       float64 // of the pass in progress
-	slopePass, advancePass                     func(lo, hi int) par.Tally
+	advancePass                                func(lo, hi int) par.Tally
 	exported                                   *form.Point
 	recenterPass, recenterRowsPass, exportPass func(lo, hi int)
 }
@@ -45,7 +45,7 @@ func newDual(p *form.Problem) *dual {
 	vec.Make(p.Pool, vec.Of(p.N, &d.inverseDiagonal, &d.center, &d.x, &d.shiftedGradient, &d.gradientStep, &d.proxJacobian),
 		vec.Of(p.M.Rows+p.F.Rows, &d.lambda, &d.step, &d.gradient, &d.rowCenter, &d.rowJacobian))
 	d.hessian, _ = p.H.Diagonal()
-	d.slopePass, d.advancePass, d.recenterPass = d.slopeChunk, d.advanceChunk, d.recenterChunk
+	d.advancePass, d.recenterPass = d.advanceChunk, d.recenterChunk
 	d.recenterRowsPass, d.exportPass = d.recenterRows, d.exportChunk
 	if skipsColumns(p) {
 		d.columns = newColumns(p)
@@ -99,30 +99,6 @@ func (d *dual) row(i int, lambda float64) (r, proxJacobian float64) {
 		return r, 1 / d.proximal
 	}
 	return form.Clip(r, d.Lo[i], d.Hi[i]), 0
-}
-
-// slope returns the derivative along step, at the given length.
-func (d *dual) slope(length float64) float64 {
-	d.length = length
-	return d.Pool.Reduce(d.N+len(d.lambda), d.slopePass).Sum[0]
-}
-
-func (d *dual) slopeChunk(lo, hi int) (t par.Tally) {
-	sum := 0.0
-	if end := min(hi, d.N); lo < end {
-		var room [2][par.Chunk]float64
-		x := room[0][:end-lo]
-		d.minimizeLagrangian(x, room[1][:end-lo], lo, d.length)
-		kernels.Axpy(-1, d.x[lo:end], x)
-		sum = kernels.Dot(x, d.gradientStep[lo:end])
-	}
-	for i := max(lo-d.N, 0); i < hi-d.N; i++ {
-		before, _ := d.row(i, d.lambda[i])
-		after, _ := d.row(i, d.lambda[i]+d.length*d.step[i])
-		sum += d.step[i] * (d.gradient[i] + before - after)
-	}
-	t.Sum[0] = sum
-	return t
 }
 
 // measures sum up the point.

@@ -60,6 +60,7 @@ var errNotDiagonal = &engine.InputError{Field: "Method", Reason: "newton needs a
 type Engine struct {
 	scaled  *prepared.Problem
 	system  *system
+	line    *line
 	point   *form.Point
 	earlier *form.Point // at the last check, once progress has paused
 
@@ -142,6 +143,7 @@ func (e *Engine) begin(start *form.Point) {
 	p := e.scaled.Problem
 	if e.system == nil || e.system.Problem != p {
 		e.system, e.point, e.earlier = newSystem(newDual(p)), p.NewPoint(), nil
+		e.line = newLine(e.system.dual)
 	}
 	if start != nil {
 		e.scaled.Scaling.Scale(e.point, start)
@@ -158,24 +160,18 @@ func (e *Engine) begin(start *form.Point) {
 func (e *Engine) step(task *engine.Task) {
 	s := e.system
 	e.inner++
-	cgSteps := s.solve(task.Context, e.damping, cgReduction*min(1, math.Pow(hardSteps/float64(e.inner), 4)), cgLimit)
+	s.solve(task.Context, e.damping, cgReduction*min(1, math.Pow(hardSteps/float64(e.inner), 4)), cgLimit)
 	if task.Done() {
 		return
 	}
-	length, trials := s.search(task.Context)
+	length, trials := e.line.search(task.Context)
 	e.now = s.advance(length)
 	if length == 1 {
 		e.damping = max(e.damping/dampingFall, leastDamping)
 	} else if length < shortStep {
 		e.damping = min(e.damping*dampingRise, mostDamping)
 	}
-	entries := float64(s.M.Entries() + s.F.Entries() + s.N)
-	const cgVectors = 12
-	product := 2 * entries
-	if s.columns != nil {
-		product *= s.columns.activeShare()
-	}
-	e.work += 3*(entries+float64(s.N*trials)) + float64(cgSteps)*(product+cgVectors*engine.VectorEntry*float64(len(s.lambda)))
+	e.work += 3*float64(s.M.Entries()+s.F.Entries()+s.N*(1+trials)) + s.solveWork()
 }
 
 // nextSubproblem moves the centres. dual is their terms' gradient in units of the tolerance; once that

@@ -6,6 +6,7 @@ package newton
 import (
 	"context"
 
+	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/linalg/cg"
 	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/par"
@@ -13,8 +14,9 @@ import (
 
 type system struct {
 	*dual
-	solver   *cg.Solver
-	diagonal []float64 // rowJacobian and the damping
+	solver    *cg.Solver
+	laplacian *laplacian // nil unless B is a network's, with many rows
+	diagonal  []float64  // rowJacobian and the damping
 
 	damping      float64 // of the solve in progress
 	diagonalPass func(lo, hi int)
@@ -24,11 +26,14 @@ func newSystem(d *dual) *system {
 	m := len(d.lambda)
 	s := &system{dual: d, diagonal: make([]float64, m)}
 	s.solver, s.diagonalPass = cg.New(d.Pool, m, s.multiply), s.setDiagonal
+	if d.columns == nil && isNetwork(d.Problem) {
+		s.laplacian = newLaplacian(d.Problem)
+	}
 	return s
 }
 
-// solve sets step and gradientStep, and returns the steps of CG. damping is a share of the diagonal's mean.
-func (s *system) solve(ctx context.Context, damping, reduction float64, limit int) (steps int) {
+// solve sets step and gradientStep. damping is a share of the diagonal's mean.
+func (s *system) solve(ctx context.Context, damping, reduction float64, limit int) {
 	squares := s.solver.Inverse
 	s.columnSquares(squares)
 	mean := s.Pool.Zip(par.Operands{X: squares}, sum).Sum[0] / float64(len(squares))
@@ -40,7 +45,20 @@ func (s *system) solve(ctx context.Context, damping, reduction float64, limit in
 	s.solver.Steps = 0
 	s.solver.Solve(ctx, s.step, reduction, limit)
 	s.setColumns(s.gradientStep, s.step)
-	return s.solver.Steps
+}
+
+// solveWork returns the work of the last solve's steps of CG.
+func (s *system) solveWork() float64 {
+	const cgVectors = 12
+	steps := float64(s.solver.Steps)
+	vectors := steps * cgVectors * engine.VectorEntry * float64(len(s.lambda))
+	switch {
+	case s.columns != nil:
+		return vectors + s.columns.work
+	case s.laplacian != nil:
+		return vectors + steps*float64(s.M.Entries())
+	}
+	return vectors + 2*steps*float64(s.M.Entries()+s.F.Entries()+s.N)
 }
 
 func sum(o par.Operands) (t par.Tally) {
@@ -66,13 +84,16 @@ func (s *system) setDiagonal(lo, hi int) {
 // columnSquares sets dst to the diagonal of B·diag(proxJacobian)·Bᵀ.
 func (s *system) columnSquares(dst []float64) {
 	vec.Clear(s.Pool, dst)
-	if s.columns != nil {
+	switch {
+	case s.columns != nil:
 		s.columns.weigh(s.proxJacobian)
 		s.columns.addSquares(dst)
-		return
+	case s.laplacian != nil:
+		s.laplacian.weigh(dst, s.proxJacobian)
+	default:
+		s.M.AddRowSquares(dst[:s.M.Rows], s.proxJacobian)
+		s.F.AddRowSquares(dst[s.M.Rows:], s.proxJacobian)
 	}
-	s.M.AddRowSquares(dst[:s.M.Rows], s.proxJacobian)
-	s.F.AddRowSquares(dst[s.M.Rows:], s.proxJacobian)
 }
 
 func (s *system) multiply(dst, v []float64) {
@@ -81,6 +102,8 @@ func (s *system) multiply(dst, v []float64) {
 	case s.columns != nil:
 		vec.Multiply(s.Pool, dst, s.diagonal, v)
 		s.columns.addGramProduct(dst, v)
+	case s.laplacian != nil:
+		s.laplacian.multiply(dst, s.diagonal, v)
 	case s.F.Rows == 0 && s.M.HasEntries():
 		s.M.MulGram(dst, s.proxJacobian, s.diagonal, v, scratch)
 	default:
