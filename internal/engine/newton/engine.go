@@ -14,6 +14,7 @@ import (
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
 	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 const (
@@ -98,13 +99,15 @@ func activeShare(p *form.Problem) float64 {
 	if !skipsColumns(p) {
 		return 1
 	}
-	active := activePerRow * (p.M.Rows + p.F.Rows)
-	for j := range p.N {
-		if p.Theta.Free(j) {
-			active++
+	free := p.Pool.Reduce(p.N, func(lo, hi int) (t par.Tally) {
+		for j := lo; j < hi; j++ {
+			if p.Theta.Free(j) {
+				t.Sum[0]++
+			}
 		}
-	}
-	return min(1, float64(active)/float64(p.N))
+		return t
+	}).Sum[0]
+	return min(1, (free+activePerRow*float64(p.M.Rows+p.F.Rows))/float64(p.N))
 }
 
 // Solve implements engine.Engine.

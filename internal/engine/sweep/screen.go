@@ -36,7 +36,7 @@ func (s *State) updateScreened(ctx context.Context, order []int32) bool {
 	for len(order) >= leastScreened {
 		visits := order[:min(len(order), screenedVisits)]
 		moving := s.screen.keepMoving(visits)
-		whole := s.updateAll(ctx, moving, false)
+		whole := s.updateAll(ctx, moving, true)
 		if !whole || ctx.Err() != nil {
 			return false
 		}
@@ -45,7 +45,7 @@ func (s *State) updateScreened(ctx context.Context, order []int32) bool {
 			break
 		}
 	}
-	return s.updateAll(ctx, order, true)
+	return s.updateAll(ctx, order, s.uncached(order))
 }
 
 // keepMoving returns the visits without the single variables that their update would leave alone.

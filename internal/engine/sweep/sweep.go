@@ -38,7 +38,7 @@ func (s *State) Sweep(ctx context.Context, permute bool) bool {
 	case s.screen != nil && permute:
 		whole = s.updateScreened(ctx, order)
 	default:
-		whole = s.updateAll(ctx, order, permute)
+		whole = s.updateAll(ctx, order, permute && s.uncached(order))
 	}
 	if !whole {
 		return false
@@ -61,10 +61,15 @@ func (s *State) sweepWork() float64 {
 	return work * float64(len(s.active)) / float64(len(s.visits))
 }
 
-// updateAll updates the blocks one after another, and runs of singleton blocks in one loop.
+// uncached reports whether the rows of K that an order visits exceed a core's own cache.
+func (s *State) uncached(order []int32) bool {
+	return len(order)*(s.Entries()/len(s.x)) > cachedEntries
+}
+
+// updateAll updates the blocks one after another, and runs of singleton blocks in one loop. Those are touched
+// first if they are scattered outside the cache.
 func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bool {
 	singletonWork := s.Entries() / len(s.x)
-	scattered = scattered && len(order)*singletonWork > cachedEntries
 	for work := 0; len(order) > 0; {
 		singletons := 0
 		for singletons < min(lookAhead, len(order)) && order[singletons] >= 0 {

@@ -66,7 +66,7 @@ func newGraph(ctx context.Context, pool *par.Pool, a *csr.Matrix) (*graph, error
 
 // cutStrips returns as many strips as it can without more counters than the matrix has entries.
 func cutStrips(pool *par.Pool, a *csr.Matrix) []strip {
-	for count := min(maxStrips, len(a.Idx)/stripEntries); count > 1; count /= 4 {
+	for count := min(maxStrips, len(a.Idx)/stripEntries); count > 1; count /= 2 {
 		bounds, strips := a.Bands(count), make([]strip, count)
 		pool.Run(count, func(b, _ int) {
 			s := strip{rows: span{int32(bounds[b]), int32(bounds[b+1])}, leftmost: int32(bounds[b])}
