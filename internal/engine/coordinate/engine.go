@@ -111,6 +111,9 @@ func (e *Engine) begin(task *engine.Task, given *form.Problem, start *form.Point
 		e.descent.reset(&e.set, &e.work)
 		e.newton.reset(&e.set, &e.losses)
 		e.matrices = p.Matrices()
+		if err := task.Context.Err(); err != nil { // the set-up may have taken all the time
+			return err
+		}
 	}
 	e.work.begin(p, task.Budget.Work)
 	e.state.begin(p, given, task.Tolerance, start)

@@ -74,6 +74,27 @@ func TestWideMatricesAreTransposedAlikeOnAnyPool(t *testing.T) {
 	}
 }
 
+func TestVeryManyColumnsAreTransposedEntryForEntry(t *testing.T) {
+	const rows, cols = 50_000, 1<<17 + 77
+	pool := par.New(3)
+	defer pool.Stop()
+	for _, crowded := range []int{cols, 5000} { // half of the entries lie in so many last columns
+		var entries, mirrored csr.Triplets
+		r := testkit.Seeded(crowded)
+		for k := range 200_000 {
+			i, j, v := r.IntN(rows), cols-1-r.IntN([]int{cols, crowded}[k%2]), float64(1+r.IntN(99))
+			entries.Add(i, j, v)
+			mirrored.Add(j, i, v)
+		}
+		m, want := csr.Assemble(rows, cols, []csr.Triplets{entries}, 0, nil), csr.Assemble(cols, rows, []csr.Triplets{mirrored}, 0, nil)
+		for _, p := range []*par.Pool{nil, pool} {
+			if got := m.Transpose(p); !got.SamePattern(want) || !slices.Equal(got.Val, want.Val) {
+				t.Errorf("crowded in %d columns, %d threads: the transpose is wrong", crowded, p.Threads())
+			}
+		}
+	}
+}
+
 func TestRearrangements(t *testing.T) {
 	m := testkit.Rows(3, [][]float64{{1, 0, 2}, {0, 0, 0}, {3, 4, 5}})
 	check(t, "Select", m.Select([]int32{0, 2}, []int32{-1, 0, 1}, 2), mat.NewDense(2, 2, []float64{0, 2, 4, 5}))

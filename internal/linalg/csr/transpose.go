@@ -18,13 +18,16 @@ const (
 )
 
 // Transpose returns mᵀ by a counting sort, in O(entries) time and memory. The tasks take bands of rows,
-// or ranges of columns if the rows are long and the columns short.
+// or ranges of columns if the rows are long and the columns short. Very many columns are sorted in two steps.
 func (m *Matrix) Transpose(pool *par.Pool) *Matrix {
 	entries := len(m.Idx)
 	wanted := max(entries/bandEntries, min(pool.Cores(), entries/leastBandEntries))
 	bands, ranges := min(wanted, maxBands, entries/(m.Cols+1)), min(wanted, entries/(rangeEntries*m.Rows+1))
 	if ranges > max(bands, 1) {
 		return m.transposeByRanges(pool, ranges)
+	}
+	if m.Cols >= uncachedColumns && entries >= uncachedColumns {
+		return m.transposeByBuckets(pool, m.Bands(min(wanted, maxBands)))
 	}
 	return m.transposeByBands(pool, m.Bands(max(bands, 1)))
 }
