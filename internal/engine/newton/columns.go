@@ -5,6 +5,7 @@ package newton
 
 import (
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/par"
 	"github.com/blockqp/blockqp/kernels"
@@ -55,8 +56,8 @@ func newColumns(p *form.Problem) *columns {
 
 func (c *columns) entries() int { return len(c.top.Idx) + len(c.bottom.Idx) }
 
-// weigh takes the weights W of later products, and lists the columns that have one.
-func (c *columns) weigh(weight []float64) {
+// weigh also lists the columns that have a weight.
+func (c *columns) weigh(diagonal, weight []float64) {
 	c.weight, c.active = weight, c.active[:len(weight)]
 	sums := c.pool.Reduce(len(weight), c.findPass).Sum
 	c.activeEntries, c.work = int(sums[0]), 0
@@ -66,6 +67,8 @@ func (c *columns) weigh(weight []float64) {
 		count += copy(c.active[count:], c.active[chunk*par.Chunk:][:found])
 	}
 	c.active = c.active[:count]
+	vec.Clear(c.pool, diagonal)
+	c.add(diagonal, nil, c.activeEntries, c.squaresTask)
 }
 
 // findActive lists a chunk's active columns at its own start, and tallies their entries and pairs of entries.
@@ -85,11 +88,10 @@ func (c *columns) findActive(lo, hi int) (t par.Tally) {
 // addProduct adds Bx to dst.
 func (c *columns) addProduct(dst, x []float64) { c.add(dst, x, c.entries(), c.productTask) }
 
-// addSquares adds the diagonal of BWBᵀ to dst.
-func (c *columns) addSquares(dst []float64) { c.add(dst, nil, c.activeEntries, c.squaresTask) }
+func (c *columns) productWork(float64) float64 { return c.work }
 
-// addGramProduct adds BWBᵀv to dst.
-func (c *columns) addGramProduct(dst, v []float64) {
+func (c *columns) multiply(dst, shift, v []float64) {
+	vec.Multiply(c.pool, dst, shift, v)
 	if !c.formed && c.gramPays() {
 		c.formGram()
 	}

@@ -51,7 +51,7 @@ func checkSystem(t *testing.T, s *system, random testkit.Random, prepare func())
 	want.Product(b, mat.NewDiagDense(s.N, s.proxJacobian), b.T())
 	m := len(s.lambda)
 	got, v := make([]float64, m), random.Vector(m)
-	s.columnSquares(got)
+	s.matrix.weigh(got, s.proxJacobian)
 	copy(s.diagonal, random.Vector(m))
 	for i, square := range got {
 		if !scalar.EqualWithinAbsOrRel(square, want.At(i, i), 1e-12, 1e-12) {
@@ -74,7 +74,7 @@ func TestEachFormOfTheSystemHasTheDenseProduct(t *testing.T) {
 			t.Errorf("seed %d: no column is skipped", seed)
 		}
 		checkSystem(t, s, random, s.columns.formGram)
-		s.columns = nil
+		s.columns, s.matrix = nil, &unformed{dual: s.dual}
 		checkSystem(t, s, random, func() {})
 	}
 }
@@ -114,7 +114,7 @@ func TestANetworksLaplacianHasTheDenseProduct(t *testing.T) {
 		s := newSystem(d)
 		s.load(&form.Point{X: random.Vector(arcs), Lambda: random.Vector(nodes)}, startProximal)
 		s.advance(0)
-		if s.laplacian == nil {
+		if _, formed := s.matrix.(*laplacian); !formed {
 			t.Fatalf("seed %d: the network is not recognized", seed)
 		}
 		checkSystem(t, s, random, func() {})

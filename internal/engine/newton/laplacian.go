@@ -70,7 +70,6 @@ func newLaplacian(p *form.Problem) *laplacian {
 	return l
 }
 
-// weigh forms the matrix for the weights W, and sets dst to its diagonal.
 func (l *laplacian) weigh(dst, weight []float64) {
 	l.dst, l.weight = dst, weight
 	l.pool.Spread(len(l.bands)-1, l.weighTask)
@@ -94,7 +93,8 @@ func (l *laplacian) weighBand(band, _ int) {
 	kernels.Multiply(value, value, l.coefficient[first:end])
 }
 
-// multiply sets dst to (BWBᵀ + diag(shift))·v.
+func (l *laplacian) productWork(products float64) float64 { return products * float64(len(l.value)) }
+
 func (l *laplacian) multiply(dst, shift, v []float64) {
 	l.dst, l.shift, l.v = dst, shift, v
 	l.pool.Spread(len(l.bands)-1, l.productTask)

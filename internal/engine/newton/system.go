@@ -8,15 +8,14 @@ import (
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/linalg/cg"
-	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 type system struct {
 	*dual
-	solver    *cg.Solver
-	laplacian *laplacian // nil unless B is a network's, with many rows
-	diagonal  []float64  // rowJacobian and the damping
+	solver   *cg.Solver
+	matrix   normalMatrix
+	diagonal []float64 // rowJacobian and the damping
 
 	damping      float64 // of the solve in progress
 	diagonalPass func(lo, hi int)
@@ -24,18 +23,15 @@ type system struct {
 
 func newSystem(d *dual) *system {
 	m := len(d.lambda)
-	s := &system{dual: d, diagonal: make([]float64, m)}
+	s := &system{dual: d, matrix: newNormalMatrix(d), diagonal: make([]float64, m)}
 	s.solver, s.diagonalPass = cg.New(d.Pool, m, s.multiply), s.setDiagonal
-	if d.columns == nil && isNetwork(d.Problem) {
-		s.laplacian = newLaplacian(d.Problem)
-	}
 	return s
 }
 
 // solve sets step and gradientStep. damping is a share of the diagonal's mean.
 func (s *system) solve(ctx context.Context, damping, reduction float64, limit int) {
 	squares := s.solver.Inverse
-	s.columnSquares(squares)
+	s.matrix.weigh(squares, s.proxJacobian)
 	mean := s.Pool.Zip(par.Operands{X: squares}, sum).Sum[0] / float64(len(squares))
 	if mean == 0 {
 		mean = 1 / s.proximal
@@ -51,14 +47,7 @@ func (s *system) solve(ctx context.Context, damping, reduction float64, limit in
 func (s *system) solveWork() float64 {
 	const cgVectors = 12
 	steps := float64(s.solver.Steps)
-	vectors := steps * cgVectors * engine.VectorEntry * float64(len(s.lambda))
-	switch {
-	case s.columns != nil:
-		return vectors + s.columns.work
-	case s.laplacian != nil:
-		return vectors + steps*float64(s.M.Entries())
-	}
-	return vectors + 2*steps*float64(s.M.Entries()+s.F.Entries()+s.N)
+	return steps*cgVectors*engine.VectorEntry*float64(len(s.lambda)) + s.matrix.productWork(steps)
 }
 
 func sum(o par.Operands) (t par.Tally) {
@@ -81,35 +70,4 @@ func (s *system) setDiagonal(lo, hi int) {
 	}
 }
 
-// columnSquares sets dst to the diagonal of B·diag(proxJacobian)·Bᵀ.
-func (s *system) columnSquares(dst []float64) {
-	vec.Clear(s.Pool, dst)
-	switch {
-	case s.columns != nil:
-		s.columns.weigh(s.proxJacobian)
-		s.columns.addSquares(dst)
-	case s.laplacian != nil:
-		s.laplacian.weigh(dst, s.proxJacobian)
-	default:
-		s.M.AddRowSquares(dst[:s.M.Rows], s.proxJacobian)
-		s.F.AddRowSquares(dst[s.M.Rows:], s.proxJacobian)
-	}
-}
-
-func (s *system) multiply(dst, v []float64) {
-	scratch := s.gradientStep // free until the solve is over
-	switch {
-	case s.columns != nil:
-		vec.Multiply(s.Pool, dst, s.diagonal, v)
-		s.columns.addGramProduct(dst, v)
-	case s.laplacian != nil:
-		s.laplacian.multiply(dst, s.diagonal, v)
-	case s.F.Rows == 0 && s.M.HasEntries():
-		s.M.MulGram(dst, s.proxJacobian, s.diagonal, v, scratch)
-	default:
-		vec.Multiply(s.Pool, dst, s.diagonal, v)
-		s.setColumns(scratch, v)
-		vec.Multiply(s.Pool, scratch, scratch, s.proxJacobian)
-		s.addRows(dst, scratch)
-	}
-}
+func (s *system) multiply(dst, v []float64) { s.matrix.multiply(dst, s.diagonal, v) }
