@@ -1,6 +1,8 @@
 package coordinate
 
 import (
+	"context"
+	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -75,6 +77,20 @@ func TestBudget(t *testing.T) {
 		if passes := e.work.spent / e.work.pass; r.Status != c.want || passes > c.passes || !r.Checked() {
 			t.Errorf("%+v: the status is %v after %.0f passes", c, r.Status, passes)
 		}
+	}
+}
+
+func TestNoPassFollowsASetUpThatTookAllTheTime(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	e := newFixture(chain(500, 1))
+	e.begin(t)
+	e.task.Context = ctx
+	if err := e.Solve(&e.task); !errors.Is(err, context.Canceled) || e.run.Checked() {
+		t.Errorf("the error is %v, and a point was tested: %v", err, e.run.Checked())
+	}
+	if e.solveCold(t, math.Inf(1)); e.run.Status != engine.Solved {
+		t.Errorf("the next solve ends %v", e.run.Status)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/engine/interior"
+	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/internal/testkit/enginetest"
 )
@@ -27,6 +28,41 @@ func TestARoughPointBecomesExact(t *testing.T) {
 		}
 		if off := p.Error(r.Best.X); r.Status != engine.Solved || !(off < 1e-10) || r.Best.X[0] != p.LB[0] {
 			t.Errorf("seed %d: %v after %d rounds, off by %g", seed, r.Status, r.Iterations, off)
+		}
+	}
+}
+
+// A blind source identifies nothing, however often it is asked to go on.
+type blind struct{ asked int }
+
+func (b *blind) Identify(z *form.Point) {
+	clear(z.X)
+	clear(z.W)
+	clear(z.Lambda)
+}
+
+func (b *blind) Sharpen(*engine.Task) (bool, error) {
+	b.asked++
+	return true, nil
+}
+
+// No point passes at a tolerance of zero, so only the allowance or the count of guesses ends these finishes.
+func TestAFinishSpendsItsShareOfTheWorkDoneAndNotOfThatPredicted(t *testing.T) {
+	for _, c := range []struct {
+		Allowance
+		asked int
+	}{
+		{Allowance{Share: 1e-3, Predicted: 1e30}, 0},
+		{Allowance{Share: 1e30, Predicted: 0}, 0},
+		{Allowance{Share: 1e6, Predicted: 1e30}, moreGuesses},
+		{Allowance{Least: math.Inf(1)}, moreGuesses},
+	} {
+		_, task := enginetest.Begin(t, testkit.Seeded(1).Planted(30, 5, 6).Data(), 0)
+		task.MaxIterations = 3
+		enginetest.Solve(t, new(interior.Engine), task)
+		var source blind
+		if err := new(Engine).Finish(task, &source, c.Allowance); err != nil || source.asked != c.asked {
+			t.Errorf("%+v: the source was asked %d times, and the error is %v", c, source.asked, err)
 		}
 	}
 }
