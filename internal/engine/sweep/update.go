@@ -22,7 +22,7 @@ const (
 const (
 	sharedWork                  = 1 << 11
 	tasksPerCore                = 4
-	leastTaskWork, mostTaskWork = 1 << 8, 1 << 14
+	leastTaskWork, mostTaskWork = 1 << 8, 1 << 13
 )
 
 // A pass is a loop over the variables [lo, hi) of a block, whose turns do not depend on each other.
