@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"time"
 
 	"github.com/blockqp/blockqp/internal/sys/memory"
 )
@@ -22,15 +23,11 @@ const (
 	heapTenths = 8
 	// runtimeMinimum is the heap that the runtime assumes when the real one is smaller.
 	runtimeMinimum = 4 << 20
-	// reusableGarbage is the heap above which touching fresh pages costs a solve more than
-	// collecting first does.
-	reusableGarbage = 3 << 20
+	// After a longRead, touching fresh pages would cost a solve more than collecting first does.
+	longRead = 4 * time.Millisecond
 	// With less than ampleMemory, the garbage that asking for huge pages leaves could matter to the limit.
 	ampleMemory = 1 << 30
 )
-
-// untouchedGarbage is the part of the heap that asking for huge pages has left.
-var untouchedGarbage uint64
 
 // tuneCollector sets the pace now and after every collection, unless the user has set it.
 func tuneCollector() {
@@ -45,7 +42,7 @@ func tuneCollector() {
 // takes about as long as the faults of the smallest solve.
 func useHugePages() {
 	if os.Getenv("GOMEMLIMIT") == "" && memory.Available() >= ampleMemory {
-		untouchedGarbage = memory.ExtendHeap()
+		memory.ExtendHeap()
 	}
 }
 
@@ -61,18 +58,23 @@ func limitHeap(bytes int64) (restore func()) {
 
 func keepPace(live uint64) {
 	debug.SetGCPercent(int(max(heapPercent, 100*heapAllowance/max(live, runtimeMinimum))))
-	runtime.AddCleanup(new(*int), func(struct{}) { keepPace(heapBytes("/gc/heap/live:bytes")) }, struct{}{})
+	runtime.AddCleanup(new(*int), func(struct{}) { keepPace(liveBytes()) }, struct{}{})
 }
 
-// collectAfterReading frees the parser's memory, so that the solver gets pages already touched.
-func collectAfterReading() {
-	if heapBytes("/memory/classes/heap/objects:bytes") > untouchedGarbage+reusableGarbage {
-		runtime.GC()
+// collectAroundReading is called as a read begins, and what it returns as the read ends. After a long
+// read the solver then gets the parser's pages, which are touched already. The runtime hands out the
+// lowest free pages, so an early collection moves the parser to those that useHugePages has left.
+func collectAroundReading() (end func()) {
+	early := time.AfterFunc(longRead, runtime.GC)
+	return func() {
+		if !early.Stop() {
+			runtime.GC()
+		}
 	}
 }
 
-func heapBytes(metric string) uint64 {
-	sample := []metrics.Sample{{Name: metric}}
+func liveBytes() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(sample)
 	return sample[0].Value.Uint64()
 }

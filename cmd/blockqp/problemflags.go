@@ -85,11 +85,12 @@ func (f *problemFlags) read(command *cobra.Command, args []string, threads int) 
 		return loadedProblem{}, usagef("give a problem folder or file, or name files with flags such as --H and --g")
 	}
 	start := time.Now()
+	endReading := collectAroundReading()
 	input, err := source.Read(command.Context())
+	endReading()
 	if err != nil {
 		return loadedProblem{}, err
 	}
-	collectAfterReading()
 	warn(command, input.Warnings)
 	return loadedProblem{input, source.Path, time.Since(start)}, nil
 }

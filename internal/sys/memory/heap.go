@@ -14,15 +14,17 @@ const (
 	// heapStep is the unit in which the heap grows. An array that just exceeds a multiple of it, and
 	// that does not fit in what is free, leaves one more step free.
 	heapStep, heapSteps = 4 << 20, 4
-	// The runtime has set aside up to so many such arrays' worth of the earlier heap for small objects.
-	fillerBytes, fillers = 40 << 10, 13
+	fillerBytes         = 40 << 10
 )
 
-// ExtendHeap puts about the next 16 MiB of allocations on huge pages, on Linux. It returns the bytes
-// of garbage that it leaves, some 40 MiB, which are on them as well once they are collected.
-func ExtendHeap() (garbage uint64) {
+// fillers keep small objects out of the part of the earlier heap that the runtime has set aside for them.
+var fillers [13][]byte
+
+// ExtendHeap puts about the next 16 MiB of allocations on huge pages, on Linux. It leaves some
+// 40 MiB of garbage below them, which are on huge pages as well once they are collected.
+func ExtendHeap() {
 	if runtime.GOOS != "linux" {
-		return 0
+		return
 	}
 	var start, end uintptr
 	for steps := 1; steps <= heapSteps; steps++ {
@@ -31,17 +33,16 @@ func ExtendHeap() (garbage uint64) {
 			size += -(end + size) % HugePage // so that all of the first page is of use
 		}
 		start = allocateUnused(size)
-		end, garbage = start+roundToPages(size), garbage+uint64(size)
+		end = start + roundToPages(size)
 		adviseHugePages(start, (2*steps+1)*heapStep)
 	}
-	for range fillers {
-		filler := allocateUnused(fillerBytes)
-		garbage += fillerBytes
-		if filler > start {
+	for k := range fillers {
+		filler := make([]byte, fillerBytes)
+		if addressOf(filler) > start {
 			break
 		}
+		fillers[k] = filler
 	}
-	return garbage
 }
 
 func roundToPages(bytes uintptr) uintptr {
@@ -54,6 +55,8 @@ var escaped []byte
 
 func allocateUnused(bytes uintptr) (address uintptr) {
 	escaped = make([]byte, bytes)
-	address, escaped = uintptr(unsafe.Pointer(&escaped[0])), nil
+	address, escaped = addressOf(escaped), nil
 	return address
 }
+
+func addressOf(bytes []byte) uintptr { return uintptr(unsafe.Pointer(&bytes[0])) }
