@@ -120,27 +120,36 @@ func (e *Engine) Attempt(task *engine.Task, source engine.Identifier) (finished 
 	return p.finish(task, earlyRounds, math.Inf(1))
 }
 
+// A revision is the state of the rounds on one guess.
+type revision struct {
+	rounds, changes int // so far, and in the last
+	exhausted       bool
+}
+
+// guessFrom takes the source's guess. If the source has not factored since the last round, and so has
+// not moved, that guess is the one under revision already.
 func (p *Polisher) guessFrom(source engine.Identifier) {
+	if p.revision.rounds > 0 && p.version == p.system.Version {
+		return
+	}
 	source.Identify(p.point)
 	p.load(p.point, 0)
 	p.guessFromSigns()
 }
 
-// finish revises the guess for as long as that needs fewer changes each time, and the work is within the limit.
+// finish revises the guess, up to so many rounds in all, for as long as that needs fewer changes each
+// time and the work is within the limit.
 func (p *Polisher) finish(task *engine.Task, rounds int, limit float64) (finished bool, err error) {
-	before := math.MaxInt
-	for range rounds {
+	for r := &p.revision; !r.exhausted && r.rounds < rounds && (r.rounds == 0 || p.work() <= limit); {
 		changes, converged, err := p.round(task)
 		if err != nil {
 			return false, err
 		}
+		r.exhausted = changes == 0 || r.rounds > 0 && changes >= r.changes || !converged && changes > fewChanges
+		r.rounds, r.changes = r.rounds+1, changes
 		if changes == 0 {
 			return task.CheckActiveSet(p.point, p.scaled.Scaling, converged), nil
 		}
-		if changes >= before || !converged && changes > fewChanges || p.work() > limit {
-			break
-		}
-		before = changes
 	}
 	return false, nil
 }

@@ -32,6 +32,7 @@ type Polisher struct {
 	penalty float64
 	// quick rounds are those from a warm start. They try working precision before twice the precision.
 	quick     bool
+	revision  revision
 	sizesPass func(lo, hi int) par.Tally
 	activeSet
 	equations
@@ -91,7 +92,7 @@ func (p *Polisher) load(z *form.Point, penalty float64) {
 	if z != p.point {
 		p.point.CopyOn(p.scaled.Pool, z)
 	}
-	p.quick = false
+	p.quick, p.revision = false, revision{}
 	if p.scaled.M.Rows > 0 {
 		p.scaled.M.Mul(p.activity, z.X)
 	}

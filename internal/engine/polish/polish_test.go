@@ -66,3 +66,27 @@ func TestAFinishSpendsItsShareOfTheWorkDoneAndNotOfThatPredicted(t *testing.T) {
 		}
 	}
 }
+
+func TestAFinishGoesOnFromAnAttemptAtTheSameIterate(t *testing.T) {
+	for seed := range 10 {
+		var solves [2]int
+		for attempts := range solves {
+			_, task := enginetest.Begin(t, testkit.Seeded(seed).Planted(30, 5, 6).Data(), 0)
+			task.MaxIterations = 3
+			source, e := new(interior.Engine), new(Engine)
+			enginetest.Solve(t, source, task)
+			for range attempts {
+				if _, err := e.Attempt(task, source); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if err := e.Finish(task, source, Allowance{Least: math.Inf(1)}); err != nil {
+				t.Fatal(err)
+			}
+			solves[attempts] = e.polisher.system.Solves
+		}
+		if solves[1] != solves[0] {
+			t.Errorf("seed %d: %d solves with an attempt before the finish, and %d without", seed, solves[1], solves[0])
+		}
+	}
+}
