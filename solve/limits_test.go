@@ -59,8 +59,9 @@ func TestWatchingDoesNotChangeTheResult(t *testing.T) {
 	want := minimize(t, p, solve.Options{})
 	got := minimize(t, p, solve.Options{Trace: true, Logger: slog.New(slog.NewTextHandler(&log, nil)),
 		Callback: func(now solve.Progress) bool { calls, last = calls+1, now; return true }})
-	if !reflect.DeepEqual(got.Point, want.Point) || calls != got.Iterations+1 || last.Residuals != got.Residuals || last.Method != solve.Interior {
-		t.Errorf("%d calls in %d iterations and the finish, the last with %+v", calls, got.Iterations, last.Residuals)
+	// The direct solve on the active set ends this path, so its point is shown for the last iteration.
+	if !reflect.DeepEqual(got.Point, want.Point) || calls != got.Iterations || !got.Finished || last.Residuals != got.Residuals || last.Method != solve.Interior {
+		t.Errorf("%d calls in %d iterations, the last with %+v", calls, got.Iterations, last.Residuals)
 	}
 	if !strings.Contains(log.String(), "interior, since") {
 		t.Errorf("the log does not give the choice: %s", &log)

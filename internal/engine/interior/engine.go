@@ -31,7 +31,7 @@ func Use(p *form.Problem) engine.FactorUse {
 
 const (
 	// checkEvery is the longest pause between optimality checks.
-	checkEvery = 8
+	checkEvery = 25
 	// nearGap is the complementarity, in units of the gap's tolerance, from which every iterate is
 	// checked.
 	nearGap = 3

@@ -6,6 +6,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
 	"github.com/blockqp/blockqp/internal/testkit"
 	"github.com/blockqp/blockqp/internal/testkit/enginetest"
 )
@@ -151,5 +152,26 @@ func TestDependentRowsGetARelativeRegularization(t *testing.T) {
 	}
 	if raised == 0 {
 		t.Error("no pivot failed, so nothing was tested")
+	}
+}
+
+func TestTheFastPhaseBeginsWithASteepFallToASmallGap(t *testing.T) {
+	for _, c := range []struct {
+		before, now float64 // complementarities, beside an objective of 1
+		tolerance   float64
+		want        occasion
+	}{
+		{1e-5, 1e-7, 1e-12, fastPhase},
+		{2e-7, 1e-7, 1e-12, 0},
+		{1e-2, 1e-4, 1e-12, 0},
+		{1e-2, 1e-4, 1e-5, fastPhase},
+		{1e-15, 1e-17, 1e-12, fastPhase | overdue},
+	} {
+		path, tolerance := started(t, testkit.Seeded(1).Planted(30, 8, 12).Data()), judge.Tolerance{Rel: c.tolerance}
+		path.complementarity, path.objectiveSize = c.now, 1
+		path.setRefinementTolerances(tolerance)
+		if got := path.occasions(&measures{complementarity: c.before}, tolerance); got != c.want {
+			t.Errorf("%+v: got %d", c, got)
+		}
 	}
 }

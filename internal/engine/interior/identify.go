@@ -5,16 +5,29 @@ package interior
 import (
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/problem/form"
+	"github.com/blockqp/blockqp/internal/problem/judge"
 )
 
 const (
 	// The active set is clear if no indicator lies within the factor clearRatio of 1. It is then tried
 	// as soon as the complementarity is the share earlyGap of the objective.
 	clearRatio, earlyGap = 2, 1e-2
+	// The path is in its last, fast phase once a step cuts the complementarity by fastFall, to at most the
+	// share fastGap of the objective or fastTolerances times its tolerance. The guess is then mostly right.
+	fastFall, fastGap, fastTolerances = 10, 1e-6, 30
 	// maxSharpen bounds the iterations between two guesses.
 	maxSharpen = 3
-	// maxLateTries bounds the guesses after the complementarity has become small.
-	maxLateTries = 1
+)
+
+// An occasion is a reason to try the active set that holds once in an attempt. A set of them is their sum.
+type occasion int
+
+const (
+	// overdue is the step after the complementarity has become small: only rounding can then have kept
+	// the iterate from passing.
+	overdue occasion = 1 << iota
+	// fastPhase is the first step of the path's last phase.
+	fastPhase
 )
 
 // Identify implements engine.Identifier. Near the solution the slack of an active inequality shrinks
@@ -68,19 +81,31 @@ func (t *path) indicator(r rate) float64 {
 	return (1 + t.primalStep*r.slack) / (1 + t.dualStep*r.dual)
 }
 
-// tryActiveSet ends the solve by a direct one on the active set, if that proves right. It is tried when the
-// set is clear, and on the step after the complementarity has become small: only rounding can then have kept
-// the iterate from passing.
+// tryActiveSet ends the solve by a direct one on the active set, if that proves right. It is tried whenever
+// the set is clear, and on each occasion.
 func (e *Engine) tryActiveSet(task *engine.Task, before *measures) (finished bool, err error) {
 	t, state := e.path, &e.attemptState
-	overdue := before.complementarity < t.smallComplementarity && len(t.inequalities) > 0 && state.lateTries < maxLateTries
-	if task.Finisher == nil || !overdue && (t.complementarity > earlyGap*t.objectiveSize || !t.activeSetIsClear()) {
+	fresh := t.occasions(before, task.Tolerance) &^ state.tried
+	if task.Finisher == nil || fresh == 0 && (t.complementarity > earlyGap*t.objectiveSize || !t.activeSetIsClear()) {
 		return false, nil
 	}
-	if overdue {
-		state.lateTries++
-	}
+	state.tried |= fresh
 	return task.Finisher.Attempt(task, e)
+}
+
+// occasions returns those that the last step gives.
+func (t *path) occasions(before *measures, tolerance judge.Tolerance) (given occasion) {
+	if len(t.inequalities) == 0 {
+		return 0
+	}
+	if before.complementarity < t.smallComplementarity {
+		given |= overdue
+	}
+	near := max(fastGap*t.objectiveSize, fastTolerances*tolerance.At(t.objectiveSize))
+	if t.complementarity <= min(near, before.complementarity/fastFall) {
+		given |= fastPhase
+	}
+	return given
 }
 
 // activeSetIsClear reports whether each indicator is far from 1.

@@ -11,8 +11,8 @@ import (
 type attemptState struct {
 	strategy  strategy
 	progress  progress
-	lateTries int // of the active set
-	unchecked int // iterations since the last optimality check
+	tried     occasion // those on which the active set has been tried
+	unchecked int      // iterations since the last optimality check
 }
 
 // beginAttempt finds the starting point, or goes on with an attempt that was suspended or saved.
@@ -36,7 +36,7 @@ func (e *Engine) Transfer(record *tape.Tape) {
 	t, state := e.path, &e.attemptState
 	tape.Integers(record, &state.strategy)
 	record.Require(aggressive <= state.strategy && state.strategy < strategies)
-	tape.Integers(record, &state.unchecked, &state.lateTries, &state.progress.idle, &t.refinements)
+	tape.Integers(record, &state.unchecked, (*int)(&state.tried), &state.progress.idle, &t.refinements)
 	record.Numbers(&state.progress.primal, &state.progress.dual, &state.progress.complementarity)
 	record.Numbers(&t.regularization, &t.regularizationFloor, &t.dualToPrimal, &t.primalRatio, &t.dualRatio, &t.relativeRegularization, &t.primalStep, &t.dualStep)
 	record.Vectors(t.value, t.multiplier)
