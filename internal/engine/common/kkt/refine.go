@@ -39,8 +39,8 @@ type Refiner struct {
 
 	system   Factored
 	pool     *par.Pool
-	residual []float64 // weighted
-	history  []float64 // each step's direction and weighted image, orthonormal
+	residual []float64                  // weighted
+	history  [RefinementSteps][]float64 // each step's direction and weighted image, orthonormal
 	steps    int
 
 	in, out, other []float64 // of the pass in progress
@@ -85,9 +85,6 @@ func (r *Refiner) Solve(v, right []float64) (residual float64, steps int) {
 	if !(residual > 1) {
 		return residual, 0
 	}
-	if r.history == nil { // most problems never get here
-		r.history = memory.Uncleared[float64](2 * RefinementSteps * len(v))
-	}
 	energy, idle := vec.Dot(r.pool, r.residual, r.residual), 0
 	for r.steps = 0; residual > 1 && r.steps < RefinementSteps && idle < idleSteps; r.steps++ {
 		direction, image := r.nextDirection()
@@ -109,7 +106,10 @@ func (r *Refiner) Solve(v, right []float64) (residual float64, steps int) {
 
 func (r *Refiner) step(k int) (direction, image []float64) {
 	n := len(r.residual)
-	return r.history[2*k*n:][:n], r.history[(2*k+1)*n:][:n]
+	if r.history[k] == nil { // most problems take few steps, or none
+		r.history[k] = memory.Uncleared[float64](2 * n)
+	}
+	return r.history[k][:n], r.history[k][n:]
 }
 
 func (r *Refiner) nextDirection() (direction, image []float64) {
