@@ -189,14 +189,7 @@ func (e *equation) addRow(sign float64, m *csr.Matrix, i int, x []float64) {
 		e.add(sign * m.Pattern.RowDot(i, m.Val, x))
 		return
 	}
-	sum, terms := e.sum, e.terms
-	cols, values := m.Row(i)
-	for k, j := range cols {
-		if v := x[j]; v != 0 {
-			terms += sum.AddProduct(sign*values[k], v)
-		}
-	}
-	e.sum, e.terms = sum, terms
+	e.terms += e.sum.AddRow(sign, m, i, x)
 }
 
 func (p *Polisher) residualChunk(lo, hi int) (t par.Tally) {

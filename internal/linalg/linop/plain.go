@@ -163,16 +163,15 @@ func (s *ExactSum) Add(v float64) {
 	s.sum = total
 }
 
-// AddProduct adds a·b without rounding it, and returns its magnitude.
-func (s *ExactSum) AddProduct(a, b float64) float64 {
+// AddProduct adds a·b without rounding it.
+func (s *ExactSum) AddProduct(a, b float64) {
 	term := float64(a * b)
 	s.Add(term)
 	s.lost += math.FMA(a, b, -term)
-	return math.Abs(term)
 }
 
-// AddRow adds row i of m times x, with a sign of 1 or −1.
-func (s *ExactSum) AddRow(sign float64, m *csr.Matrix, i int, x []float64) {
+// AddRow adds row i of m times x, with a sign of 1 or −1, and returns the sum of the terms' magnitudes.
+func (s *ExactSum) AddRow(sign float64, m *csr.Matrix, i int, x []float64) (size float64) {
 	sum, lost := sign*s.sum, sign*s.lost
 	cols, values := m.Row(i)
 	for k, j := range cols {
@@ -181,9 +180,10 @@ func (s *ExactSum) AddRow(sign float64, m *csr.Matrix, i int, x []float64) {
 		total := sum + term
 		part := total - sum
 		lost += (sum - (total - part)) + (term - part) + math.FMA(a, b, -term)
-		sum = total
+		sum, size = total, size+math.Abs(term)
 	}
 	s.sum, s.lost = sign*sum, sign*lost
+	return size
 }
 
 // Value returns the sum.
