@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/blockqp/blockqp/internal/sys/memory"
+	"github.com/blockqp/blockqp/solve"
 )
 
 const (
@@ -27,6 +28,9 @@ const (
 	longRead = 4 * time.Millisecond
 	// With less than ampleMemory, the garbage that asking for huge pages leaves could matter to the limit.
 	ampleMemory = 1 << 30
+	// A solve that factors allocates about bytesPerLine for each variable and row. Below leastTouched,
+	// waking a core to map them costs more than it saves.
+	bytesPerLine, leastTouched = 1 << 10, 3 << 20
 )
 
 // tuneCollector sets the pace now and after every collection, unless the user has set it.
@@ -70,6 +74,15 @@ func collectAroundReading() (end func()) {
 		if !early.Stop() {
 			runtime.GC()
 		}
+	}
+}
+
+// touchAhead has a second core map the pages that the solve is likely to use, while the first sets it up.
+// A virtual machine whose host takes back free pages can need a millisecond for each megabyte.
+func touchAhead(p *solve.Problem, threads int) {
+	bytes := bytesPerLine * int64(len(p.G)+len(p.B)+len(p.L)+len(p.E))
+	if bytes >= leastTouched && threads != 1 && runtime.GOMAXPROCS(0) > 1 {
+		go memory.TouchHeap(int(min(bytes, ampleMemory)))
 	}
 }
 

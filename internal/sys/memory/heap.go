@@ -20,6 +20,9 @@ const (
 // fillers keep small objects out of the part of the earlier heap that the runtime has set aside for them.
 var fillers [13][]byte
 
+// extension is the addresses that ExtendHeap has put on huge pages.
+var extension struct{ start, end uintptr }
+
 // ExtendHeap puts about the next 16 MiB of allocations on huge pages, on Linux. It leaves some
 // 40 MiB of garbage below them, which are on huge pages as well once they are collected.
 func ExtendHeap() {
@@ -35,7 +38,11 @@ func ExtendHeap() {
 		start = allocateUnused(size)
 		end = start + roundToPages(size)
 		adviseHugePages(start, (2*steps+1)*heapStep)
+		if steps == 1 {
+			extension.start = start
+		}
 	}
+	extension.end = end + heapSteps*heapStep
 	for k := range fillers {
 		filler := make([]byte, fillerBytes)
 		if addressOf(filler) > start {
@@ -45,18 +52,28 @@ func ExtendHeap() {
 	}
 }
 
+// TouchHeap has the system map the pages of about the next so many bytes of allocations, as far as they lie in
+// the extension. It changes no byte, and may run beside the code that allocates them.
+func TouchHeap(bytes int) {
+	next := max(allocateUnused(fillerBytes), extension.start)
+	touch(next, min(next+uintptr(bytes), extension.end))
+}
+
+// touch maps the huge pages that begin in a range, one to a call, as a call holds back the runtime's own mappings.
+func touch(start, end uintptr) {
+	for page := start + -start%HugePage; page < end; page += HugePage {
+		populate(page, HugePage)
+	}
+}
+
 func roundToPages(bytes uintptr) uintptr {
 	const runtimePage = 8 << 10
 	return bytes + -bytes%runtimePage
 }
 
-// escaped keeps an unused array off the stack.
-var escaped []byte
-
-func allocateUnused(bytes uintptr) (address uintptr) {
-	escaped = make([]byte, bytes)
-	address, escaped = addressOf(escaped), nil
-	return address
-}
+// allocateUnused takes its length from the caller, which keeps the array off the stack.
+//
+//go:noinline
+func allocateUnused(bytes uintptr) (address uintptr) { return addressOf(make([]byte, bytes)) }
 
 func addressOf(bytes []byte) uintptr { return uintptr(unsafe.Pointer(&bytes[0])) }

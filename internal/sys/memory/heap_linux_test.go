@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"unsafe"
+
+	"golang.org/x/sys/unix"
 )
 
 // isAdvised reports whether the mapping that holds the address has asked for huge pages.
@@ -45,5 +47,32 @@ func TestAnExtendedHeapGivesOrdinaryArraysHugePages(t *testing.T) {
 	}
 	if advised < 4 {
 		t.Errorf("%d of 8 arrays are on huge pages", advised)
+	}
+}
+
+// resident reports whether the system has mapped the page that holds the address.
+func resident(t *testing.T, address uintptr) bool {
+	var state [1]byte
+	page := address - address%uintptr(os.Getpagesize())
+	if _, _, errno := unix.Syscall(unix.SYS_MINCORE, page, 1, uintptr(unsafe.Pointer(&state))); errno != 0 {
+		t.Skip(errno)
+	}
+	return state[0]&1 != 0
+}
+
+func TestTouchingTheHeapMapsItsPagesAndKeepsTheirBytes(t *testing.T) {
+	array, err := unix.Mmap(-1, 0, 8*HugePage, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = unix.Munmap(array) }()
+	if err := unix.Madvise(array[:os.Getpagesize()], unix.MADV_POPULATE_WRITE); err != nil {
+		t.Skip(err)
+	}
+	const written, unwritten = 2 * HugePage, 6 * HugePage
+	array[written] = 7
+	touch(addressOf(array), addressOf(array)+7*HugePage)
+	if !resident(t, addressOf(array[unwritten:])) || array[written] != 7 {
+		t.Errorf("the pages are not mapped, or the 7 has become %d", array[written])
 	}
 }

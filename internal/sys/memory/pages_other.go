@@ -3,3 +3,5 @@
 package memory
 
 func adviseHugePages(uintptr, int) {}
+
+func populate(uintptr, int) {}
