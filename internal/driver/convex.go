@@ -7,6 +7,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/engine"
 	"github.com/blockqp/blockqp/internal/linalg/dense"
+	"github.com/blockqp/blockqp/internal/linalg/ldl"
 	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/problem/convex"
 	"github.com/blockqp/blockqp/internal/problem/form"
@@ -16,6 +17,7 @@ import (
 type convexity struct {
 	of       *linop.Matrix
 	factor   *dense.Matrix // if the check made a dense one
+	layout   *ldl.Symbolic // if it made a small sparse one
 	warnings []string
 	watch    func(x []float64) error // if the check left a doubt
 }
@@ -30,7 +32,7 @@ func (d *Driver) CheckConvex(ctx context.Context) error {
 	if err != nil {
 		return d.blameH(err)
 	}
-	d.convexity = convexity{of: h, factor: finding.Factor}
+	d.convexity = convexity{of: h, factor: finding.Factor, layout: finding.Layout}
 	if finding.Rounded {
 		d.convexity.warnings = []string{fmt.Sprintf("H is slightly indefinite, by less than %g of its diagonal; it counts as convex, as rounded data do", convex.Allowance)}
 	}

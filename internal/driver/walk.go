@@ -121,6 +121,10 @@ func (d *Driver) readyProblem(r *run.Run, st *stage) error {
 		r.GiveUp(engine.Stalled, "every variable is fixed, at values that miss the tolerance")
 		return nil
 	}
+	d.scaled.LayoutOfH = nil
+	if d.reduced.H == d.convexity.of {
+		d.scaled.LayoutOfH = d.convexity.layout
+	}
 	return d.scaled.Load(r.Context, d.reduced)
 }
 

@@ -36,6 +36,9 @@ const (
 	// A dense factor is tried first up to the order denseOrder, if the matrix would have at most
 	// densePlaces for each entry of H. It then takes less time than a sparse one's ordering.
 	denseOrder, densePlaces = 400, 16
+
+	// A sparse factor's layout is kept up to these entries, and flops for each entry of H.
+	keptEntries, keptFlopsPerEntry = 1 << 20, 200
 )
 
 // A Finding is what is known of a matrix that was not found indefinite.
@@ -45,6 +48,8 @@ type Finding struct {
 	Rounded bool
 	// Factor, unless nil, is the upper triangle U with UᵀU = H that the proof came from.
 	Factor *dense.Matrix
+	// Layout, unless nil, is that of a sparse factor of H, too small for a better order to be worth a search.
+	Layout *ldl.Symbolic
 }
 
 // An Error says that H is not convex, and what shows it.
@@ -87,7 +92,11 @@ func Check(ctx context.Context, pool *par.Pool, h *linop.Matrix, memory func(ord
 	} else if err != nil {
 		return Finding{}, err
 	}
-	return factor(ctx, symbolic.NewFactor(pool), m.Val, diagonal, norm)
+	finding, err := factor(ctx, symbolic.NewFactor(pool), m.Val, diagonal, norm)
+	if symbolic.Entries <= keptEntries && symbolic.Flops <= keptFlopsPerEntry*float64(len(m.Idx)) {
+		finding.Layout = symbolic
+	}
+	return finding, err
 }
 
 // gershgorin returns ‖m‖∞, and whether each diagonal entry outweighs the rest of its row.

@@ -40,7 +40,7 @@ func TestCheckAllowsOnlyRoundingInAnyUnits(t *testing.T) {
 					if !indefinite(err) {
 						t.Errorf("seed %d, %d bytes: an indefinite matrix gives %v", seed, bytes, err)
 					}
-				} else if want := (convex.Finding{Proved: proved, Rounded: share > 0}); err != nil || got != want {
+				} else if want := (convex.Finding{Proved: proved, Rounded: share > 0, Layout: got.Layout}); err != nil || got != want || (got.Layout != nil) != (proved && share > 0) {
 					t.Errorf("seed %d, %d bytes, share %g: %+v, %v; want %+v", seed, bytes, share, got, err, want)
 				}
 			}

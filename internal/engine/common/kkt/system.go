@@ -38,6 +38,8 @@ const (
 	// the entries of the rows, or smallCliques entries if that is more.
 	normalGrowth = 20
 	smallCliques = 1 << 22
+	// noRow is a length that every row exceeds, so that none is eliminated.
+	noRow = -1
 )
 
 // A System is an analysed matrix with one factorization.
@@ -60,12 +62,9 @@ type System struct {
 // Analyze plans the factorization of m's system. It returns order.ErrTooDense past the budget, and
 // allocates no factor before Factorize.
 func Analyze(ctx context.Context, pool *par.Pool, m form.Matrices, shape Shape, budget ldl.Budget) (*System, error) {
-	s := &System{N: m.H.Rows, Rows: m.M.Rows}
-	s.Size = s.N + s.Rows + m.F.Rows
-	s.diagonal = form.Filled(s.Size, 1)
-	s.bind(pool, m, shape)
+	s := newSystem(pool, m, shape)
 	z, c, ct := s.blocks()
-	limit := -1
+	limit := noRow
 	switch {
 	case shape == Normal:
 		limit = affordableLength(c)
@@ -79,6 +78,22 @@ func Analyze(ctx context.Context, pool *par.Pool, m form.Matrices, shape Shape, 
 	var err error
 	s.schur, err = newSchur(ctx, pool, z, c, ct, limit, budget)
 	return s, err
+}
+
+// OfHessian is Analyze for matrices without rows in M and F, given the layout of H's own factor.
+func OfHessian(pool *par.Pool, m form.Matrices, layout *ldl.Symbolic) *System {
+	s := newSystem(pool, m, Natural)
+	z, c, _ := s.blocks()
+	s.schur = &schur{pool: pool, limit: noRow, z: z, c: c, matrix: z, symbolic: layout}
+	return s
+}
+
+func newSystem(pool *par.Pool, m form.Matrices, shape Shape) *System {
+	s := &System{N: m.H.Rows, Rows: m.M.Rows}
+	s.Size = s.N + s.Rows + m.F.Rows
+	s.diagonal = form.Filled(s.Size, 1)
+	s.bind(pool, m, shape)
+	return s
 }
 
 func (s *System) bind(pool *par.Pool, m form.Matrices, shape Shape) {

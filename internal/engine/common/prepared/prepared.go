@@ -24,6 +24,8 @@ type Problem struct {
 	*form.Problem
 	Scaling *form.Scaling
 	Version int // counts the calls of Load
+	// LayoutOfH, unless nil, is that of a factor of H, which spares a problem without rows its analysis.
+	LayoutOfH *ldl.Symbolic
 
 	source  form.Matrices
 	system  *kkt.System
@@ -65,7 +67,7 @@ func (s *Problem) System(ctx context.Context, memoryFor func(order int) int64, f
 	}
 	memory := memoryFor(s.N + s.M.Rows + s.F.Rows)
 	budget := ldl.Budget{Entries: max(1, memory/bytesPerEntry), Flops: flops, Factorizations: factorizations}
-	system, err := kkt.Analyze(ctx, s.Pool, s.Matrices(), kkt.Natural, budget)
+	system, err := s.analyze(ctx, budget)
 	if err == nil && system.Bytes() > memory {
 		err = order.ErrTooDense
 	}
@@ -77,6 +79,13 @@ func (s *Problem) System(ctx context.Context, memoryFor func(order int) int64, f
 	}
 	s.system = system
 	return system, nil
+}
+
+func (s *Problem) analyze(ctx context.Context, budget ldl.Budget) (*kkt.System, error) {
+	if layout := s.LayoutOfH; layout != nil && s.M.Rows+s.F.Rows == 0 && layout.Flops <= budget.Flops {
+		return kkt.OfHessian(s.Pool, s.Matrices(), layout), nil
+	}
+	return kkt.Analyze(ctx, s.Pool, s.Matrices(), kkt.Natural, budget)
 }
 
 // FreeSystem drops the analysis, which System would then do again.

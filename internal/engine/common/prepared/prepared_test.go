@@ -9,6 +9,7 @@ import (
 
 	"github.com/blockqp/blockqp/internal/engine/common/kkt"
 	"github.com/blockqp/blockqp/internal/engine/common/prepared"
+	"github.com/blockqp/blockqp/internal/linalg/ldl"
 	"github.com/blockqp/blockqp/internal/linalg/order"
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/testkit"
@@ -75,5 +76,27 @@ func TestACancelledLoadLeavesNothingBehind(t *testing.T) {
 	cancel()
 	if err := s.Load(ctx, problemOf([]float64{1})); !errors.Is(err, context.Canceled) || s.Scaling != nil {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheLayoutOfHServesAProblemWithoutRows(t *testing.T) {
+	p := problemOf([]float64{4e3, 1, 0}, []float64{1, 2, 1e-3}, []float64{0, 1e-3, 5e-6})
+	layout, err := ldl.Analyze(t.Context(), nil, p.H.ByRows(), ldl.Budget{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	layout.Bytes++ // which tells it from a new one
+	s := prepared.Problem{LayoutOfH: layout}
+	system := systemOf(t, &s, p)
+	if _, err := system.Factorize(t.Context(), make([]float64, p.N), nil, 0); err != nil || system.Bytes() != layout.Bytes {
+		t.Fatalf("a system of %d bytes for a layout of %d: %v", system.Bytes(), layout.Bytes, err)
+	}
+	want, x := []float64{1, -2, 3}, make([]float64, p.N)
+	s.H.Mul(x, want)
+	system.Solve(x)
+	for j := range x {
+		if !(math.Abs(x[j]-want[j]) < 1e-12) {
+			t.Errorf("the solution is %v, not %v", x, want)
+		}
 	}
 }
