@@ -11,7 +11,7 @@ const (
 	// leastTask is the price, in cycles, under which a task is not worth handing to another core.
 	leastTask = 100_000
 	// leastShared is the price under which a whole factorization stays on one goroutine.
-	leastShared = 20 * leastTask
+	leastShared = 10 * leastTask
 	// leastSharedEntries is the fewest entries of L that a solve shares among cores.
 	leastSharedEntries = 50_000
 )
