@@ -38,6 +38,9 @@ const (
 	// the entries of the rows, or smallCliques entries if that is more.
 	normalGrowth = 20
 	smallCliques = 1 << 22
+	// Rows of at most tripleRow entries are the first that an ordering would take. If a system of leastAssembled
+	// unknowns has no others, assembling them is quicker than ordering and factoring them.
+	tripleRow, leastAssembled = 3, 1000
 	// noRow is a length that every row exceeds, so that none is eliminated.
 	noRow = -1
 )
@@ -74,6 +77,8 @@ func Analyze(ctx context.Context, pool *par.Pool, m form.Matrices, shape Shape, 
 		limit = shortColumn
 	case s.singletons != nil:
 		limit = pairRow
+	case s.Size >= leastAssembled && longestRow(c) <= tripleRow:
+		limit = tripleRow
 	}
 	var err error
 	s.schur, err = newSchur(ctx, pool, z, c, ct, limit, budget)
@@ -107,7 +112,7 @@ func (s *System) bind(pool *par.Pool, m form.Matrices, shape Shape) {
 	}
 }
 
-// rowsOutnumber reports whether there are half as many rows again as columns that join rows, as with
+// rowsOutnumber reports whether there are a quarter more rows than columns that join rows, as with
 // the differences on a grid. The matrix on the variables is then the smaller one.
 func rowsOutnumber(columns *csr.Matrix) bool {
 	joining := 0
@@ -116,7 +121,14 @@ func rowsOutnumber(columns *csr.Matrix) bool {
 			joining++
 		}
 	}
-	return 2*columns.Cols > 3*joining && joining > 0
+	return 4*columns.Cols > 5*joining && joining > 0
+}
+
+func longestRow(m *csr.Matrix) (length int) {
+	for i := range m.Rows {
+		length = max(length, m.Len(i))
+	}
+	return length
 }
 
 // blocks returns the system in the terms of schur. On the rows, x and y change places, and the

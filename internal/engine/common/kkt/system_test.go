@@ -107,7 +107,7 @@ func TestNaturalLeavesTheRowsWhenTheyOutnumberTheJoiningColumns(t *testing.T) {
 	for _, c := range []struct {
 		rows, joining int
 		onRows        bool
-	}{{2, 4, true}, {6, 4, true}, {7, 4, false}, {20, 4, false}, {7, 0, true}} {
+	}{{2, 4, true}, {5, 4, true}, {6, 4, false}, {20, 4, false}, {7, 0, true}} {
 		// Each row also has a column of its own, which joins nothing.
 		n := c.joining + c.rows
 		p := testkit.Dense{G: make([]float64, n)}
@@ -120,6 +120,24 @@ func TestNaturalLeavesTheRowsWhenTheyOutnumberTheJoiningColumns(t *testing.T) {
 		if got := analyze(t, p, Natural).onRows; got != c.onRows {
 			t.Errorf("%d rows and %d joining columns: on the rows is %v", c.rows, c.joining, got)
 		}
+	}
+}
+
+func TestNaturalAssemblesTheRowsOfALargeSystemIfAllAreShort(t *testing.T) {
+	const n = leastAssembled / 2
+	for longest, keepsRows := range map[int]bool{tripleRow: false, tripleRow + 1: true} {
+		r := testkit.Seeded(longest)
+		p := testkit.Dense{G: make([]float64, n), H: r.Gram(2, n, 1, 0.5)}
+		for i := range n {
+			row := make([]float64, n)
+			copy(row[i:], r.Vector(1+i%longest))
+			p.A = append(p.A, row)
+		}
+		s := analyze(t, p, Natural)
+		if s.KeepsRows() != keepsRows {
+			t.Errorf("rows of up to %d entries: keeping them is %v", longest, s.KeepsRows())
+		}
+		checkSolve(t, r, s, p)
 	}
 }
 
