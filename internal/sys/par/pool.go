@@ -17,10 +17,14 @@ import (
 	"time"
 )
 
-// spin is how long an idle goroutine of a pool of two polls before it sleeps: about the price of
+// spin is how long an idle goroutine of a pool of two polls before it sleeps: a few times the price of
 // sleeping and waking. Threads wake each other, so that price, and the polling with it, grows with
 // each doubling of the pool.
-const spin = 150 * time.Microsecond
+const spin = 500 * time.Microsecond
+
+// yieldAfter is the wait from which a polling thread offers its core to others. On a busy machine the
+// thread that it waits for may be queued for that very core.
+const yieldAfter = 5 * time.Microsecond
 
 // cacheLine covers the pair of lines that a core fetches together.
 const cacheLine = 128
@@ -194,9 +198,12 @@ func (p *Pool) poll(ready func() bool) bool {
 	if ready() {
 		return true
 	}
-	for start := time.Now(); time.Since(start) < p.spin; {
+	for start, waited := time.Now(), time.Duration(0); waited < p.spin; waited = time.Since(start) {
 		if ready() {
 			return true
+		}
+		if waited > yieldAfter {
+			yield()
 		}
 	}
 	return false
