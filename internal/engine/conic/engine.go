@@ -134,6 +134,7 @@ func (e *Engine) Solve(task *engine.Task) error {
 		centreOnly := e.wantsCentring(task)
 		moved, err := t.iterate(task.Context, centreOnly)
 		if err != nil {
+			e.check(task) // only the factorization is cut short, which leaves the iterate whole
 			return err
 		}
 		e.progress.note(t, moved, centreOnly)

@@ -93,11 +93,10 @@ func (e *Engine) attempt(task *engine.Task, s strategy) error {
 	defer task.Keep(nil)
 	for !state.progress.stalled() && task.Next() {
 		before := t.measures
-		t.setRefinementTolerances(task.Tolerance)
-		if err := t.iterate(task.Context); err != nil {
-			return err
+		finished, err := e.step(task, &before)
+		if err != nil {
+			e.check(task) // only a factorization is cut short, which leaves the iterate whole
 		}
-		finished, err := e.tryActiveSet(task, &before)
 		if finished || err != nil {
 			return err
 		}
@@ -112,6 +111,15 @@ func (e *Engine) attempt(task *engine.Task, s strategy) error {
 	}
 	e.suspended = task.Stopped()
 	return nil
+}
+
+// step takes one iteration, and reports whether the active set after it has finished the solve. The error is the context's.
+func (e *Engine) step(task *engine.Task, before *measures) (finished bool, err error) {
+	e.path.setRefinementTolerances(task.Tolerance)
+	if err := e.path.iterate(task.Context); err != nil {
+		return false, err
+	}
+	return e.tryActiveSet(task, before)
 }
 
 // checkIfDue tests the iterate for optimality if its gap is near the tolerance, and now and then before.

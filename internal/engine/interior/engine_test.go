@@ -2,6 +2,7 @@ package interior
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/blockqp/blockqp/internal/engine"
@@ -173,5 +174,27 @@ func TestTheFastPhaseBeginsWithASteepFallToASmallGap(t *testing.T) {
 		if got := path.occasions(&measures{complementarity: c.before}, tolerance); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
+	}
+}
+
+func TestALimitWithinAnIterationKeepsTheIterateBeforeIt(t *testing.T) {
+	p, within := testkit.Seeded(1).Planted(30, 8, 12), 0
+	for looks := range 60 {
+		r, task := enginetest.Begin(t, p.Data(), 1e-9)
+		r.Context = enginetest.ExpireAfter(t, looks)
+		task.Context = r.Context
+		if err := new(Engine).Solve(task); err == nil || r.Iterations < 2 {
+			continue
+		}
+		within++
+		want, whole := enginetest.Begin(t, p.Data(), 1e-9)
+		whole.MaxIterations = r.Iterations - 1
+		enginetest.Solve(t, new(Engine), whole)
+		if !r.Checked() || !slices.Equal(r.Best.X, want.Best.X) {
+			t.Errorf("a limit in iteration %d leaves the distance %g, not %g", r.Iterations, r.BestReport.Distance, want.BestReport.Distance)
+		}
+	}
+	if within == 0 {
+		t.Error("no limit fell within an iteration")
 	}
 }
