@@ -14,3 +14,4 @@ package kernels
 //go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg kernels
 //go:generate go run -C gen . -panels -out ../../internal/linalg/dense/panel_amd64.s -stubs ../../internal/linalg/dense/panel_amd64.go -pkg dense
 //go:generate go run -C gen . -ldl -out ../../internal/linalg/ldl/kernel_amd64.s -stubs ../../internal/linalg/ldl/kernel_amd64.go -pkg ldl
+//go:generate go run -C gen . -sweep -out ../../internal/engine/sweep/kernel_amd64.s -stubs ../../internal/engine/sweep/kernel_amd64.go -pkg sweep

@@ -1,5 +1,5 @@
-// Command gen writes the assembly of packages kernels, dense and ldl, and its Go declarations. Run it
-// through go generate in the directory above. It is a module of its own, so that users of the
+// Command gen writes the assembly of packages kernels, dense, ldl and sweep, and its Go declarations. Run
+// it through go generate in the directory above. It is a module of its own, so that users of the
 // solver do not depend on avo.
 //
 // Operands are in Go's order, with the destination last.
@@ -14,6 +14,7 @@ import (
 func main() {
 	panels := flag.Bool("panels", false, "write the kernels of internal/linalg/dense")
 	factor := flag.Bool("ldl", false, "write the kernels of internal/linalg/ldl")
+	sweep := flag.Bool("sweep", false, "write the kernel of internal/engine/sweep")
 	flag.Parse()
 	asm.ConstraintExpr("amd64,!purego")
 	switch {
@@ -22,6 +23,8 @@ func main() {
 	case *factor:
 		subtractColumns()
 		dropTiny()
+	case *sweep:
+		updateBounded()
 	default:
 		publicKernels()
 	}

@@ -17,7 +17,10 @@ const (
 )
 
 // entries walks over the entries of a matrix, from k on.
-type entries struct{ idx, val, x, k reg.Register }
+type entries struct {
+	idx, val, x, k reg.Register
+	scattered      bool // the next row is not likely to follow in memory
+}
 
 func (e entries) value(offset int) op.Mem { return element(e.val, e.k, word).Offset(offset * word) }
 
@@ -27,6 +30,9 @@ func (e entries) partner(offset int) op.Mem {
 }
 
 func (e entries) prefetch() {
+	if e.scattered {
+		return
+	}
 	asm.PREFETCHT0(e.value(entriesAhead))
 	asm.PREFETCHT0(element(e.idx, e.k, 4).Offset(entriesAhead * 4))
 }
@@ -81,7 +87,7 @@ func sparseRows(name string, add bool) {
 		avx2.begin(name, "(dst []float64, ptr, idx []int32, val, x []float64)")
 	}
 	dst, ptr, row := base("dst"), base("ptr"), counter()
-	e := entries{base("idx"), base("val"), base("x"), index(at(ptr, 0))}
+	e := entries{idx: base("idx"), val: base("val"), x: base("x"), k: index(at(ptr, 0))}
 	steps(row, length("dst"), 1, func() {
 		e.prefetch()
 		sum := e.dot(index(element(ptr, row, 4).Offset(4)))
@@ -95,16 +101,21 @@ func sparseRows(name string, add bool) {
 
 func sparseDot() {
 	avx2.begin("sparseDot", "(idx []int32, val, x []float64) float64")
-	e := entries{base("idx"), base("val"), base("x"), counter()}
+	e := entries{idx: base("idx"), val: base("val"), x: base("x"), k: counter()}
 	finish(e.dot(length("idx")))
 }
 
 func sparseAxpy() {
 	avx2.begin("sparseAxpy", "(alpha float64, idx []int32, val, y []float64)")
 	alpha, n := asm.Load(asm.Param("alpha"), asm.XMM()), length("idx")
-	e := entries{base("idx"), base("val"), base("y"), counter()}
+	entries{idx: base("idx"), val: base("val"), x: base("y"), k: counter()}.axpy(alpha, n)
+	asm.RET()
+}
+
+// axpy adds alpha times the entries before stop to their partners.
+func (e entries) axpy(alpha, stop reg.Register) {
 	for _, step := range []int{unroll, 1} {
-		steps(e.k, n, step, func() {
+		steps(e.k, stop, step, func() {
 			for offset := range step {
 				target := e.partner(offset)
 				sum := scalar.load(target)
@@ -113,5 +124,4 @@ func sparseAxpy() {
 			}
 		})
 	}
-	asm.RET()
 }

@@ -4,6 +4,8 @@ package sweep
 // misses, so all that it reads lies in two places: its record and its row of K.
 
 import (
+	"runtime"
+
 	"github.com/blockqp/blockqp/internal/problem/form"
 	"github.com/blockqp/blockqp/internal/sys/memory"
 	"github.com/blockqp/blockqp/prox"
@@ -24,7 +26,8 @@ const (
 // A coordinate is what the update of one variable needs. It fills one cache line.
 type coordinate struct {
 	lo, tail, hi int32 // its row of K
-	custom       bool  // its term is not a piece
+	hasTerm      bool
+	custom       bool // its term is not a piece
 	g, step      float64
 	lb, ub       float64
 	piece        *prox.Piece // or nil
@@ -45,7 +48,8 @@ func (pl *Plan) loadCoordinates() {
 			c := &pl.coordinates[j]
 			c.lo, c.tail, c.hi, c.custom = k.Ptr[j], k.tail[j], k.Ptr[j+1], p.Theta.GroupOf(j) != nil
 			c.g, c.lb, c.ub, c.piece = p.G[j], p.Theta.LB[j], p.Theta.UB[j], nil
-			if p.Theta.HasTerm(j) && !c.custom {
+			c.hasTerm = p.Theta.HasTerm(j)
+			if c.hasTerm && !c.custom {
 				c.piece = p.Theta.Piece(j)
 			}
 		}
@@ -62,6 +66,22 @@ func (s *State) propose(j int32, c *coordinate) float64 {
 		return s.problem.Theta.ProxAt(int(j), v, c.step)
 	}
 	return form.Clip(v, c.lb, c.ub)
+}
+
+// updateSingletons updates the first visits, at least one, as far as they are single variables, and returns how many.
+// They are touched first if they are scattered outside the cache.
+func (s *State) updateSingletons(visits []int32, scattered bool) (updated int) {
+	if updated = s.updateBounded(visits); updated > 0 {
+		return updated
+	}
+	for updated < min(lookAhead, len(visits)) && visits[updated] >= 0 {
+		updated++
+	}
+	if scattered {
+		runtime.KeepAlive(s.touch(visits[:updated]))
+	}
+	s.updateEach(visits[:updated])
+	return updated
 }
 
 // updateEach updates the listed variables one after another.

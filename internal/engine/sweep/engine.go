@@ -3,7 +3,6 @@ package sweep
 // This file drives the sweep to a solution.
 
 import (
-	"math"
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
@@ -13,11 +12,6 @@ import (
 )
 
 const (
-	// maxCheckGap bounds the sweeps between two tests. Below it the gap is the root of the sweeps so
-	// far, which balances the cost of the tests against that of noticing late.
-	maxCheckGap = 32
-	// classSpeed is about how many sweeps over colour classes take as long as two tests.
-	classSpeed = 8
 	// testPasses is the work of a test, in passes over the problem.
 	testPasses = 4
 	// A solve is predicted to take so many passes, over colour classes and over other blocks. The
@@ -82,7 +76,11 @@ func (e *Engine) iterate(task *engine.Task) error {
 			return e.abandon(task)
 		}
 		task.Spend(s.sweepWork())
-		if s.sweeps >= e.nextCheck || task.AtLastIteration() {
+		switch due := s.sweeps >= e.nextCheck; {
+		case due && e.testCanWait() && !task.AtLastIteration():
+			e.show(task)
+			e.chooseVisits()
+		case due || task.AtLastIteration():
 			if err := e.review(task); err != nil {
 				e.matrices = form.Matrices{} // so that the next solve sets up anew
 				return err
@@ -187,9 +185,19 @@ func (e *Engine) checkLast(task *engine.Task) {
 
 func (e *Engine) check(task *engine.Task) judge.Report {
 	e.checked = e.state.sweeps
+	return task.Check(e.export(), nil)
+}
+
+func (e *Engine) show(task *engine.Task) {
+	if task.Watched() {
+		task.Show(e.export(), nil)
+	}
+}
+
+func (e *Engine) export() *form.Point {
 	e.point.X = e.state.X()
 	e.state.Multipliers(e.point.Lambda)
-	return task.Check(&e.point, nil)
+	return &e.point
 }
 
 // review tests the iterate, and acts on what it sees.
@@ -251,15 +259,9 @@ func (e *Engine) fail(task *engine.Task, from *form.Point, status engine.Status,
 // adapt chooses the skipped variables, the time of the next test and the penalties.
 func (e *Engine) adapt(task *engine.Task, report *judge.Report) error {
 	s := e.state
-	soon := false
-	if e.shrinker != nil {
-		soon = e.shrinker.choose()
-	}
+	e.chooseVisits()
 	if e.momentum != nil {
 		e.momentum.observe(report.Objective)
-	}
-	if !soon {
-		e.nextCheck = s.sweeps + int(math.Sqrt(float64(min(s.sweeps, maxCheckGap*maxCheckGap)*s.testCost())))
 	}
 	if e.tuner == nil || task.Beta != 0 || !e.tuner.observe(s, task.Problem, e.point.X, report) {
 		return nil
@@ -270,14 +272,6 @@ func (e *Engine) adapt(task *engine.Task, report *judge.Report) error {
 		e.shrinker.remember()
 	}
 	return err
-}
-
-// testCost returns how many times dearer a test is, in sweeps, than where all variables are singleton blocks.
-func (s *State) testCost() int {
-	if s.coloured() {
-		return classSpeed
-	}
-	return s.thinning()
 }
 
 func (e *Engine) accelerate() {

@@ -232,6 +232,31 @@ func TestRestingVariablesReachTheLassosSolution(t *testing.T) {
 	}
 }
 
+// Most variables end on a bound, so they rest and tests wait. A trace shows those points without changing the run.
+func TestWaitingTestsReachThePlantedSolution(t *testing.T) {
+	const n = 200
+	in := sweeptest.Random(seeded(3), slices.Repeat([]int{1}, n), 2*n, 2)
+	p := in.Problem()
+	p.LB = slices.Clone(in.X)
+	for j := range n {
+		if j%8 == 0 {
+			p.LB[j]--
+		} else {
+			p.G[j] += 100 * float64(j%8)
+		}
+	}
+	var tested, traced int
+	o := solve.Options{Method: solve.RPADMM, Tolerance: tight, Callback: func(solve.Progress) bool { tested++; return true }}
+	r := minimize(t, p, o)
+	if r.Status != solve.Solved || !floats.EqualApprox(r.X, in.X, 1e-7) {
+		t.Fatalf("%v, at the distance %g", r.Status, floats.Distance(r.X, in.X, 2))
+	}
+	o.Trace, o.Callback = true, func(solve.Progress) bool { traced++; return true }
+	if watched := minimize(t, p, o); traced <= tested || watched.Iterations != r.Iterations || !slices.Equal(watched.X, r.X) {
+		t.Errorf("%d reports in %d sweeps with a trace, and %d in %d without", traced, watched.Iterations, tested, r.Iterations)
+	}
+}
+
 // The order is long enough to be screened, and each variable is in rows too long to colour.
 func TestScreenedSweepsReachTheLassosSolutionWithTheSameBits(t *testing.T) {
 	const rows, n, weight = 12, 6000, 2

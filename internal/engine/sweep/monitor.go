@@ -27,6 +27,8 @@ type monitor struct {
 	// distance is that of the test at the sweep halved, the last to have halved the one before.
 	distance float64
 	halved   int
+	// worst and last are the largest distance of any test, and that of the last.
+	worst, last float64
 }
 
 // resetRecords starts the records anew at the given sweep.
@@ -39,6 +41,7 @@ func (w *monitor) resetRecords(sweep int) {
 func (w *monitor) converging(sweep int) bool { return 3*w.halved >= 2*sweep }
 
 func (w *monitor) observe(sweep int, report *judge.Report) (diverged, stalled bool) {
+	w.worst, w.last = max(w.worst, report.Distance), report.Distance
 	errors := report.Errors
 	size := max(errors.Primal, errors.Dual)
 	if sweep <= earlySweeps {

@@ -3,6 +3,7 @@ package sweep_test
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -74,6 +75,39 @@ func TestPlainSweepIsThePapersIteration(t *testing.T) {
 				if !floats.EqualApprox(got, want, 1e-8) {
 					t.Fatalf("seed %d, %v, sweep %d: got %v, want %v", seed, c, k+1, got, want)
 				}
+			}
+		}
+	}
+}
+
+// The rows have every length up to 40, and the variables have bounds, a term or neither.
+func TestSingleVariablesTakeProjectedGaussSeidelSteps(t *testing.T) {
+	for n := 1; n <= 36; n++ {
+		in, random := sweeptest.Random(seeded(n), slices.Repeat([]int{1}, n), n, n%4), seeded(-n)
+		p, weights := in.Problem(), make([]float64, n)
+		p.LB, p.UB = slices.Repeat([]float64{math.Inf(-1)}, n), slices.Repeat([]float64{math.Inf(1)}, n)
+		for j := range n {
+			if kind := random.IntN(8); kind < 5 {
+				p.LB[j], p.UB[j] = in.X[j]-0.3*random.Float64(), in.X[j]+0.3*random.Float64()
+			} else if kind == 5 {
+				weights[j] = 2
+				p.Terms = append(p.Terms, solve.Term{Func: prox.L1{Weight: 2}, Offset: j, Size: 1})
+			}
+		}
+		o := plain(solve.ADMM, 6)
+		o.Start = &solve.Point{X: slices.Clone(in.X)}
+		x, mu, s := slices.Clone(in.X), make([]float64, len(in.B)), in.Hessian(1)
+		for k, got := range iterates(t, p, o) {
+			for j := range x {
+				_, violation := in.Residuals(x, mu)
+				gradient, _ := in.Residuals(x, floats.SubTo(violation, mu, violation))
+				v := x[j] - gradient[j]/s.At(j, j)
+				x[j] = min(max(math.Copysign(max(0, math.Abs(v)-weights[j]/s.At(j, j)), v), p.LB[j]), p.UB[j])
+			}
+			_, violation := in.Residuals(x, mu)
+			floats.Sub(mu, violation)
+			if want := slices.Concat(x, mu); !floats.EqualApprox(got, want, 1e-9) {
+				t.Fatalf("%d variables, sweep %d: got %v, want %v", n, k+1, got, want)
 			}
 		}
 	}

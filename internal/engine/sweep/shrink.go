@@ -2,19 +2,20 @@ package sweep
 
 // This file skips singleton blocks, as the shrinking of liblinear does, while their update would do nothing: those that sit on a bound
 // or in a corner of their term, with a gradient that is far from moving them. The choice is made
-// anew at every test, from the full gradient, so a variable that should move waits at most until
-// then. The others keep their cyclic order, or get a uniform one, as if all were visited.
+// anew whenever a test is due, from the full gradient, so a variable that should move waits at most
+// until then. The others keep their cyclic order, or get a uniform one, as if all were visited.
 
 import (
 	"math"
 
+	"github.com/blockqp/blockqp/internal/linalg/linop"
 	"github.com/blockqp/blockqp/internal/linalg/vec"
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
 const (
-	// shrinkMargin is how many times its recent drift a gradient must be from moving its variable.
-	shrinkMargin = 1.5
+	// shrinkMargin is the share of a bound on its recent drift by which a gradient must be from moving its variable.
+	shrinkMargin = 0.5
 	// shrinkBlocks is the number of blocks below which shrinking saves nothing.
 	shrinkBlocks = 64
 	// shrinkShare is the least share of pinned variables that is worth a pass over K.
@@ -74,7 +75,7 @@ func (r *shrinker) choose() (again bool) {
 	clear(r.skipped)
 	if r.primed && r.manyPinned() {
 		s.pool.Range(len(s.v), r.measure)
-		s.pool.Range(len(s.x), r.decide)
+		linop.EachBand(s.pool, s.coupling.Matrix, r.decide)
 	}
 	s.pool.Range(len(s.visits), r.list)
 	s.active = s.active[:0]
@@ -105,7 +106,8 @@ func (r *shrinker) remember() {
 
 func (r *shrinker) manyPinned() bool {
 	s := r.state
-	return s.pool.Reduce(len(s.x), r.countPinned).Sum[0] >= shrinkShare*float64(len(s.x))
+	least := shrinkShare * float64(len(s.x))
+	return float64(len(s.visits)-len(s.active)) >= least || s.pool.Reduce(len(s.x), r.countPinned).Sum[0] >= least
 }
 
 // settled reports whether variable j is a block of its own that may be skipped.

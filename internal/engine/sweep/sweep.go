@@ -5,7 +5,6 @@ package sweep
 import (
 	"context"
 	"math/bits"
-	"runtime"
 
 	"github.com/blockqp/blockqp/internal/engine"
 )
@@ -66,26 +65,17 @@ func (s *State) uncached(order []int32) bool {
 	return len(order)*(s.Entries()/len(s.x)) > cachedEntries
 }
 
-// updateAll updates the blocks one after another, and runs of singleton blocks in one loop. Those are touched
-// first if they are scattered outside the cache.
+// updateAll updates the blocks one after another, and runs of singleton blocks in one loop.
 func (s *State) updateAll(ctx context.Context, order []int32, scattered bool) bool {
-	singletonWork := s.Entries() / len(s.x)
+	singletonWork := 1 + s.Entries()/len(s.x)
 	for work := 0; len(order) > 0; {
-		singletons := 0
-		for singletons < min(lookAhead, len(order)) && order[singletons] >= 0 {
-			singletons++
-		}
-		if singletons == 0 {
+		if order[0] < 0 {
 			s.update(^order[0], true)
-			work += s.blocks[^order[0]].work
+			order, work = order[1:], work+s.blocks[^order[0]].work
 		} else {
-			if scattered {
-				runtime.KeepAlive(s.touch(order[:singletons]))
-			}
-			s.updateEach(order[:singletons])
-			work += singletons * singletonWork
+			updated := s.updateSingletons(order[:min(len(order), 1+pollWork/singletonWork)], scattered)
+			order, work = order[updated:], work+updated*singletonWork
 		}
-		order = order[max(1, singletons):]
 		if work >= pollWork {
 			work = 0
 			if ctx.Err() != nil {

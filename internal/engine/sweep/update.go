@@ -56,7 +56,7 @@ func (s *State) Update(block int) {
 	if visit := s.visits[block]; visit < 0 {
 		s.update(^visit, true)
 	} else {
-		s.updateEach(s.visits[block : block+1])
+		s.updateSingletons(s.visits[block:block+1], false)
 	}
 }
 

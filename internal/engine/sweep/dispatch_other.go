@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package sweep
+
+func (s *State) updateBounded([]int32) int { return 0 }
