@@ -81,8 +81,7 @@ func (c *columns) sumPairs(task, _ int) {
 }
 
 func (c *columns) addDenseProduct(dst, v []float64) {
-	for i := range dst {
-		dst[i] += kernels.Dot(c.matrices[i*c.rows:][:c.rows], v)
-	}
+	kernels.DotRows(c.sums[:c.rows], c.matrices, c.rows, v)
+	kernels.Axpy(1, c.sums[:c.rows], dst)
 	c.work += c.denseProductWork()
 }

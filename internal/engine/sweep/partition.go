@@ -107,7 +107,7 @@ func jointTermsIn(theta *form.Theta, members []int32) (places []int) {
 // otherwise each is alone, or with the rest of its term.
 func (pl *Plan) naturalLabels(gatherFree bool) []int32 {
 	p := pl.problem
-	labels, others := make([]int32, p.N), []int32(nil)
+	labels, others := make([]int32, p.N), make([]int32, 0, p.N)
 	for j := range p.N {
 		if !gatherFree || !p.Theta.Free(j) {
 			labels[j], others = 1, append(others, int32(j))

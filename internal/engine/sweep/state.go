@@ -214,14 +214,15 @@ func (s *State) finite() bool {
 	return vec.MaxAbs(s.pool, s.x) < huge && vec.MaxAbs(s.pool, s.multiplierEstimate) < huge
 }
 
-// reweigh takes up the plan's new penalties, and keeps x, λ and the slacks.
+// reweigh takes up the plan's new penalties, and keeps x, λ and the slacks. It takes no product.
 func (s *State) reweigh(ctx context.Context) error {
+	violation := s.multiplierEstimate
+	vec.Axpy(s.pool, 1, s.dual, violation)
+	vec.Divide(s.pool, violation, 1, violation, s.root)
 	s.Multipliers(s.dual)
 	err := s.Prepare(ctx)
 	vec.Divide(s.pool, s.dual, 1, s.dual, s.root)
-	if err != nil {
-		return err
-	}
-	s.refresh()
-	return nil
+	vec.Multiply(s.pool, violation, violation, s.root)
+	vec.Axpy(s.pool, -1, s.dual, s.multiplierEstimate)
+	return err
 }
