@@ -5,6 +5,7 @@ package coordinate
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
 )
@@ -67,7 +68,7 @@ func (d *descent) run(task *engine.Task, goal, limit float64) (reached bool) {
 // arrange lists what a sweep visits, and reports whether there is a group.
 func (d *descent) arrange() (hasGroups bool) {
 	theta := &d.set.state.p.Theta
-	d.order = d.order[:0]
+	d.order = slices.Grow(d.order[:0], len(d.set.index))
 	for k, j := range d.set.index {
 		g := theta.GroupOf(int(j))
 		hasGroups = hasGroups || g != nil

@@ -95,7 +95,9 @@ func (s *state) measureChunk(lo, hi int) (t par.Tally) {
 		}
 		least, most := theta.Subgradients(j, x)
 		w := form.Clip(-gradient, least, most)
-		t.Sum[valueSum] += piece.Value(x)
+		if theta.HasTerm(j) {
+			t.Sum[valueSum] += piece.Value(x)
+		}
 		tallyError(&t, x, gradient, w, least < most)
 		if least == most {
 			s.priority[j] = moving

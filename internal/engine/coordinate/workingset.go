@@ -5,6 +5,7 @@ package coordinate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/blockqp/blockqp/internal/engine"
 )
@@ -93,12 +94,13 @@ func (w *workingSet) pick() {
 		}
 	}
 	level := math.Float32bits(moving) >> priorityShift
+	count := counts[level]
 	for room := max(leastNewcomers, int32(s.p.N/newcomerShare), growth*min(counts[level], math.MaxInt32/growth)); level > 0 && room > 0; {
 		level--
-		room -= counts[level]
+		room, count = room-counts[level], count+counts[level]
 	}
 	least := math.Float32frombits(max(1, level<<priorityShift))
-	w.chosen = w.chosen[:0]
+	w.chosen = slices.Grow(w.chosen[:0], int(count))
 	for j, priority := range s.priority {
 		if priority >= least {
 			end := j + 1

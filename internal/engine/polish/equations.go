@@ -195,12 +195,14 @@ func (e *equation) addRow(sign float64, m *csr.Matrix, i int, x []float64) {
 func (p *Polisher) residualChunk(lo, hi int) (t par.Tally) {
 	s, z := p.scaled, p.point
 	n, both := s.N, len(p.guess)
+	var largest [fitTerms + 1]form.Largest
 	for c := lo; c < hi; c++ {
 		e := equation{precise: p.precise}
 		place := primalTerms
 		switch {
 		case c < n:
-			e, place = p.reducedCost(c), dualTerms
+			p.addReducedCost(&e, c)
+			place = dualTerms
 			if p.guess[c] == pinned {
 				z.W[c] = e.sum.Value()
 			} else {
@@ -216,20 +218,23 @@ func (p *Polisher) residualChunk(lo, hi int) (t par.Tally) {
 			e.addRow(-1, s.F.ByRows(), c-both, z.X)
 			e.add(s.Y[c-both])
 			e.add(p.fit[c-both])
-			t.Max[fitTerms] = max(t.Max[fitTerms], e.terms)
+			largest[fitTerms].See(e.terms)
 		}
 		p.rhs[c], p.terms[c] = 0, e.terms
 		if c >= both || p.guess[c] != pinned {
-			p.rhs[c], t.Max[place] = e.sum.Value(), max(t.Max[place], e.terms)
+			p.rhs[c] = e.sum.Value()
+			largest[place].See(e.terms)
 		}
+	}
+	for place := range largest {
+		t.Max[place] = largest[place].Value()
 	}
 	return t
 }
 
-// reducedCost returns entry j of Mᵀλ − ∇f, which is w at a solution.
-func (p *Polisher) reducedCost(j int) (e equation) {
+// addReducedCost adds entry j of Mᵀλ − ∇f, which is w at a solution.
+func (p *Polisher) addReducedCost(e *equation, j int) {
 	s := p.scaled
-	e.precise = p.precise
 	e.add(-s.G[j])
 	if !s.H.IsZero() {
 		e.addRow(-1, s.H.ByRows(), j, p.point.X)
@@ -240,7 +245,6 @@ func (p *Polisher) reducedCost(j int) (e equation) {
 	if s.F.Rows > 0 {
 		e.addRow(-1, s.F.ByColumns(), j, p.fit)
 	}
-	return e
 }
 
 // advance takes the step.

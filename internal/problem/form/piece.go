@@ -10,7 +10,9 @@ import (
 
 // Subgradients returns the ends of ∂θⱼ(x), for an x within the bounds of a variable outside groups.
 func (t *Theta) Subgradients(j int, x float64) (lo, hi float64) {
-	lo, hi = t.Slopes(j, x)
+	if t.HasTerm(j) {
+		lo, hi = PieceSlopes(t.Piece(j), x)
+	}
 	if x <= t.LB[j] {
 		lo = math.Inf(-1)
 	}
@@ -46,6 +48,9 @@ func PieceSlopes(p *prox.Piece, x float64) (lo, hi float64) {
 // Settle returns w without its unusable part, θⱼ(x) and θⱼ*(w), for a variable outside groups. If
 // project is set, w first becomes the nearest subgradient at x.
 func (t *Theta) Settle(j int, x, w float64, project bool) (_, value, conjugate float64) {
+	if !t.HasTerm(j) {
+		return settleBounds(x, w, t.LB[j], t.UB[j], project)
+	}
 	p := t.Piece(j)
 	if x == p.Kink && p.Left <= w && w <= p.Right && p.Quadratic == 0 && p.Smoothing == 0 {
 		return w, 0, w * x // at rest in a corner, as most variables of a sparse solution are
@@ -55,10 +60,20 @@ func (t *Theta) Settle(j int, x, w float64, project bool) (_, value, conjugate f
 		w = Clip(w, least, most)
 	}
 	w = t.Usable(j, w)
-	if t.HasTerm(j) {
-		value = p.Value(x)
+	return w, p.Value(x), t.Conjugate(j, w)
+}
+
+// settleBounds is Settle for a variable without a term.
+func settleBounds(x, w, lb, ub float64, project bool) (_, value, conjugate float64) {
+	switch {
+	case w > 0 && ub <= math.MaxFloat64 && (!project || x >= ub):
+		return w, 0, w * ub
+	case w < 0 && lb >= -math.MaxFloat64 && (!project || x <= lb):
+		return w, 0, w * lb
+	case math.IsNaN(w):
+		return w, 0, w
 	}
-	return w, value, t.Conjugate(j, w)
+	return 0, 0, 0
 }
 
 // Usable returns w without the part that pushes on an infinite side, so that θⱼ*(w) is finite.

@@ -31,6 +31,10 @@ type Problem struct {
 	// Offset is the constant that presolve has taken out of the objective. A relative gap needs it.
 	Offset float64
 	Pool   *par.Pool
+
+	// scaling is what Equilibrate last found, for the matrices scaledFrom and without groups.
+	scaling    *Scaling
+	scaledFrom Matrices
 }
 
 // Matrices identifies the entries of a problem's matrices. It is comparable.

@@ -39,8 +39,22 @@ type Scaling struct {
 
 // Equilibrate returns the scaling that brings the largest entry of each row and column near 1, with
 // a Cost of 1. The variables or rows of a group that is not separable share one scale. If ctx ends, the
-// scaling is valid but rough.
+// scaling is valid but rough. Without groups it depends on the matrices alone, so p keeps it for all who ask.
 func Equilibrate(ctx context.Context, p *Problem) *Scaling {
+	if p.GroupCount() > 0 {
+		return equilibrate(ctx, p)
+	}
+	if p.scaledFrom != p.Matrices() {
+		s := equilibrate(ctx, p)
+		if ctx.Err() != nil {
+			return s
+		}
+		p.scaling, p.scaledFrom = s, p.Matrices()
+	}
+	return p.scaling
+}
+
+func equilibrate(ctx context.Context, p *Problem) *Scaling {
 	s := &Scaling{Column: memory.Uncleared[float64](p.N), Row: memory.Uncleared[float64](p.M.Rows), Cost: 1, pool: p.Pool}
 	vec.Fill(p.Pool, s.Column, 1)
 	vec.Fill(p.Pool, s.Row, 1)
@@ -70,7 +84,7 @@ func Equilibrate(ctx context.Context, p *Problem) *Scaling {
 		}
 		p.Theta.ShareLargest(columns)
 		p.Phi.ShareLargest(rows[p.FirstTermRow():])
-		if max(r.rebalance(s.Column, columns), r.rebalance(s.Row, rows)) < ruizSettled {
+		if r.rebalance(s.Column, columns)+r.rebalance(s.Row, rows) == 0 {
 			break
 		}
 	}
@@ -117,14 +131,14 @@ func (r *ruiz) raiseToLargest(largest []float64, m *csr.Matrix, scale []float64)
 }
 
 func (r *ruiz) raiseRows(lo, hi int) {
-	largest, m, scale := r.largest, r.m, r.scale
-	for i := lo; i < hi; i++ {
-		cols, values := m.Row(i)
-		bits := math.Float64bits(largest[i]) // integers order as magnitudes do, without a branch
-		for k, j := range cols {
-			bits = max(bits, math.Float64bits(values[k]*scale[j])&^(1<<63))
+	largest, scale, ends := r.largest[lo:hi], r.scale, r.m.Ptr[lo+1:hi+1]
+	idx, val, k := r.m.Idx, r.m.Val[:len(r.m.Idx)], int(r.m.Ptr[lo])
+	for i, end := range ends {
+		row := Largest(math.Float64bits(largest[i]))
+		for ; k < int(end); k++ {
+			row.See(val[k] * scale[idx[k]])
 		}
-		largest[i] = math.Float64frombits(bits)
+		largest[i] = row.Value()
 	}
 }
 
@@ -140,24 +154,27 @@ func (t *Theta) ShareLargest(norms []float64) {
 	}
 }
 
-// rebalance divides each scale by the root of its norm, scale·largest, and returns the biggest
-// factor by which one moved.
-func (r *ruiz) rebalance(scale, largest []float64) float64 {
+// rebalance divides each scale by the root of its norm, scale·largest, and returns how many have not settled.
+func (r *ruiz) rebalance(scale, largest []float64) int {
 	r.scale, r.largest = scale, largest
-	return r.pool.Reduce(len(scale), r.balancePass).Max[0]
+	return int(r.pool.Reduce(len(scale), r.balancePass).Sum[0])
 }
 
 func (r *ruiz) balanceChunk(lo, hi int) (t par.Tally) {
-	scale, largest := r.scale, r.largest
-	for i := lo; i < hi; i++ {
-		if largest[i] > 0 {
-			next := Clip(math.Sqrt(scale[i]/largest[i]), 1.0/maxScale, maxScale)
-			if moved := max(next, scale[i]) / min(next, scale[i]); moved > t.Max[0] {
-				t.Max[0] = moved
+	scale, moved := r.scale[lo:hi], 0
+	for i, largest := range r.largest[lo:hi] {
+		if largest > 0 {
+			next := Clip(math.Sqrt(scale[i]/largest), 1.0/maxScale, maxScale)
+			if next >= ruizSettled*scale[i] {
+				moved++
+			}
+			if scale[i] >= ruizSettled*next {
+				moved++
 			}
 			scale[i] = next
 		}
 	}
+	t.Sum[0] = float64(moved)
 	return t
 }
 

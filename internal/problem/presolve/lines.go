@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/blockqp/blockqp/internal/linalg/csr"
+	"github.com/blockqp/blockqp/internal/sys/memory"
 )
 
 // cancellation is the share of its terms below which a changed entry is taken for zero.
@@ -114,10 +115,27 @@ func (l *lines) largest(i int) (size float64) {
 // at returns the entry of line i in the crossing line j.
 func (l *lines) at(i, j int) float64 {
 	idx, val := l.stored(i)
-	if k, found := slices.BinarySearch(idx, int32(j)); found {
+	return entryOf(idx, val, j)
+}
+
+func entryOf(idx []int32, val []float64, j int) float64 {
+	if k := placeOf(idx, int32(j)); k < len(idx) && idx[k] == int32(j) {
 		return val[k]
 	}
 	return 0
+}
+
+// placeOf returns the number of indices below j. A short line is counted, which takes no branch that depends on j.
+func placeOf(idx []int32, j int32) (place int) {
+	const shortLine = 16
+	if len(idx) > shortLine {
+		place, _ = slices.BinarySearch(idx, j)
+		return place
+	}
+	for _, other := range idx {
+		place += int(uint32(other-j) >> 31)
+	}
+	return place
 }
 
 // dot returns the product of a version of line i with v, and the sum of its terms' magnitudes.
@@ -153,10 +171,13 @@ func (l *lines) remove(i int) {
 func (l *lines) add(i, j int, delta float64) {
 	c := &l.copies[l.copyOf[i]-1]
 	idx, val := l.idx[c.start:c.start+c.length], l.val[c.start:c.start+c.length]
-	k, found := slices.BinarySearch(idx, int32(j))
+	k := placeOf(idx, int32(j))
 	switch {
-	case !found:
-		idx, val = slices.Insert(idx, k, int32(j)), slices.Insert(val, k, delta) // in place, as there is room
+	case k == len(idx) || idx[k] != int32(j):
+		idx, val = idx[:len(idx)+1], val[:len(idx)+1]
+		copy(idx[k+1:], idx[k:])
+		copy(val[k+1:], val[k:])
+		idx[k], val[k] = int32(j), delta
 	case math.Abs(val[k]+delta) <= cancellation*math.Abs(delta):
 		idx, val = slices.Delete(idx, k, k+1), slices.Delete(val, k, k+1)
 	default:
@@ -172,9 +193,9 @@ func (l *lines) reserve(i int, more int32) {
 		return
 	}
 	if len(l.copyOf) == 0 {
-		entries, count := min(len(l.base.Idx), firstCapacity), min(len(l.count), firstCapacity)
+		entries, count := min(2*len(l.base.Idx), 4*firstCapacity), min(2*len(l.count), firstCapacity)
 		l.copyOf, l.copies = make([]int32, len(l.count)), make([]span, 0, count)
-		l.idx, l.val = make([]int32, 0, entries), make([]float64, 0, entries)
+		l.idx, l.val = memory.Uncleared[int32](entries)[:0], memory.Uncleared[float64](entries)[:0]
 	}
 	idx, val := l.stored(i)
 	c := span{start: int32(len(l.idx)), room: l.count[i] + l.count[i]/4 + more}

@@ -62,14 +62,21 @@ func (s *Presolver) maySubstitute(i, j int, pivot float64) bool {
 	}
 	fill := -removed
 	for r, a := range s.columns.entries(j) {
+		if r == i {
+			continue
+		}
+		factor := -a / pivot
+		idx, val := s.rows.stored(r)
 		for k, b := range s.rows.entries(i) {
-			if r == i || k == j {
+			if k == j {
 				continue
 			}
-			old, delta := s.columns.at(k, r), -a/pivot*b
-			switch left := math.Abs((old + delta) / delta); {
-			case old == 0:
+			old, delta := entryOf(idx, val, k), factor*b
+			if old == 0 {
 				fill++
+				continue
+			}
+			switch left := math.Abs((old + delta) / delta); {
 			case left <= cancellation:
 				fill--
 			case !(left >= nearCancellation):
