@@ -10,10 +10,10 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"sync/atomic"
 	"time"
 
 	"github.com/blockqp/blockqp/internal/sys/memory"
-	"github.com/blockqp/blockqp/solve"
 )
 
 const (
@@ -26,11 +26,10 @@ const (
 	runtimeMinimum = 4 << 20
 	// After a longRead, touching fresh pages would cost a solve more than collecting first does.
 	longRead = 4 * time.Millisecond
+	// A solve that factors fills up to one huge page for each readPerPage that its files take to read.
+	readPerPage = time.Millisecond
 	// With less than ampleMemory, the garbage that asking for huge pages leaves could matter to the limit.
 	ampleMemory = 1 << 30
-	// A solve that factors allocates about bytesPerLine for each variable and row. Below leastTouched,
-	// waking a core to map them costs more than it saves.
-	bytesPerLine, leastTouched = 1 << 10, 3 << 20
 )
 
 // tuneCollector sets the pace now and after every collection, unless the user has set it.
@@ -65,24 +64,32 @@ func keepPace(live uint64) {
 	runtime.AddCleanup(new(*int), func(struct{}) { keepPace(liveBytes()) }, struct{}{})
 }
 
-// collectAroundReading is called as a read begins, and what it returns as the read ends. After a long
+// prepareHeapWhileReading is called as a read begins, and what it returns as the read ends. After a long
 // read the solver then gets the parser's pages, which are touched already. The runtime hands out the
 // lowest free pages, so an early collection moves the parser to those that useHugePages has left.
-func collectAroundReading() (end func()) {
-	early := time.AfterFunc(longRead, runtime.GC)
+func prepareHeapWhileReading(threads int) (end func()) {
+	var ended atomic.Bool
+	start := time.Now()
+	early := time.AfterFunc(longRead, func() {
+		runtime.GC()
+		if threads != 1 && runtime.GOMAXPROCS(0) > 1 {
+			touchAhead(start, &ended)
+		}
+	})
 	return func() {
+		ended.Store(true)
 		if !early.Stop() {
 			runtime.GC()
 		}
 	}
 }
 
-// touchAhead has a second core map the pages that the solve is likely to use, while the first sets it up.
-// A virtual machine whose host takes back free pages can need a millisecond for each megabyte.
-func touchAhead(p *solve.Problem, threads int) {
-	bytes := bytesPerLine * int64(len(p.G)+len(p.B)+len(p.L)+len(p.E))
-	if bytes >= leastTouched && threads != 1 && runtime.GOMAXPROCS(0) > 1 {
-		go memory.TouchHeap(int(min(bytes, ampleMemory)))
+// touchAhead maps pages for as long as the read lasts, since a longer one means a larger solve, and
+// decompressing a file leaves the other cores idle. A virtual machine whose host takes back free pages
+// can need a millisecond for each megabyte.
+func touchAhead(start time.Time, ended *atomic.Bool) {
+	for page := 0; !ended.Load() && memory.TouchHeap(page); page++ {
+		time.Sleep(time.Until(start.Add(time.Duration(page) * readPerPage)))
 	}
 }
 

@@ -133,7 +133,6 @@ func (c *solveCommand) minimize(command *cobra.Command, problem loadedProblem, o
 		}
 		defer pprof.StopCPUProfile()
 	}
-	touchAhead(problem.Problem, options.Threads)
 	return batch.Solve(command.Context(), problem.Problem, options, c.checkpoint)
 }
 

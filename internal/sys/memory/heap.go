@@ -52,18 +52,15 @@ func ExtendHeap() {
 	}
 }
 
-// TouchHeap has the system map the pages of about the next so many bytes of allocations, as far as they lie in
-// the extension. It changes no byte, and may run beside the code that allocates them.
-func TouchHeap(bytes int) {
-	next := max(allocateUnused(fillerBytes), extension.start)
-	touch(next, min(next+uintptr(bytes), extension.end))
-}
-
-// touch maps the huge pages that begin in a range, one to a call, as a call holds back the runtime's own mappings.
-func touch(start, end uintptr) {
-	for page := start + -start%HugePage; page < end; page += HugePage {
-		populate(page, HugePage)
+// TouchHeap has the system map one huge page of the extension, counted from its start, and reports whether
+// there is such a page. It changes no byte, and may run beside the code that uses the page.
+func TouchHeap(page int) (exists bool) {
+	address := extension.start + -extension.start%HugePage + uintptr(page)*HugePage
+	if address >= extension.end {
+		return false
 	}
+	populate(address, HugePage)
+	return true
 }
 
 func roundToPages(bytes uintptr) uintptr {

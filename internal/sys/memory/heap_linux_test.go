@@ -69,10 +69,16 @@ func TestTouchingTheHeapMapsItsPagesAndKeepsTheirBytes(t *testing.T) {
 	if err := unix.Madvise(array[:os.Getpagesize()], unix.MADV_POPULATE_WRITE); err != nil {
 		t.Skip(err)
 	}
+	saved := extension
+	defer func() { extension = saved }()
+	extension.start, extension.end = addressOf(array), addressOf(array)+7*HugePage
 	const written, unwritten = 2 * HugePage, 6 * HugePage
 	array[written] = 7
-	touch(addressOf(array), addressOf(array)+7*HugePage)
-	if !resident(t, addressOf(array[unwritten:])) || array[written] != 7 {
-		t.Errorf("the pages are not mapped, or the 7 has become %d", array[written])
+	pages := 0
+	for TouchHeap(pages) {
+		pages++
+	}
+	if pages != 7 || !resident(t, addressOf(array[unwritten:])) || array[written] != 7 {
+		t.Errorf("%d of 7 pages were touched, one is not mapped, or the 7 has become %d", pages, array[written])
 	}
 }
