@@ -1,6 +1,7 @@
 package form_test
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -57,6 +58,47 @@ func TestEquilibrateBringsLargestEntriesNearOne(t *testing.T) {
 		if slices.Min(largest) < 0.25 || slices.Max(largest) > 4 {
 			t.Errorf("seed %d: the largest entries are %v", seed, largest)
 		}
+	}
+}
+
+func TestEquilibrateKeepsOnlyAWholeScalingOfThePresentProblem(t *testing.T) {
+	p, other := awkward(testkit.Seeded(1)), awkward(testkit.Seeded(2))
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	form.Equilibrate(ended, p)
+	first := form.Equilibrate(t.Context(), p)
+	if want := form.Equilibrate(t.Context(), awkward(testkit.Seeded(1))); !slices.Equal(first.Column, want.Column) || form.Equilibrate(t.Context(), p) != first {
+		t.Errorf("after an interruption the scales are %v, want %v, and those kept", first.Column, want.Column)
+	}
+	p.H, p.F, p.M = other.H, other.F, other.M
+	if got, want := form.Equilibrate(t.Context(), p), form.Equilibrate(t.Context(), other); !slices.Equal(got.Column, want.Column) {
+		t.Errorf("for new matrices the scales are %v, want %v", got.Column, want.Column)
+	}
+	p.Theta = form.Theta{LB: p.Theta.LB, UB: p.Theta.UB}
+	p.Theta.Add(prox.GroupL2{Weight: 1}, 0, p.N)
+	if got := form.Equilibrate(t.Context(), p).Column; slices.Min(got) != slices.Max(got) {
+		t.Errorf("a new group has the scales %v", got)
+	}
+}
+
+func TestSettleKeepsTheMultipliersOfBounds(t *testing.T) {
+	inf := math.Inf(1)
+	theta := form.Theta{LB: []float64{-2, -inf, -2}, UB: []float64{3, 3, inf}}
+	for _, c := range []struct {
+		j               int
+		x, w            float64
+		project         bool
+		kept, conjugate float64
+	}{
+		{0, 3, 5, true, 5, 15}, {0, -2, -5, true, -5, 10}, {0, 3, -5, true, 0, 0}, {0, 1, 5, true, 0, 0},
+		{0, 1, 5, false, 5, 15}, {0, 3, -5, false, -5, 10}, {1, 1, -5, false, 0, 0}, {2, 1, 5, false, 0, 0}, {2, 1, inf, false, 0, 0},
+	} {
+		if w, value, conjugate := theta.Settle(c.j, c.x, c.w, c.project); w != c.kept || value != 0 || conjugate != c.conjugate {
+			t.Errorf("%+v: got w = %g, θ = %g and θ* = %g", c, w, value, conjugate)
+		}
+	}
+	if w, _, conjugate := theta.Settle(0, 1, math.NaN(), true); !math.IsNaN(w) || !math.IsNaN(conjugate) {
+		t.Errorf("a NaN has become w = %g and θ* = %g", w, conjugate)
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 	"github.com/blockqp/blockqp/internal/sys/par"
 )
 
-// A Problem is never modified by an engine. No field is nil: an absent matrix has no rows, or for
+// A Problem's data are never modified by an engine. No field is nil: an absent matrix has no rows, or for
 // H no entries, and an absent bound is infinite. A matrix that is the same pointer as in an earlier
 // solve has the same entries, so engines can keep what they derived from it.
 type Problem struct {

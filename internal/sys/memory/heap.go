@@ -53,7 +53,8 @@ func ExtendHeap() {
 }
 
 // TouchHeap has the system map one huge page of the extension, counted from its start, and reports whether
-// there is such a page. It changes no byte, and may run beside the code that uses the page.
+// there is such a page. It changes no byte, and may run beside the code that uses the page. It maps no more
+// at once, as it holds back the runtime's own mappings meanwhile.
 func TouchHeap(page int) (exists bool) {
 	address := extension.start + -extension.start%HugePage + uintptr(page)*HugePage
 	if address >= extension.end {
