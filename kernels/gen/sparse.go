@@ -17,10 +17,7 @@ const (
 )
 
 // entries walks over the entries of a matrix, from k on.
-type entries struct {
-	idx, val, x, k reg.Register
-	scattered      bool // the next row is not likely to follow in memory
-}
+type entries struct{ idx, val, x, k reg.Register }
 
 func (e entries) value(offset int) op.Mem { return element(e.val, e.k, word).Offset(offset * word) }
 
@@ -30,9 +27,6 @@ func (e entries) partner(offset int) op.Mem {
 }
 
 func (e entries) prefetch() {
-	if e.scattered {
-		return
-	}
 	asm.PREFETCHT0(e.value(entriesAhead))
 	asm.PREFETCHT0(element(e.idx, e.k, 4).Offset(entriesAhead * 4))
 }

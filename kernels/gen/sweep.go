@@ -25,7 +25,7 @@ const (
 func updateBounded() {
 	avx2.begin("updateBounded", "(visits []int32, records *byte, idx *int32, val, v *float64) int")
 	visits, records, done := base("visits"), integer("records"), counter()
-	e := entries{idx: integer("idx"), val: integer("val"), x: integer("v"), scattered: true}
+	e := entries{idx: integer("idx"), val: integer("val"), x: integer("v")}
 	stop := newLabel("stop")
 	steps(done, length("visits"), 1, func() {
 		fetchAhead(e, visits, records, done)
@@ -69,12 +69,25 @@ func fetchAhead(e entries, visits, records, done reg.Register) {
 	mark(skip)
 }
 
+// gradient adds the products up to entry stop to g. Each update waits for the one before, so unlike dot it keeps
+// its chains of additions short.
+func gradient(e entries, stop reg.Register, g op.Mem) reg.Register {
+	sum, other, rest := avx2.zero(), avx2.zero(), scalar.load(g)
+	steps(e.k, stop, 2*avx2.lanes, func() {
+		e.addFour(0, sum)
+		e.addFour(avx2.lanes, other)
+	})
+	steps(e.k, stop, avx2.lanes, func() { e.addFour(0, sum) })
+	steps(e.k, stop, 1, func() { asm.VFMADD231SD(e.value(0), scalar.load(e.partner(0)), rest) })
+	asm.VADDSD(avx2.fold(asm.VADDPD, sum, other), rest, rest)
+	return rest
+}
+
 // updateOne takes a projected step in one variable, and spreads its move. A NaN passes the bounds.
 func updateOne(e entries, record reg.Register, variable op.Mem) {
 	e.k = index(at(record, loField))
 	hi := index(at(record, hiField))
-	next, now := e.dot(hi), scalar.load(variable)
-	asm.VADDSD(at(record, gField), next, next)
+	next, now := gradient(e, hi, at(record, gField)), scalar.load(variable)
 	asm.VFNMADD132SD(at(record, stepField), now, next)
 	asm.VMAXSD(next, scalar.load(at(record, lbField)), next)
 	asm.VMINSD(next, scalar.load(at(record, ubField)), next)

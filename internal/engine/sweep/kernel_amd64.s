@@ -52,146 +52,137 @@ fetched4:
 	MOVLQSX (R10), R11
 	MOVLQSX 8(R10), R12
 	VXORPD  Y0, Y0, Y0
-	MOVQ    R12, R13
-	SUBQ    R11, R13
-	CMPQ    R13, $0x08
-	JL      short5
 	VXORPD  Y1, Y1, Y1
-	MOVQ    R12, R14
-	SUBQ    $0x00000008, R14
-	CMPQ    R11, R14
-	JG      done8
+	VMOVSD  16(R10), X2
+	MOVQ    R12, R13
+	SUBQ    $0x00000008, R13
+	CMPQ    R11, R13
+	JG      done6
+
+loop5:
+	MOVLQSX     (BX)(R11*4), R14
+	VMOVSD      (DI)(R14*8), X3
+	MOVLQSX     4(BX)(R11*4), R14
+	VMOVHPD     (DI)(R14*8), X3, X3
+	MOVLQSX     8(BX)(R11*4), R14
+	VMOVSD      (DI)(R14*8), X4
+	MOVLQSX     12(BX)(R11*4), R14
+	VMOVHPD     (DI)(R14*8), X4, X4
+	VINSERTF128 $0x01, X4, Y3, Y3
+	VFMADD231PD (SI)(R11*8), Y3, Y0
+	MOVLQSX     16(BX)(R11*4), R14
+	VMOVSD      (DI)(R14*8), X4
+	MOVLQSX     20(BX)(R11*4), R14
+	VMOVHPD     (DI)(R14*8), X4, X4
+	MOVLQSX     24(BX)(R11*4), R14
+	VMOVSD      (DI)(R14*8), X3
+	MOVLQSX     28(BX)(R11*4), R14
+	VMOVHPD     (DI)(R14*8), X3, X3
+	VINSERTF128 $0x01, X3, Y4, Y4
+	VFMADD231PD 32(SI)(R11*8), Y4, Y1
+	ADDQ        $0x00000008, R11
+	CMPQ        R11, R13
+	JLE         loop5
+
+done6:
+	MOVQ R12, R13
+	SUBQ $0x00000004, R13
+	CMPQ R11, R13
+	JG   done8
 
 loop7:
-	MOVLQSX     (BX)(R11*4), R15
-	VMOVSD      (DI)(R15*8), X2
-	MOVLQSX     4(BX)(R11*4), R15
-	VMOVHPD     (DI)(R15*8), X2, X2
-	MOVLQSX     8(BX)(R11*4), R15
-	VMOVSD      (DI)(R15*8), X3
-	MOVLQSX     12(BX)(R11*4), R15
-	VMOVHPD     (DI)(R15*8), X3, X3
-	VINSERTF128 $0x01, X3, Y2, Y2
-	VFMADD231PD (SI)(R11*8), Y2, Y0
-	MOVLQSX     16(BX)(R11*4), R15
-	VMOVSD      (DI)(R15*8), X3
-	MOVLQSX     20(BX)(R11*4), R15
-	VMOVHPD     (DI)(R15*8), X3, X3
-	MOVLQSX     24(BX)(R11*4), R15
-	VMOVSD      (DI)(R15*8), X2
-	MOVLQSX     28(BX)(R11*4), R15
-	VMOVHPD     (DI)(R15*8), X2, X2
-	VINSERTF128 $0x01, X2, Y3, Y3
-	VFMADD231PD 32(SI)(R11*8), Y3, Y1
-	ADDQ        $0x00000008, R11
-	CMPQ        R11, R14
+	MOVLQSX     (BX)(R11*4), R14
+	VMOVSD      (DI)(R14*8), X5
+	MOVLQSX     4(BX)(R11*4), R14
+	VMOVHPD     (DI)(R14*8), X5, X5
+	MOVLQSX     8(BX)(R11*4), R14
+	VMOVSD      (DI)(R14*8), X3
+	MOVLQSX     12(BX)(R11*4), R14
+	VMOVHPD     (DI)(R14*8), X3, X3
+	VINSERTF128 $0x01, X3, Y5, Y5
+	VFMADD231PD (SI)(R11*8), Y5, Y0
+	ADDQ        $0x00000004, R11
+	CMPQ        R11, R13
 	JLE         loop7
 
 done8:
+	MOVQ R12, R13
+	SUBQ $0x00000001, R13
+	CMPQ R11, R13
+	JG   done10
+
+loop9:
+	MOVLQSX     (BX)(R11*4), R14
+	VMOVSD      (DI)(R14*8), X3
+	VFMADD231SD (SI)(R11*8), X3, X2
+	ADDQ        $0x00000001, R11
+	CMPQ        R11, R13
+	JLE         loop9
+
+done10:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X1, X0, X0
-	ANDQ         $0x07, R13
+	VADDSD       X0, X2, X2
+	VMOVSD       (DI)(R9*8), X0
+	VFNMADD132SD 24(R10), X0, X2
+	VMOVSD       32(R10), X1
+	VMAXSD       X2, X1, X2
+	VMOVSD       40(R10), X1
+	VMINSD       X2, X1, X2
+	VUCOMISD     X0, X2
+	JP           moved11
+	JE           rest12
 
-short5:
-	CMPQ        R13, $0x00
-	JE          summed6
-	MOVLQSX     (BX)(R11*4), R14
-	VMOVSD      (DI)(R14*8), X1
-	VFMADD231SD (SI)(R11*8), X1, X0
-	CMPQ        R13, $0x01
-	JE          summed6
-	MOVLQSX     4(BX)(R11*4), R14
-	VMOVSD      (DI)(R14*8), X1
-	VFMADD231SD 8(SI)(R11*8), X1, X0
-	CMPQ        R13, $0x02
-	JE          summed6
-	MOVLQSX     8(BX)(R11*4), R14
-	VMOVSD      (DI)(R14*8), X1
-	VFMADD231SD 16(SI)(R11*8), X1, X0
-	CMPQ        R13, $0x03
-	JE          summed6
-	MOVLQSX     12(BX)(R11*4), R14
-	VMOVSD      (DI)(R14*8), X1
-	VFMADD231SD 24(SI)(R11*8), X1, X0
-	CMPQ        R13, $0x04
-	JE          summed6
-	MOVLQSX     16(BX)(R11*4), R14
-	VMOVSD      (DI)(R14*8), X1
-	VFMADD231SD 32(SI)(R11*8), X1, X0
-	CMPQ        R13, $0x05
-	JE          summed6
-	MOVLQSX     20(BX)(R11*4), R14
-	VMOVSD      (DI)(R14*8), X1
-	VFMADD231SD 40(SI)(R11*8), X1, X0
-	CMPQ        R13, $0x06
-	JE          summed6
-	MOVLQSX     24(BX)(R11*4), R13
-	VMOVSD      (DI)(R13*8), X1
-	VFMADD231SD 48(SI)(R11*8), X1, X0
-
-summed6:
-	MOVQ         R12, R11
-	VMOVSD       (DI)(R9*8), X1
-	VADDSD       16(R10), X0, X0
-	VFNMADD132SD 24(R10), X1, X0
-	VMOVSD       32(R10), X2
-	VMAXSD       X0, X2, X0
-	VMOVSD       40(R10), X2
-	VMINSD       X0, X2, X0
-	VUCOMISD     X1, X0
-	JP           moved9
-	JE           rest10
-
-moved9:
-	VMOVSD  X0, (DI)(R9*8)
-	VSUBSD  X1, X0, X0
+moved11:
+	VMOVSD  X2, (DI)(R9*8)
+	VSUBSD  X0, X2, X2
 	MOVLQSX 4(R10), R9
 	MOVQ    R12, R10
 	SUBQ    $0x00000004, R10
 	CMPQ    R9, R10
-	JG      done12
-
-loop11:
-	MOVLQSX     (BX)(R9*4), R11
-	VMOVSD      (DI)(R11*8), X1
-	VFMADD231SD (SI)(R9*8), X0, X1
-	VMOVSD      X1, (DI)(R11*8)
-	MOVLQSX     4(BX)(R9*4), R11
-	VMOVSD      (DI)(R11*8), X1
-	VFMADD231SD 8(SI)(R9*8), X0, X1
-	VMOVSD      X1, (DI)(R11*8)
-	MOVLQSX     8(BX)(R9*4), R11
-	VMOVSD      (DI)(R11*8), X1
-	VFMADD231SD 16(SI)(R9*8), X0, X1
-	VMOVSD      X1, (DI)(R11*8)
-	MOVLQSX     12(BX)(R9*4), R11
-	VMOVSD      (DI)(R11*8), X1
-	VFMADD231SD 24(SI)(R9*8), X0, X1
-	VMOVSD      X1, (DI)(R11*8)
-	ADDQ        $0x00000004, R9
-	CMPQ        R9, R10
-	JLE         loop11
-
-done12:
-	MOVQ R12, R10
-	SUBQ $0x00000001, R10
-	CMPQ R9, R10
-	JG   done14
+	JG      done14
 
 loop13:
 	MOVLQSX     (BX)(R9*4), R11
-	VMOVSD      (DI)(R11*8), X1
-	VFMADD231SD (SI)(R9*8), X0, X1
-	VMOVSD      X1, (DI)(R11*8)
-	ADDQ        $0x00000001, R9
+	VMOVSD      (DI)(R11*8), X0
+	VFMADD231SD (SI)(R9*8), X2, X0
+	VMOVSD      X0, (DI)(R11*8)
+	MOVLQSX     4(BX)(R9*4), R11
+	VMOVSD      (DI)(R11*8), X0
+	VFMADD231SD 8(SI)(R9*8), X2, X0
+	VMOVSD      X0, (DI)(R11*8)
+	MOVLQSX     8(BX)(R9*4), R11
+	VMOVSD      (DI)(R11*8), X0
+	VFMADD231SD 16(SI)(R9*8), X2, X0
+	VMOVSD      X0, (DI)(R11*8)
+	MOVLQSX     12(BX)(R9*4), R11
+	VMOVSD      (DI)(R11*8), X0
+	VFMADD231SD 24(SI)(R9*8), X2, X0
+	VMOVSD      X0, (DI)(R11*8)
+	ADDQ        $0x00000004, R9
 	CMPQ        R9, R10
 	JLE         loop13
 
 done14:
-rest10:
+	MOVQ R12, R10
+	SUBQ $0x00000001, R10
+	CMPQ R9, R10
+	JG   done16
+
+loop15:
+	MOVLQSX     (BX)(R9*4), R11
+	VMOVSD      (DI)(R11*8), X0
+	VFMADD231SD (SI)(R9*8), X2, X0
+	VMOVSD      X0, (DI)(R11*8)
+	ADDQ        $0x00000001, R9
+	CMPQ        R9, R10
+	JLE         loop15
+
+done16:
+rest12:
 	ADDQ $0x00000001, DX
 	CMPQ DX, R8
 	JLE  loop2
